@@ -1,0 +1,1 @@
+"""A reserve distribution whose centre, width and shape come from other companies' past errors."""

@@ -1,0 +1,168 @@
+"""Fits centre, scale and shape to past errors, and draws reserves from them.
+
+reserve = centre + scale * (own error + shared error)
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import minimize
+from scipy.special import ndtri
+from scipy.stats import rankdata
+
+from analytics.arrays import Bools, CannotValue, Floats, Ints, divide, floats
+from analytics.calibrated.evidence import Evidence
+from analytics.calibrated.hindsight import Errors, Reference, past_errors, patterns
+from analytics.calibrated.peers import Pattern
+from analytics.distributions import midpoints
+
+GROUPS = ("steady", "volatile", "sparse_open", "sparse_settled", "closed")
+CLOSED = GROUPS.index("closed")  # no estimate sees anything left to pay
+FREEDOM = 4  # of the Student's t loss that keeps outliers from steering the fit
+FEWEST_ERRORS = 100  # for the fit, and for a group to have a shape of its own
+
+
+@dataclass(frozen=True)
+class Formula:
+    weights: Floats  # on each estimate; zero for one that is not held
+    loadings: Floats  # on each risk
+
+    def centre(self, estimates: Floats) -> Floats:
+        return floats((np.nan_to_num(estimates) * self.weights).sum(axis=-1))
+
+    def scale(self, risks: Floats) -> Floats:
+        return floats(np.sqrt(((risks * self.loadings) ** 2).sum(axis=-1)))
+
+    def unit(self, risks: Floats, paid: Floats) -> Floats:
+        """What errors are measured in: the scale, or for a closed book its payments so far."""
+        return np.where(risks[..., -1] > 0, self.scale(risks), np.abs(paid))
+
+
+@dataclass(frozen=True)
+class Calibration:
+    formula: Formula
+    splits: tuple[float, float]  # see `_groups`
+    shapes: tuple[Floats, ...]  # each group's sorted errors, in scales
+    shared_sd: float  # of the error that a line's companies share in a year, in scales
+    correlation: float  # between the errors of one company's lines; NaN if none has two
+    errors: int
+    peers: dict[int, dict[str, Pattern]]  # by line and measure
+
+    def groups(self, evidence: Evidence) -> Ints:
+        paid = evidence.paid.sum(axis=1)
+        return _groups(self.formula, self.splits, evidence.risks, paid, evidence.sparse)
+
+
+def calibrate(reference: Reference, now: int) -> Calibration:
+    errors = past_errors(reference, now)
+    if errors is None or (errors.risks[:, -1] > 0).sum() < FEWEST_ERRORS:
+        raise CannotValue("the reference data hold too few past errors at this valuation date")
+    sparse, live = errors.sparse.astype(bool), errors.risks[:, -1] > 0
+    formula = _fit(errors.of(live))
+    misses = errors.outcome - formula.centre(errors.estimates)
+    scores = misses / formula.unit(errors.risks, errors.paid)
+    volatility, openness = _traits(formula, errors.risks, errors.paid)
+    full = live & ~sparse
+    splits = _median(volatility[full]), _median(openness[live & sparse])
+    group = _groups(formula, splits, errors.risks, errors.paid, sparse)
+    shapes = [scores[group == each] for each in range(CLOSED)]
+    shapes = [shape if len(shape) >= FEWEST_ERRORS else scores[live] for shape in shapes]
+    newest = reference.newest_origin(now)
+    return Calibration(
+        formula,
+        splits,
+        tuple(np.sort(shape) for shape in [*shapes, scores[~live]]),
+        _shared_sd(scores[full], errors.year[full], errors.line[full]),
+        _correlation(scores[full], errors.year[full], errors.company[full]),
+        len(scores),
+        {
+            int(line): patterns(reference.book(line, newest, now))
+            for line in np.unique(reference.lines)
+        },
+    )
+
+
+def _fit(errors: Errors) -> Formula:
+    """Maximum likelihood, with no weight or loading below zero."""
+    held = ~np.isnan(errors.estimates[0])
+    unit = errors.risks.sum(axis=1, keepdims=True)
+    estimates, squares = errors.estimates[:, held] / unit, (errors.risks / unit) ** 2
+    outcome, count = errors.outcome / unit[:, 0], int(held.sum())
+
+    def loss(point: Floats) -> tuple[float, Floats]:
+        variance = squares @ point[count:]
+        z = (outcome - estimates @ point[:count]) / np.sqrt(variance)
+        pull = (FREEDOM + 1) * z / (FREEDOM + z**2)
+        slopes = -(pull / np.sqrt(variance)) @ estimates, ((1 - pull * z) / variance / 2) @ squares
+        value = np.log(variance) / 2 + (FREEDOM + 1) / 2 * np.log1p(z**2 / FREEDOM)
+        return float(value.mean()), np.concatenate(slopes) / len(z)
+
+    start = np.append(np.full(count, 1 / count), np.full(squares.shape[1], 0.1))
+    bounds = [(0, None)] * count + [(1e-7, None)] * squares.shape[1]
+    options = {"ftol": 1e-14, "gtol": 1e-9}
+    best = minimize(loss, start, jac=True, bounds=bounds, options=options).x
+    weights = np.zeros(len(held))
+    weights[held] = best[:count]
+    return Formula(weights, np.sqrt(best[count:]))
+
+
+def _median(values: Floats) -> float:
+    return float(np.median(values)) if len(values) else 0.0
+
+
+def _traits(formula: Formula, risks: Floats, paid: Floats) -> tuple[Floats, Floats]:
+    size = risks[..., -1]
+    return divide(formula.scale(risks), size), divide(size, size + np.abs(paid))
+
+
+def _groups(
+    formula: Formula, splits: tuple[float, float], risks: Floats, paid: Floats, sparse: Bools
+) -> Ints:
+    """Places in `GROUPS`. Full triangles split by scale over size; sparse ones by share unpaid."""
+    volatility, openness = _traits(formula, risks, paid)
+    group = np.where(sparse, 2 + (openness < splits[1]), 0 + (volatility > splits[0]))
+    return np.where(risks[..., -1] > 0, group, CLOSED)
+
+
+def _shared_sd(scores: Floats, year: Ints, line: Ints) -> float:
+    cohort = np.unique(np.column_stack([year, line]), axis=0, return_inverse=True)[1]
+    cohorts = np.flatnonzero(np.bincount(cohort) >= 10)
+    medians = [np.median(scores[cohort == each]) for each in cohorts]
+    return float(np.sqrt(np.mean(np.square(medians)))) if medians else 0.0
+
+
+def _correlation(scores: Floats, year: Ints, company: Ints) -> float:
+    """The mean product of normal scores, over all pairs of one company's lines in one year."""
+    normal = ndtri(rankdata(scores) / (len(scores) + 1))
+    family = np.unique(np.column_stack([year, company]), axis=0, return_inverse=True)[1]
+    count = np.bincount(family)
+    products = np.bincount(family, normal) ** 2 - np.bincount(family, normal**2)
+    return float(np.clip(divide(products.sum(), (count * (count - 1)).sum()), 0, 1))
+
+
+def simulate(
+    calibration: Calibration, evidence: Evidence, group: int, draws: int, rng: np.random.Generator
+) -> Floats:
+    """Ultimates at the last age, (origins, draws), for evidence of one segment.
+
+    The total is what is calibrated. Origins share its error in proportion to their own scales,
+    and differ by errors that cancel in the total.
+    """
+    formula, shape = calibration.formula, calibration.shapes[group]
+    scale = formula.unit(evidence.risks[0], evidence.paid[0].sum())
+    scales = (
+        np.abs(evidence.paid[0]) if group == CLOSED else formula.scale(evidence.origin_risks[0])
+    )
+    if scale == 0 or len(shape) == 0:
+        raise CannotValue("no estimate sees anything left to pay, and no like book shows the error")
+    own = np.interp(midpoints(draws), midpoints(len(shape)), shape)
+    errors = rng.permutation(own)
+    if group != CLOSED:
+        errors += calibration.shared_sd * rng.standard_normal(draws)
+    centres = formula.centre(evidence.estimates[0]) + evidence.paid[0]
+    miss = np.maximum(scale * errors, -abs(centres.sum()))  # the ultimate is not negative
+
+    shares = scales / scales.sum()
+    room = np.sqrt(np.maximum(scales**2 - (shares * scale) ** 2, 0))
+    apart = (own - own.mean()).take(rng.integers(draws, size=(len(scales), draws))) * room[:, None]
+    return floats(centres[:, None] + apart + shares[:, None] * (miss - apart.sum(axis=0)))

@@ -1,0 +1,80 @@
+"""Means, percentiles and tail values at risk, from draws or from two moments."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.special import ndtr, ndtri
+
+from analytics.arrays import Floats, floats, sum_from_end
+
+
+@dataclass(frozen=True)
+class Summary:
+    """Moments are (...); percentiles and TVaR are (..., probabilities). NaN means none exists."""
+
+    mean: Floats
+    sd: Floats
+    percentiles: Floats
+    tvar: Floats
+
+    def less(self, amount: Floats) -> "Summary":
+        each = amount[..., None]
+        return Summary(self.mean - amount, self.sd, self.percentiles - each, self.tvar - each)
+
+    def with_moments(self, count: int) -> "Summary":
+        """Blank whatever rests on a moment past the first `count`, which are the finite ones."""
+        if count == 0:
+            return replace(
+                self, mean=self.mean * np.nan, sd=self.sd * np.nan, tvar=self.tvar * np.nan
+            )
+        return replace(self, sd=self.sd * np.nan) if count == 1 else self
+
+
+def midpoints(count: int) -> Floats:
+    """Evenly spaced probabilities. The quantiles at them stand in for a sorted sample."""
+    return (np.arange(count) + 0.5) / count
+
+
+def sample_percentiles(ordered: Floats, probabilities: Floats) -> Floats:
+    """Interpolate between sorted draws on the last axis, as SQL's `quantile_cont` does."""
+    place = probabilities * (ordered.shape[-1] - 1)
+    below = place.astype(int)
+    low, high = ordered[..., below], ordered[..., below + 1]
+    return floats(low + (high - low) * (place - below))
+
+
+def summarise(draws: Floats, probabilities: Floats) -> Summary:
+    """Summarise the last axis of `draws`. `probabilities` rise."""
+    count = draws.shape[-1]
+    ordered = np.sort(draws)
+    edge = (probabilities * count).astype(int)
+    cuts, piece = np.unique(edge, return_inverse=True)
+    above = sum_from_end(np.add.reduceat(ordered, cuts, axis=-1))[..., piece]
+    above -= ordered[..., edge] * (probabilities * count - edge)
+    tvar = above / ((1 - probabilities) * count)
+    mean = ordered.mean(axis=-1)
+    percentiles = sample_percentiles(ordered, probabilities)
+    ordered -= mean[..., None]
+    sd = np.sqrt(np.einsum("...i,...i", ordered, ordered) / (count - 1))
+    return Summary(mean, sd, percentiles, np.maximum(tvar, percentiles))
+
+
+def lognormal_percentiles(mean: Floats, variance: Floats, probabilities: Floats) -> Floats:
+    """Percentiles of the lognormal with these moments; of the normal where the mean is not > 0."""
+    z, sigma = ndtri(probabilities), _log_sigma(mean, variance)
+    lognormal = mean[..., None] * np.exp(sigma * z - sigma**2 / 2)
+    normal = mean[..., None] + np.sqrt(variance)[..., None] * z
+    return np.where(mean[..., None] > 0, lognormal, normal)
+
+
+def lognormal_summary(mean: Floats, variance: Floats, probabilities: Floats) -> Summary:
+    z, sd = ndtri(probabilities), np.sqrt(variance)
+    lognormal = mean[..., None] * ndtr(_log_sigma(mean, variance) - z) / (1 - probabilities)
+    hazard = np.exp(-(z**2) / 2) / np.sqrt(2 * np.pi) / (1 - probabilities)
+    skewed = (mean > 0) & (variance > 0)
+    tvar = np.where(skewed[..., None], lognormal, mean[..., None] + sd[..., None] * hazard)
+    return Summary(mean, sd, lognormal_percentiles(mean, variance, probabilities), tvar)
+
+
+def _log_sigma(mean: Floats, variance: Floats) -> Floats:
+    return floats(np.sqrt(np.log1p(variance / np.where(mean > 0, mean, np.inf) ** 2))[..., None])

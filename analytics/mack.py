@@ -1,0 +1,87 @@
+"""Mack, "Distribution-Free Calculation of the Standard Error of Chain Ladder Reserve Estimates"."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from analytics.arrays import (
+    Floats,
+    divide,
+    fit_line,
+    floats,
+    latest_age,
+    log_of_positive,
+    sum_from_end,
+)
+from analytics.factors import Links, dormant_links, to_ultimate, usable, volume_average
+
+SigmaRule = Literal["mack", "log_linear"]
+
+
+@dataclass(frozen=True)
+class Mack:
+    """An origin with no data counts as zero. A total that cannot be had is NaN."""
+
+    factors: Floats  # (segments, links)
+    sigma_squared: Floats  # (segments, links)
+    ultimates: Floats  # (segments, origins)
+    variances: Floats  # (segments, origins): mean squared error of prediction
+    total_variance: Floats  # (segments,)
+
+
+def mack(triangles: Floats, rule: SigmaRule = "mack") -> Mack:
+    links = Links.of(triangles)
+    dormant = dormant_links(links)
+    factors = usable(volume_average(links).factors, dormant)
+    sigma_squared = np.where(dormant, 0.0, _filled(_estimated(links, factors), rule))
+    relative = sigma_squared / factors**2
+    estimation = np.where(dormant, 0.0, divide(relative, links.earlier.sum(axis=1)))
+    multiples = to_ultimate(factors)
+
+    age = latest_age(triangles)
+    segment = np.arange(len(triangles))[:, None]
+    current = triangles[segment, np.arange(triangles.shape[1]), age]
+    live = np.abs(current) > 0  # false for a missing origin too
+
+    def onward(by_age: Floats) -> Floats:
+        return np.where(live, by_age[segment, age], 0.0)
+
+    ultimates = np.where(live, current, 0.0) * onward(multiples)
+    process = np.abs(ultimates) * onward(sum_from_end(relative * multiples[:, :-1]))
+    parameter = ultimates**2 * onward(sum_from_end(estimation))
+    # Origins that have a link ahead of them share its estimation error.
+    places = (segment * multiples.shape[1] + age).ravel()
+    by_age = np.bincount(places, ultimates.ravel(), multiples.size).reshape(multiples.shape)
+    exposed = by_age.cumsum(axis=1)[:, :-1]
+    shared = np.where(exposed == 0, 0.0, exposed**2 * estimation).sum(axis=1)
+    return Mack(factors, sigma_squared, ultimates, process + parameter, process.sum(1) + shared)
+
+
+def _estimated(links: Links, factors: Floats) -> Floats:
+    misses = links.later - factors[:, None] * links.earlier
+    squares = misses**2 / np.where(links.defined, links.earlier, np.inf)
+    return divide(squares.sum(axis=1), links.count - 1)
+
+
+def _filled(estimated: Floats, rule: SigmaRule) -> Floats:
+    """Supply sigma squared for the links that have a single ratio, from the links before them."""
+    filled = estimated.copy()
+    if rule == "log_linear":
+        place = floats(np.arange(filled.shape[1]))
+        intercept, slope = fit_line(place, log_of_positive(estimated))
+        fitted = np.exp(intercept[:, None] + slope[:, None] * place)
+        filled = np.where(np.isnan(estimated), fitted, estimated)
+    for link in np.flatnonzero(np.isnan(filled).any(axis=0)):
+        if link > 0:
+            last, before = filled[:, link - 1], filled[:, max(link - 2, 0)]
+            guess = np.fmin(divide(last**2, before), np.fmin(before, last))
+            filled[:, link] = np.where(np.isnan(filled[:, link]), guess, filled[:, link])
+    return filled
+
+
+def with_tail(
+    mean: Floats, variance: Floats, tail: Floats, spread: Floats
+) -> tuple[Floats, Floats]:
+    """The moments of an ultimate times an independent tail factor of variance `spread`."""
+    return mean * tail, variance * (tail**2 + spread) + mean**2 * spread

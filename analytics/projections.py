@@ -1,0 +1,90 @@
+"""Projections that use more than one triangle's own pattern, and their weighted selection.
+
+Ultimates, premiums, counts and multiples (factors to ultimate) are (segments, origins).
+`years` is each origin's start, in years. Trends are annual rates, (segments,).
+The severity and hindsight methods follow Hayne, "A Method to Estimate Probability Levels for
+Loss Reserves", section 3, with fitted averages where he used judgment.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from analytics.arrays import (
+    Floats,
+    at_latest_age,
+    divide,
+    floats,
+    increments,
+    latest,
+    latest_age,
+    log_of_positive,
+    mean_of_known,
+    sum_from_end,
+)
+
+
+@dataclass(frozen=True)
+class Selection:
+    ultimates: Floats
+    variances: Floats  # among the methods, with the same weights
+    weights: Floats  # (methods, segments, origins), adding to 1
+
+
+def bornhuetter_ferguson(current: Floats, multiples: Floats, expected: Floats) -> Floats:
+    """An origin that has finished developing needs no expected loss."""
+    return current + np.where(multiples == 1, 0.0, expected * (1 - 1 / multiples))
+
+
+def cape_cod_rate(current: Floats, multiples: Floats, base: Floats) -> Floats:
+    """Losses to date per unit of used-up `base`, over the origins whose base is positive."""
+    used_up = np.where((base > 0) & ~np.isnan(current), base / multiples, np.nan)
+    losses = np.where(np.isnan(used_up), 0.0, current).sum(axis=1)
+    return divide(losses, np.nansum(used_up, axis=1))
+
+
+def common_trend(averages: Floats, years: Floats) -> Floats:
+    """One exponential trend across origins for (segments, origins, ages), with a level by age."""
+    logs = log_of_positive(averages)
+    when = np.where(np.isnan(logs), np.nan, years[:, None])
+    offset = when - mean_of_known(when, axis=1)[:, None]
+    slope = divide(np.nansum(offset * logs, axis=(1, 2)), np.nansum(offset**2, axis=(1, 2)))
+    return floats(np.expm1(slope))
+
+
+def trend_index(trend: Floats, years: Floats) -> Floats:
+    """Each origin's level relative to the latest origin's."""
+    return floats((1 + trend[:, None]) ** (years - years[-1]))
+
+
+def severity_projection(paid: Floats, counts: Floats, index: Floats, tail: Floats) -> Floats:
+    """Fill the triangle with each age's trended average payment per ultimate claim."""
+    payments, units = increments(paid), (counts * index)[..., None]
+    seen = ~np.isnan(payments + units)
+    by_age = divide(np.where(seen, payments, 0).sum(axis=1), np.where(seen, units, 0).sum(axis=1))
+    future = at_latest_age(sum_from_end(by_age[:, 1:]), paid) * counts * index
+    return (latest(paid) + future) * tail[:, None]
+
+
+def hindsight_projection(
+    paid: Floats, closed: Floats, counts: Floats, initial: Floats, index: Floats
+) -> Floats:
+    """Value each open or unreported claim at what older origins, in hindsight, needed at that age.
+
+    An origin with no older one observed at its age has no projection.
+    """
+    outstanding = initial[..., None] - paid
+    units = (counts[..., None] - closed) * index[..., None]
+    older = (np.arange(paid.shape[2]) < latest_age(paid)[..., None]) & (units > 0)
+    older &= ~np.isnan(outstanding)
+    by_age = divide(np.where(older, outstanding, 0).sum(1), np.where(older, units, 0).sum(1))
+    unsettled = np.maximum(counts - latest(closed), 0)
+    return latest(paid) + at_latest_age(by_age, paid) * index * unsettled
+
+
+def select(projections: Floats, weights: Floats) -> Selection:
+    """Weight (methods, segments, origins) projections. A missing one gets no weight."""
+    used = np.where(np.isnan(projections), 0.0, weights)
+    mean = mean_of_known(projections, 0, used)
+    variance = mean_of_known((projections - mean) ** 2, 0, used)
+    return Selection(mean, variance, divide(used, used.sum(axis=0)))

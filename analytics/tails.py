@@ -1,0 +1,37 @@
+"""Development past a triangle's last age. Tails are (segments,), NaN where none can be had."""
+
+import numpy as np
+
+from analytics.arrays import Floats, divide, fit_line, floats, log_of_positive
+
+HORIZON_MONTHS = 1200
+
+
+def booked_tail(triangles: Floats, booked: Floats) -> Floats:
+    """Booked over the triangle's own value, at the greatest age at which both have losses."""
+    both = ~np.isnan(triangles + booked)
+    own, held = (np.where(both, values, 0.0).sum(axis=1) for values in (triangles, booked))
+    ratios = np.where(held > 0, divide(held, own), np.nan)
+    last = ratios.shape[1] - 1 - np.isnan(ratios)[:, ::-1].argmin(axis=1)
+    return floats(ratios[np.arange(len(ratios)), last])
+
+
+def exponential_tail(factors: Floats, ages: Floats) -> Floats:
+    """Fit ln(factor - 1) to age over the factors above 1, and run the curve out 100 years."""
+    if len(ages) < 3:
+        return np.full(len(factors), np.nan)
+    intercept, slope = fit_line(ages[:-1], log_of_positive(factors - 1))
+    later = ages[-1] + np.arange(0, HORIZON_MONTHS, np.diff(ages).min())
+    decaying = np.where(slope < 0, slope, np.nan)
+    return floats(np.exp(np.log1p(np.exp(intercept[:, None] + decaying[:, None] * later)).sum(1)))
+
+
+def tail_variance(tail: Floats, cv: Floats) -> Floats:
+    """The tail factor's variance, when its excess over 1 has coefficient of variation `cv`."""
+    return ((tail - 1) * cv) ** 2
+
+
+def tail_draws(tail: float, cv: float, draws: int, rng: np.random.Generator) -> Floats:
+    """Tail factors whose excess over 1 is lognormal, with that mean and variance."""
+    sigma = np.sqrt(np.log1p(cv**2))
+    return floats(1 + (tail - 1) * rng.lognormal(-(sigma**2) / 2, sigma, draws))
