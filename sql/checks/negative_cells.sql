@@ -1,0 +1,13 @@
+-- One row for each segment and measure with a cumulative value below zero.
+-- @severity: warning
+select
+    segment_id,
+    measure,
+    format(
+        '{} cumulative values are negative, from origin {}. No link ratio starts from them.',
+        count(*),
+        min(origin)
+    ) as message
+from known_cells
+where in_triangle and value < 0 and measure not in ('premium', 'exposure')
+group by all

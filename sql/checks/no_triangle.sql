@@ -1,0 +1,10 @@
+-- One row for each segment that has nothing to value.
+-- @severity: warning
+select
+    segment_id,
+    'It has no losses known at the valuation date'
+    || if(is_schedule_p, ' in the latest ten accident years', '')
+    || ', so it has no results.' as message
+from core.segments
+anti join valuations using (segment_id)
+anti join core.claims using (segment_id)

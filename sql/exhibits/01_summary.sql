@@ -1,0 +1,7 @@
+-- Each segment's headline distribution of reserves.
+-- @sheet: Summary
+select
+    dataset, company, company_name, line, valuation_date, method, mean, sd,
+    p50, p75, p90, p95, p99, p99_5, booked_reserve, booked_probability
+from mart.reserve_summary
+order by dataset, company, line

@@ -1,0 +1,7 @@
+-- Each company's lines, added with their dependence.
+-- @sheet: Companies
+select
+    dataset, company, company_name, probability, reserve, tvar, undiversified_reserve,
+    diversification, correlation, lines, lines_left_out
+from mart.company_percentiles
+order by dataset, company, probability

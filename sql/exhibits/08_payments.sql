@@ -1,0 +1,5 @@
+-- The selected reserve by period; no date means after the last age.
+-- @sheet: Expected payments
+select dataset, company, company_name, line, period_end, amount
+from mart.expected_payments
+order by dataset, company, line, period_end

@@ -1,0 +1,45 @@
+-- One row for each segment in the report, the largest first, with its curves and factors.
+with curves as (
+    select
+        dataset, company, line, measure, method,
+        list(probability order by probability) as probability,
+        list(reserve order by probability) as reserve
+    from mart.reserve_percentiles
+    where method not like 'lognormal\_%' escape '\'
+    group by all
+),
+factors as (
+    select
+        dataset, company, line, measure, average,
+        list(age_months order by age_months) as age,
+        list(round(factor, 5) order by age_months) as factor,
+        list(round(bias, 6) order by age_months) as bias
+    from mart.development_factors
+    where average in ('selected', 'high_low', 'high_low_exact') and next_age_months is not null
+    group by all
+),
+findings as (
+    select dataset, company, line, list(distinct message order by message) as findings
+    from mart.data_quality
+    where severity <> 'info'
+    group by all
+)
+select
+    summary.*,
+    (
+        select list({method: method, probability: probability, reserve: reserve} order by method)
+        from curves as own
+        where (own.dataset, own.company, own.line, own.measure)
+            = (summary.dataset, summary.company, summary.line, summary.measure)
+    ) as curves,
+    (
+        select list({average: average, age: age, factor: factor, bias: bias} order by average)
+        from factors as own
+        where (own.dataset, own.company, own.line, own.measure)
+            = (summary.dataset, summary.company, summary.line, summary.measure)
+    ) as factors,
+    findings
+from mart.reserve_summary as summary
+left join findings using (dataset, company, line)
+where ($company::varchar is null or company = $company)
+order by dataset, p50 desc, company, line

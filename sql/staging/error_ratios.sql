@@ -1,0 +1,14 @@
+-- One row for each dataset, line and mature accident year: its largest writers' error ratios.
+with writers as (
+    select dataset, line, company, year(origin) as origin_year, booked / original_booked as ratio
+    from origins
+    join core.segments using (segment_id)
+    where origin_months = 12 and age_months >= $mature_months
+        and premium > 0 and booked > 0 and original_booked > 0
+    qualify
+        row_number() over (partition by dataset, line, origin_year order by premium desc, company)
+        <= $companies
+)
+select dataset, line, origin_year, list(ratio order by company) as ratios
+from writers
+group by all

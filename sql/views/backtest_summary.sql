@@ -1,0 +1,7 @@
+-- One row for each method and measure of the latest back-test.
+-- @run: backtest
+select
+    run_id,
+    population, method, measure, triangles, ks, coverage_90, above_99_5, below_0_5, crps_per_premium
+from results.backtest_scores
+where breakdown = 'all'

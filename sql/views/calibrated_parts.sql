@@ -1,0 +1,10 @@
+-- One row for each segment and part of its calibrated distribution, before any tail.
+-- role: centre parts are weighted and added; scale parts are weighted and added in squares.
+-- part: The estimate, or the source of uncertainty.
+-- amount: Its size for this segment.
+-- weight: Its weight, learnt from past errors.
+select
+    run_id, dataset, company, company_name, line,
+    role, part, amount, weight
+from results.calibrated_parts
+join core.segments using (segment_id)

@@ -1,0 +1,18 @@
+-- One row for each company and probability: the sum of its lines' headline distributions.
+-- reserve: The reserve that suffices with this probability.
+-- undiversified_reserve: The sum of the lines' own percentiles.
+-- diversification: The undiversified reserve less the reserve.
+-- correlation: Between any two lines, in a Gaussian copula. NULL for a single line.
+-- lines: The lines added.
+-- lines_left_out: Lines that have losses but no headline distribution.
+with names as (
+    select dataset, company, min(company_name) as company_name
+    from core.segments
+    group by all
+)
+select
+    run_id, dataset, company, company_name, probability, reserve, tvar, undiversified_reserve,
+    undiversified_reserve - reserve as diversification,
+    mean, correlation, lines, lines_left_out
+from results.company_percentiles
+join names using (dataset, company)

@@ -1,0 +1,14 @@
+-- One row for each segment, measure, average and age that has a factor. A tail other than 1 is the
+-- row at the last age.
+-- age_months: The age that the factor starts from.
+-- next_age_months: The age that it runs to. NULL for the tail.
+-- factor: The age-to-age factor.
+-- to_ultimate: The product of this factor, all later ones and the tail. NULL if one is undefined.
+-- n: The link ratios drawn on, before any high and low are dropped. NULL for a tail or an override.
+-- bias: High-low averages only: the expected shortfall of the uncorrected average, as a negative
+--   fraction.
+select
+    run_id, dataset, company, company_name, line,
+    measure, average, age_months, next_age_months, factor, to_ultimate, n, bias
+from results.factors
+join core.segments using (segment_id)

@@ -1,0 +1,9 @@
+-- One row for each segment and future period. The amounts add up to the selected reserve.
+-- period_end: The period's last day. NULL for all that comes after the triangle's last age.
+-- amount: The expected payments, undiscounted.
+select
+    run_id, dataset, company, company_name, line,
+    period_end,
+    fsum(amount) as amount
+from history.expected_payments_by_origin
+group by all

@@ -1,0 +1,8 @@
+-- One row for each segment with dated claims, accident year and age.
+-- q: The Pareto parameter at this age. NULL with no uncensored claim.
+-- ultimate_q: The year's q at ultimate. NULL where it cannot be developed.
+select
+    run_id, dataset, company, company_name, line,
+    origin_year, age_months, claims, q, ultimate_q
+from results.pareto_development
+join core.segments using (segment_id)

@@ -1,0 +1,7 @@
+-- One row for each segment with claims and truncation point: q should not drift as the point rises.
+-- exceedance: The share of the fitted claims that pass this point (Kaplan-Meier).
+select
+    run_id, dataset, company, company_name, line,
+    threshold, claims, censored, q, q_lower, q_upper, exceedance
+from results.pareto_thresholds
+join core.segments using (segment_id)

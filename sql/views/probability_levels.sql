@@ -1,0 +1,11 @@
+-- One row for each segment in the collective risk model and ratio to its expected reserve.
+-- ratio: The amount as a multiple of the expected reserve.
+-- reserve: That amount.
+-- process_only: The chance that it suffices, without parameter uncertainty (Hayne's Exhibit 8).
+-- with_parameter_risk: The chance that it suffices, with it (Exhibit 12).
+select
+    run_id, dataset, company, company_name, line,
+    ratio, reserve, process_only, with_parameter_risk
+from results.probability_levels
+join core.segments using (segment_id)
+where origin is null

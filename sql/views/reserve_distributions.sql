@@ -1,0 +1,7 @@
+-- One row for each segment, measure and distribution method.
+select
+    run_id, dataset, company, company_name, line,
+    measure, method, net_of, mean, sd
+from results.distributions
+join core.segments using (segment_id)
+where origin is null

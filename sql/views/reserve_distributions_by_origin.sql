@@ -1,0 +1,7 @@
+-- One row for each segment, measure, distribution method and origin.
+select
+    run_id, dataset, company, company_name, line,
+    measure, method, year(origin) as origin_year, origin, net_of, mean, sd
+from results.distributions
+join core.segments using (segment_id)
+where origin is not null

@@ -1,0 +1,11 @@
+-- One row for each segment, measure, simulated method and draw. Segments' draws are independent of
+-- each other.
+-- draw: The draw's number, from 1.
+-- reserve: The simulated reserve, to seven digits. NULL if it is past 3.4e38.
+select
+    run_id, dataset, company, company_name, line,
+    measure, method, draw, reserve::double as reserve
+from results.draw_sets
+join core.segments using (segment_id)
+join results.draws using (run_id, set_id)
+where simulated

@@ -1,0 +1,58 @@
+-- One row for each segment with a previous valuation. Opening reserve and the five changes add up
+-- to the closing reserve.
+-- previous_valuation_date: That run's valuation date.
+-- opening_reserve: The selected reserve then.
+-- payments: Payments since then on the origins it had, as a negative amount.
+-- experience: The change in those origins' ultimates, under the old selections.
+-- new_origins: The reserve of origins that have started since, under the old selections.
+-- retired_origins: Less the opening reserve of origins that have left Schedule P's ten years.
+-- changed_selections: The effect of changed settings and selections on today's data.
+-- closing_reserve: The selected reserve now.
+with selected as (
+    select run_id, segment_id, origin, ultimate, paid
+    from results.ultimates
+    join results.origins using (run_id, segment_id, origin)
+    where method = 'selected' and paid is not null
+),
+pairs as (
+    select distinct run_id, segment_id, previous_run_id
+    from results.revaluations
+),
+closing as (
+    select run_id, segment_id, origin, previous_run_id, paid, selected.ultimate,
+        coalesce(revaluations.ultimate, selected.ultimate) as on_old_selections
+    from selected
+    join results.revaluations using (run_id, segment_id, origin)
+),
+opening as (
+    select pairs.run_id, pairs.segment_id, origin, previous_run_id, paid, ultimate
+    from pairs
+    join selected on (selected.run_id, selected.segment_id) = (previous_run_id, pairs.segment_id)
+),
+changes as (
+    select
+        run_id, segment_id, previous_run_id,
+        fsum(opening.ultimate - opening.paid) as opening_reserve,
+        coalesce(fsum(opening.paid - closing.paid), 0) as payments,
+        coalesce(fsum(on_old_selections - opening.ultimate), 0) as experience,
+        coalesce(fsum(on_old_selections - closing.paid) filter (opening.paid is null), 0)
+            as new_origins,
+        coalesce(fsum(opening.paid - opening.ultimate) filter (closing.paid is null), 0)
+            as retired_origins,
+        fsum(closing.ultimate - on_old_selections) as changed_selections,
+        fsum(closing.ultimate - closing.paid) as closing_reserve
+    from closing
+    full join opening using (run_id, segment_id, previous_run_id, origin)
+    group by all
+)
+select
+    changes.run_id, dataset, company, company_name, line,
+    previous_run_id, earlier.valuation_date as previous_valuation_date, this.valuation_date,
+    opening_reserve, payments, experience, new_origins, retired_origins, changed_selections,
+    closing_reserve
+from changes
+join results.valuations as this using (run_id, segment_id)
+join core.segments using (segment_id)
+join results.valuations as earlier
+    on (earlier.run_id, earlier.segment_id) = (previous_run_id, changes.segment_id)
+where opening_reserve is not null and closing_reserve is not null

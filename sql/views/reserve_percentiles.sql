@@ -1,0 +1,8 @@
+-- One row for each segment, measure, distribution method and probability.
+-- reserve: The reserve that suffices with this probability.
+select
+    run_id, dataset, company, company_name, line,
+    measure, method, probability, reserve, tvar
+from results.percentiles
+join core.segments using (segment_id)
+where origin is null

@@ -1,0 +1,9 @@
+-- One row for each segment, measure, distribution method, origin and probability. Percentiles do
+-- not add up across origins.
+-- reserve: The reserve that suffices with this probability.
+select
+    run_id, dataset, company, company_name, line,
+    measure, method, year(origin) as origin_year, origin, probability, reserve, tvar
+from results.percentiles
+join core.segments using (segment_id)
+where origin is not null

@@ -1,0 +1,18 @@
+-- One row for each segment: its headline distribution.
+-- p50: The median reserve.
+-- p75: The 75th percentile.
+-- p90: The 90th percentile.
+-- p95: The 95th percentile.
+-- p99: The 99th percentile.
+-- p99_5: The 99.5th percentile.
+-- booked_reserve: Booked losses less paid. NULL where there are no booked data.
+-- comparable_booked_reserve: The booked reserve, less the part that falls past the last age when
+--   the run has no tail.
+-- booked_probability: The chance that the comparable booked reserve suffices.
+select
+    run_id, dataset, company, company_name, line,
+    valuation_date, measure, method, mean, sd, p50, p75, p90, p95, p99, p99_5,
+    booked_reserve, comparable_booked_reserve, booked_probability
+from results.summaries
+join results.valuations using (run_id, segment_id)
+join core.segments using (segment_id)

@@ -1,0 +1,12 @@
+-- One row for each segment, measure, point method, average and origin.
+-- reserve: Ultimate less paid. NULL where there are no paid data.
+-- weight: This projection's share of the selected ultimate. NULL for one that is no candidate.
+select
+    run_id, dataset, company, company_name, line,
+    measure, method, average, year(origin) as origin_year, origin, ultimate,
+    ultimate - paid as reserve,
+    ultimate - reported as ibnr,
+    weight
+from results.ultimates
+join results.origins using (run_id, segment_id, origin)
+join core.segments using (segment_id)

@@ -1,0 +1,31 @@
+-- One row for each refresh or back-test, whether it succeeded or failed.
+-- @run: none
+-- run_id: The run's number.
+-- kind: refresh or backtest.
+-- status: succeeded or failed. A failed run publishes nothing.
+-- as_of: The date asked for, or else the latest valuation date.
+-- started_at: When it started, in UTC.
+-- finished_at: When it finished, in UTC.
+-- segments: The segments with triangles in a refresh.
+-- last_load_id: Its inputs are this load and all before it; see mart.loads.
+-- seed: The seed of its draws.
+-- settings: All its settings, as JSON.
+-- version: The release of reserving-warehouse that ran it.
+-- pinned: True if its draws are kept for good.
+-- has_draws: True while its draws are stored.
+-- message: Why it failed.
+with valued as (
+    select run_id, max(valuation_date) as valuation_date, count(*) as segments
+    from results.valuations
+    group by run_id
+)
+select
+    run_id, kind, status,
+    coalesce(as_of, valuation_date) as as_of,
+    started_at, finished_at,
+    coalesce(segments, 0) as segments,
+    last_load_id, seed, settings, version, pinned,
+    run_id in (select run_id from results.draw_sets) as has_draws,
+    message
+from results.runs
+left join valued using (run_id)

@@ -1,0 +1,15 @@
+-- One row for each segment, measure, origin and age known at the valuation.
+-- value: The cumulative amount or count.
+select
+    run_id, dataset, company, company_name, line,
+    measure, year(origin) as origin_year, origin, age_months, cells.valuation_date,
+    arg_max(value, load_id) as value
+from results.valuations
+join results.runs using (run_id)
+join core.segments using (segment_id)
+join core.cells using (segment_id)
+where load_id <= last_load_id
+    and origin >= first_origin
+    and cells.valuation_date <= valuations.valuation_date
+    and measure not in ('premium', 'exposure')
+group by all

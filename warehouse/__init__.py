@@ -1,0 +1,1 @@
+"""The database: opening and writing it, reading users' files, publishing."""

@@ -1,0 +1,145 @@
+"""Turns the cells known at a date into batches of arrays."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from warehouse.session import Session
+
+LOSSES = ("paid", "reported", "booked")
+MOST_SEGMENTS, MOST_CELLS = 48, 250_000  # in one batch
+
+Array = NDArray[np.floating[Any]]
+
+
+@dataclass(frozen=True)
+class Segment:
+    segment_id: int
+    dataset: str
+    company: str
+    line: str
+    is_schedule_p: bool
+
+    @property
+    def key(self) -> tuple[str, str, str]:
+        return self.dataset, self.company, self.line
+
+
+@dataclass(frozen=True)
+class Batch:
+    """Segments that share their origins, ages and measures. NaN is a cell not observed."""
+
+    segments: tuple[Segment, ...]
+    origins: tuple[date, ...]
+    origin_months: int
+    ages: NDArray[np.integer[Any]]
+    valuations: tuple[date, ...]
+    triangles: dict[str, Array]  # by measure: (segments, origins, ages)
+    premium: Array  # (segments, origins)
+    exposure: Array
+
+    @property
+    def ids(self) -> NDArray[np.int32]:
+        return np.array([segment.segment_id for segment in self.segments], dtype=np.int32)
+
+    @property
+    def origin_dates(self) -> NDArray[np.datetime64]:
+        return np.array(self.origins, dtype="datetime64[D]")
+
+    @property
+    def years(self) -> Array:
+        return np.array([origin.year + (origin.month - 1) / 12 for origin in self.origins])
+
+    @property
+    def losses(self) -> list[str]:
+        """The loss measures held. The first is the one that reserves are net of."""
+        return [measure for measure in LOSSES if measure in self.triangles]
+
+
+def stage(session: Session, as_of: date | None) -> None:
+    """Build the temporary tables that hold all that a valuation may see."""
+    session.stage("cutoffs", {"as_of": as_of})
+    for name in ("known_cells", "volumes", "cells", "valuations", "origins"):
+        session.stage(name)
+
+
+def cut_to_horizons(session: Session, year: int) -> None:
+    """Keep the staged segments valued in `year`, up to the last age whose outcome is known."""
+    session.stage("horizons")
+    session.execute(
+        """
+        delete from cells where not exists (
+            from horizons join valuations using (segment_id)
+            where horizons.segment_id = cells.segment_id
+                and cells.age_months <= horizon_months and year(valuations.valuation_date) = ?
+        )
+        """,
+        [year],
+    )
+
+
+def count(session: Session) -> int:
+    return int(session.scalar("select count(distinct segment_id) from cells"))
+
+
+def segments(session: Session) -> dict[int, Segment]:
+    rows = session.rows(
+        "select segment_id, dataset, company, line, is_schedule_p from core.segments"
+    )
+    return {row[0]: Segment(*row) for row in rows}
+
+
+def batches(session: Session) -> Iterator[Batch]:
+    """The staged cells, read a batch at a time."""
+    session.stage("grids")
+    known = segments(session)
+    for origins, months, ages, valuations, measures, ids in session.rows("from grids"):
+        size = int(np.clip(MOST_CELLS // (len(origins) * len(ages)), 1, MOST_SEGMENTS))
+        for start in range(0, len(ids), size):
+            some = ids[start : start + size]
+            chosen = "where list_contains(?, segment_id) and list_contains(?, origin)"
+            cells = session.frame(f"from cells {chosen}", [some, origins])
+            volumes = session.frame(f"from volumes {chosen}", [some, origins])
+            axes = {"segment_id": some, "origin": origins}
+            yield Batch(
+                tuple(known[each] for each in some),
+                tuple(origins),
+                months,
+                np.array(ages),
+                tuple(valuations),
+                {m: to_array(cells, m, {**axes, "age_months": ages}) for m in measures if m},
+                to_array(volumes, "premium", axes),
+                to_array(volumes, "exposure", axes),
+            )
+
+
+def to_array(rows: pl.DataFrame, column: str, axes: dict[str, Sequence[Any]]) -> Array:
+    """`column`, laid out along sorted `axes` that hold every row's keys."""
+    values = np.full([len(labels) for labels in axes.values()], np.nan)
+    places = tuple(
+        np.searchsorted(pl.Series(labels).to_numpy(), rows[name].to_numpy())
+        for name, labels in axes.items()
+    )
+    values[places] = rows[column].to_numpy()
+    return values
+
+
+def paid_at_last_age(session: Session, batch: Batch) -> Array:
+    """What each origin had paid by the batch's last age, as all the data now show it."""
+    ids = batch.ids.tolist()
+    rows = session.frame(
+        """
+        select segment_id, origin, arg_max(value, load_id) as paid
+        from core.cells
+        where measure = 'paid' and age_months = ?
+            and list_contains(?, segment_id) and list_contains(?, origin)
+        group by all
+        """,
+        [int(batch.ages[-1]), ids, list(batch.origins)],
+    )
+    return to_array(rows, "paid", {"segment_id": ids, "origin": batch.origins})

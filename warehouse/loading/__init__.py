@@ -1,0 +1,1 @@
+"""Stores what was read, as loads. Nothing stored is ever changed or removed."""

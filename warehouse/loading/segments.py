@@ -1,0 +1,58 @@
+"""Gives each segment its id, the first time that it is seen."""
+
+import polars as pl
+
+from warehouse.errors import ReservingError
+from warehouse.periods import GRAIN_NAMES
+from warehouse.session import Session
+
+
+def register(
+    session: Session, dataset: str, rows: pl.DataFrame, place: str, *, is_schedule_p: bool
+) -> pl.DataFrame:
+    """`rows` has company, company_name, line and origin_months. Returns company, line and segment_id."""
+    seen = rows.group_by("company", "line").agg(
+        pl.col("company_name").max(), pl.col("origin_months").first()
+    )
+    with session.registered("seen", seen):
+        clashes = session.rows(
+            """
+            select company, line, seen.origin_months, stored.origin_months
+            from seen join core.segments as stored using (company, line)
+            where dataset = ? and seen.origin_months <> stored.origin_months
+                and segment_id in (select segment_id from core.cells)
+            order by all limit 1
+            """,
+            [dataset],
+        )
+        for company, line, now, before in clashes:
+            raise ReservingError(
+                f"{place}: the origins of {company}/{line} are {GRAIN_NAMES[now]}s here, but "
+                f"{GRAIN_NAMES[before]}s in the warehouse. Give --grain {GRAIN_NAMES[before]}, or "
+                "load the file under another --dataset."
+            )
+        session.execute(
+            """
+            update core.segments
+            set company_name = coalesce(seen.company_name, segments.company_name), origin_months = seen.origin_months
+            from seen
+            where dataset = ? and (segments.company, segments.line) = (seen.company, seen.line)
+            """,
+            [dataset],
+        )
+        session.execute(
+            """
+            insert into core.segments
+            select
+                (select coalesce(max(segment_id), 0) from core.segments)
+                    + row_number() over (order by company, line),
+                $dataset, company, coalesce(company_name, company), line, origin_months, $is_schedule_p
+            from seen
+            anti join (from core.segments where dataset = $dataset) using (company, line)
+            """,
+            {"dataset": dataset, "is_schedule_p": is_schedule_p},
+        )
+        return session.frame(
+            "select company, line, segment_id from core.segments semi join seen using (company, line) where dataset = ?",
+            [dataset],
+        )

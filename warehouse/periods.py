@@ -1,0 +1,37 @@
+"""Months as whole numbers, and the labels of origin periods."""
+
+import re
+from datetime import date, timedelta
+
+GRAINS = {"year": 12, "half": 6, "quarter": 3, "month": 1}
+GRAIN_NAMES = {months: name for name, months in GRAINS.items()}
+
+
+def month_number(day: date) -> int:
+    return day.year * 12 + day.month - 1
+
+
+def month_start(number: int) -> date:
+    return date(number // 12, number % 12 + 1, 1)
+
+
+def valuation_date(origin: date, age_months: int) -> date:
+    return month_start(month_number(origin) + age_months) - timedelta(days=1)
+
+
+def origin_start(label: str) -> date | None:
+    """The first day of 2021, 2021Q3, 2021H2, 2021-07 or 2021-07-01; None for anything else."""
+    parts = re.fullmatch(r"([12]\d{3})(?:[ -]?([QH])(\d)|-(\d\d)(?:-01)?)?", label.strip().upper())
+    if not parts:
+        return None
+    year, letter, number, month = parts.groups()
+    first = (int(number) - 1) * (3 if letter == "Q" else 6) + 1 if letter else int(month or 1)
+    return date(int(year), first, 1) if 1 <= first <= 12 else None
+
+
+def origin_label(origin: date, origin_months: int) -> str:
+    place, offset = divmod(origin.month - 1, origin_months)
+    if offset or origin_months == 1:
+        return f"{origin:%Y-%m}"
+    letter = {12: "", 6: f"H{place + 1}", 3: f"Q{place + 1}"}[origin_months]
+    return f"{origin.year}{letter}"

@@ -1,0 +1,1 @@
+"""Copies of the mart for other tools and for people."""

@@ -1,0 +1,132 @@
+"""The mart as PostgreSQL tables.
+
+Rows are deleted and copied in within one transaction. Unlike TRUNCATE or a swap of names, that
+blocks no reader and leaves users' own views and grants attached.
+"""
+
+import io
+import os
+from pathlib import Path
+from typing import Any, cast
+
+import duckdb
+import polars as pl
+import psycopg
+import sqlalchemy as sa
+from psycopg import sql
+from sqlalchemy.dialects.postgresql import JSONB
+from sqlalchemy.schema import CreateColumn, CreateSchema, SetColumnComment, SetTableComment
+
+from warehouse.errors import ReservingError, TemporaryError
+from warehouse.publishing.mart import View, mart_views, published
+
+URL_VARIABLE = "RESERVING_POSTGRES_URL"
+LOCK_SECONDS = 30
+TYPES: dict[str, Any] = {
+    "VARCHAR": sa.Text,
+    "INTEGER": sa.Integer,
+    "BIGINT": sa.BigInteger,
+    "DOUBLE": sa.Double,
+    "BOOLEAN": sa.Boolean,
+    "DATE": sa.Date,
+    "TIMESTAMP": sa.DateTime,
+    "JSON": JSONB,
+}
+
+
+def export_postgres(database: Path, url: str | None, schema: str, *, draws: bool = True) -> int:
+    """Returns how many tables were published."""
+    target = _target(url or os.environ.get(URL_VARIABLE))
+    engine = sa.create_engine(target, poolclass=sa.NullPool, connect_args={"connect_timeout": 10})
+    with published(database) as source:
+        views = mart_views(source)
+        try:
+            with engine.begin() as connection:
+                connection.exec_driver_sql(f"set local lock_timeout = '{LOCK_SECONDS}s'")
+                connection.execute(
+                    sa.select(sa.func.pg_advisory_xact_lock(sa.func.hashtext(schema)))
+                )
+                if not sa.inspect(connection).has_schema(schema):
+                    connection.execute(CreateSchema(schema))
+                for view in views:
+                    table = _prepare(connection, schema, view)
+                    connection.execute(table.delete())  # even if it stays empty: no stale draws
+                    if draws or view.name != "reserve_draws":
+                        _copy(source, connection, table)
+        except (sa.exc.DBAPIError, psycopg.Error) as error:
+            raise _explained(getattr(error, "orig", error), target) from None
+    return len(views)
+
+
+def _target(url: str | None) -> sa.URL:
+    example = "such as postgresql://user@localhost/reserving"
+    if not url:
+        raise ReservingError(f"Give a PostgreSQL URL, or set {URL_VARIABLE}, {example}.")
+    try:
+        target = sa.make_url(url)
+    except (sa.exc.ArgumentError, ValueError):
+        target = None
+    if target is None or not target.drivername.startswith("postgres") or "@" in (target.host or ""):
+        raise ReservingError(
+            f"That is not a PostgreSQL URL, {example}. In a password, write @ as %40."
+        )
+    return target.set(drivername="postgresql+psycopg")
+
+
+def _explained(error: BaseException, target: sa.URL) -> ReservingError:
+    reason = str(error).splitlines()[0]
+    for secret in filter(None, [target.password, *target.normalized_query.get("password", ())]):
+        reason = reason.replace(secret, "***")
+    passing = isinstance(error, psycopg.OperationalError) and "FATAL:  password" not in reason
+    cure = (
+        "Check that the server is up and no one holds a lock on the tables"
+        if passing
+        else "Check the URL and the user's rights"
+    )
+    kind = TemporaryError if passing else ReservingError
+    return kind(
+        f"PostgreSQL ({target.host or 'local'}/{target.database}): {reason}. {cure}; nothing there was changed."
+    )
+
+
+def _prepare(connection: sa.Connection, schema: str, view: View) -> sa.Table:
+    columns = [
+        sa.Column(name, TYPES[kind], comment=comment) for name, kind, comment in view.columns
+    ]
+    table = sa.Table(view.name, sa.MetaData(), *columns, schema=schema, comment=view.comment)
+    inspector = sa.inspect(connection)
+    if not inspector.has_table(view.name, schema):
+        table.create(connection)
+        return table
+    present = {
+        column["name"]: column.get("comment") for column in inspector.get_columns(view.name, schema)
+    }
+    if foreign := present.keys() - set(table.columns.keys()):
+        raise ReservingError(
+            f'{schema}.{view.name} in PostgreSQL has a column "{min(foreign)}" that this export does not '
+            "fill, so it was left alone and nothing was published. Move that table, or give another --schema."
+        )
+    name = connection.dialect.identifier_preparer.format_table(table)
+    for column in table.columns:
+        if column.name not in present:
+            connection.exec_driver_sql(
+                f"alter table {name} add column {CreateColumn(column).compile(connection)}"
+            )
+        if present.get(column.name) != column.comment:
+            connection.execute(SetColumnComment(column))
+    if inspector.get_table_comment(view.name, schema)["text"] != view.comment:
+        connection.execute(SetTableComment(table))
+    return table
+
+
+def _copy(source: duckdb.DuckDBPyConnection, connection: sa.Connection, table: sa.Table) -> None:
+    driver = cast("psycopg.Connection[Any]", connection.connection.driver_connection)
+    statement = sql.SQL("copy {} ({}) from stdin (format csv)").format(
+        sql.Identifier(table.schema or "", table.name),
+        sql.SQL(", ").join(map(sql.Identifier, table.columns.keys())),
+    )
+    with driver.cursor().copy(statement) as copy:
+        for batch in source.execute(f"from mart.{table.name}").to_arrow_reader(200_000):
+            text = io.BytesIO()
+            pl.DataFrame(batch).write_csv(text, include_header=False)
+            copy.write(text.getvalue())

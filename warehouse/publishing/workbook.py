@@ -1,0 +1,89 @@
+"""The exhibits in `sql/exhibits`, as a formatted workbook."""
+
+import re
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+import xlsxwriter
+
+from warehouse.errors import ReservingError
+from warehouse.publishing.files import replacing
+from warehouse.publishing.mart import published
+from warehouse.sql_files import sql_files
+
+HEADER_ROW = 3
+MOST_ROWS = 1_048_576 - HEADER_ROW - 1
+_FORMATS = {  # by column name; the first that matches
+    r"year|_id$|^number$|months$": "0",
+    r"probability|loss_ratio|coverage|above|^bias|weight|credibility": "0.0%",
+    r"factor|to_ultimate|(^|_)q($|_)|^ks|crps|correlation|frequency": "0.0000",
+}
+
+
+def export_workbook(database: Path, path: Path) -> None:
+    with published(database) as connection, replacing(path) as draft:
+        as_of = connection.execute(
+            "select arg_max(as_of, run_id), max(run_id) from mart.runs where status = 'succeeded' and kind = 'refresh'"
+        )
+        valued, run_id = as_of.fetchall()[0]
+        about = f"Run {run_id}{f', as of {valued}' if valued else ''}. Amounts are in the input's units."
+        with draft.open("wb") as file, xlsxwriter.Workbook(file, {"constant_memory": True}) as book:
+            for exhibit in sql_files("exhibits"):
+                result = connection.execute(exhibit.text)
+                names, rows = [column[0] for column in result.description], result.fetchall()
+                title = exhibit.entries["@sheet"]
+                if len(rows) > MOST_ROWS:
+                    raise ReservingError(
+                        f'The exhibit "{title}" has {len(rows):,} rows, more than Excel holds. Export to Parquet or PostgreSQL.'
+                    )
+                if rows:
+                    _write_sheet(book, title, f"{exhibit.description} {about}", names, rows)
+
+
+def _write_sheet(
+    book: Any, title: str, about: str, names: list[str], rows: list[tuple[Any, ...]]
+) -> None:
+    sheet = book.add_worksheet(title)
+    sheet.write_string(
+        0, 0, title, book.add_format({"bold": True, "font_size": 14, "font_color": "#17324d"})
+    )
+    sheet.write_string(1, 0, about, book.add_format({"italic": True, "font_color": "#5b6770"}))
+    heading = {
+        "bold": True,
+        "font_color": "white",
+        "bg_color": "#17324d",
+        "text_wrap": True,
+        "valign": "top",
+    }
+    formats = []
+    for at, (name, values) in enumerate(zip(names, zip(*rows, strict=True), strict=True)):
+        style, width = _style(name, [value for value in values if value is not None])
+        formats.append(book.add_format({"num_format": style}))
+        sheet.set_column(at, at, width)
+        label = re.sub(
+            r"^p(\d+)_?(\d?)$", lambda m: f"{m[1]}{'.' * bool(m[2])}{m[2]}%", name
+        ).replace("_", " ")
+        sheet.write_string(HEADER_ROW, at, label.capitalize(), book.add_format(heading))
+    for number, row in enumerate(rows, HEADER_ROW + 1):
+        for at, value in enumerate(row):
+            if isinstance(value, str):  # write() would take "=1+1" for a formula
+                sheet.write_string(number, at, value)
+            elif value is not None:
+                sheet.write(number, at, value, formats[at])
+    sheet.freeze_panes(HEADER_ROW + 1, 0)
+    sheet.autofilter(HEADER_ROW, 0, HEADER_ROW + len(rows), len(names) - 1)
+    sheet.repeat_rows(HEADER_ROW)
+    sheet.set_landscape()
+    sheet.fit_to_pages(1, 0)
+
+
+def _style(name: str, values: list[Any]) -> tuple[str, int]:
+    """A column's number format and width."""
+    if not values or isinstance(values[0], str):
+        return "@", min(max([len(name), *map(len, values)]) + 3, 90)
+    if isinstance(values[0], date):
+        return "yyyy-mm-dd", 13
+    named = next((style for pattern, style in _FORMATS.items() if re.search(pattern, name)), None)
+    small = isinstance(values[0], float) and max(map(abs, values)) < 1000
+    return named or ("#,##0.00;(#,##0.00)" if small else "#,##0;(#,##0)"), 15

@@ -1,0 +1,89 @@
+"""The CAS's CSV files of its Schedule P extract, in both releases."""
+
+import re
+from datetime import date
+
+import polars as pl
+
+from warehouse.errors import ReservingError
+from warehouse.reading.block import SCHEMA, Block
+from warehouse.reading.headers import words
+from warehouse.reading.options import LoadOptions
+from warehouse.reading.sheet import ROW, Sheet, as_text
+from warehouse.reading.statement import LINES
+from warehouse.reading.table import Table, find_table
+
+_SUFFIX = "(b|c|d|f2|h1|r1)?"
+_NAMES = {
+    "company": "grcode",
+    "company_name": "grname",
+    "origin": "accidentyear",
+    "age": "developmentlag",
+    "booked": f"(incurloss|incurredlosses){_SUFFIX}",
+    "paid": f"cumpaidloss{_SUFFIX}",
+    "bulk": f"bulkloss{_SUFFIX}",
+    "premium": f"earnedpremnet{_SUFFIX}",
+    "line": "lob|line",
+    "posted": f"postedreserves?\\d*{_SUFFIX}",
+}
+_SHORT_NAMES = dict(
+    zip(
+        ("ppauto", "comauto", "wkcomp", "medmal", "othliab", "prodliab"),
+        LINES.values(),
+        strict=True,
+    )
+)
+
+
+def read_cas(
+    sheet: Sheet, file_name: str, options: LoadOptions, notes: list[str]
+) -> tuple[Block, date] | None:
+    """The cells, and the statement date: the later cells are outcomes."""
+
+    def is_header(fields: set[str], _cells: list[str]) -> bool:
+        return {"company", "origin", "age", "paid"} <= fields
+
+    table = find_table(sheet, _NAMES, is_header, options, notes)
+    if table is None:
+        return None
+    frame = table.frame
+    common = pl.DataFrame(
+        {
+            "company": as_text(frame["company"]),
+            "company_name": as_text(
+                frame["company_name" if "company_name" in table.headers else "company"]
+            ),
+            "origin": as_text(frame["origin"]),
+            "development": as_text(frame["age"]),
+            ROW: frame[ROW],
+        }
+    ).with_columns(line=_lines(table, file_name, options), incremental=False)
+    parts = [
+        common.with_columns(
+            measure=pl.lit(field), value=as_text(frame[field]), column=pl.lit(table.headers[field])
+        )
+        for field in ("paid", "booked", "bulk", "premium")
+        if field in table.headers
+    ]
+    cells = pl.concat(parts).select(*SCHEMA)
+    block = Block(sheet, cells, table.headers["origin"], table.headers["age"], is_statement=True)
+    posted = re.search(r"97|20\d\d", table.headers.get("posted", ""))
+    newest = common["origin"].cast(pl.Float64, strict=False).fill_null(1900).to_numpy().max()
+    year = int(posted[0].replace("97", "1997")) if posted else int(min(max(newest, 1900), 2199))
+    return block, date(year, 12, 31)
+
+
+def _lines(table: Table, file_name: str, options: LoadOptions) -> pl.Series | pl.Expr:
+    if "line" in table.headers:
+        labels = as_text(table.frame["line"])
+        if labels.n_unique() > 1 or not options.line:
+            return labels.str.to_lowercase().replace(_SHORT_NAMES)
+    suffix = "".join(words(table.headers["paid"])).removeprefix("cumpaidloss")[:1].upper()
+    named = next((line for short, line in _SHORT_NAMES.items() if short in file_name.lower()), None)
+    given = options.line and _SHORT_NAMES.get(options.line, options.line)
+    if line := given or LINES.get(suffix) or named:
+        return pl.lit(line)
+    raise ReservingError(
+        f"{table.sheet.place} 1: neither the headers nor the file's name tell the line. Give --line "
+        f"with one of {', '.join(sorted(LINES.values()))}."
+    )

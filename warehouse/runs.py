@@ -1,0 +1,159 @@
+"""Records a run and stores its results."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from datetime import UTC, date, datetime
+from importlib.metadata import version
+from pathlib import Path
+
+import numpy as np
+import polars as pl
+
+from warehouse.batches import Array
+from warehouse.checks import Blocked
+from warehouse.errors import ReservingError, TemporaryError
+from warehouse.results import DrawSet, Results
+from warehouse.session import Session
+from warehouse.writer import writing
+
+DRAWS_AT_ONCE = 1_500_000
+
+
+def utc_now() -> datetime:
+    return datetime.now(UTC).replace(tzinfo=None)
+
+
+@dataclass(frozen=True)
+class RunPlan:
+    kind: str
+    as_of: date | None
+    seed: int
+    settings: str
+
+
+class Run:
+    """A run in progress. Nothing of it can be seen until its transaction is published."""
+
+    def __init__(self, session: Session, plan: RunPlan, started: datetime) -> None:
+        self.session = session
+        self.run_id: int = session.scalar("select coalesce(max(run_id), 0) + 1 from results.runs")
+        self._sets = 0
+        session.execute(
+            """
+            insert into results.runs
+                (run_id, kind, status, started_at, as_of, last_load_id, seed, settings, version)
+            select ?, ?, 'failed', ?, ?, coalesce(max(load_id), 0), ?, ?, ? from core.loads
+            """,
+            [
+                self.run_id,
+                plan.kind,
+                started,
+                plan.as_of,
+                plan.seed,
+                plan.settings,
+                version("reserving-warehouse"),
+            ],
+        )
+
+    def insert(self, table: str, rows: pl.DataFrame) -> None:
+        self.session.insert(f"results.{table}", rows.with_columns(run_id=self.run_id))
+
+    def keep_staged(self, name: str) -> None:
+        """Copy a temporary table into the results table of the same name."""
+        self.session.execute(
+            f"insert into results.{name} by name select ? as run_id, * from temp.{name} order by all",
+            [self.run_id],
+        )
+
+    def store(self, results: Results) -> None:
+        """Write the rows and empty `results`, so that whoever still holds it holds no memory."""
+        for table, rows in results.take_frames().items():
+            self.insert(table, rows)
+        sets, results.draw_sets = results.draw_sets, []
+        size = max(DRAWS_AT_ONCE // len(sets[0].reserves), 1) if sets else 1
+        for start in range(0, len(sets), size):
+            self._store_draws(sets[start : start + size])
+
+    def _store_draws(self, sets: list[DrawSet]) -> None:
+        ids = np.arange(self._sets, self._sets + len(sets), dtype=np.int32)
+        self._sets += len(sets)
+        labels = [(each.segment_id, each.measure, each.method, each.simulated) for each in sets]
+        names = ["segment_id", "measure", "method", "simulated"]
+        self.insert("draw_sets", pl.DataFrame(labels, names, orient="row").with_columns(set_id=ids))
+        count = len(sets[0].reserves)
+        reserves = np.concatenate([each.reserves for each in sets])
+        reserves[np.isinf(reserves)] = np.nan
+        draws = {
+            "set_id": np.repeat(ids, count),
+            "draw": np.tile(np.arange(1, count + 1, dtype=np.int32), len(sets)),
+            "reserve": reserves,
+        }
+        self.insert("draws", pl.DataFrame(draws, nan_to_null=True))
+
+    def samples(self, set_ids: list[int]) -> dict[int, Array]:
+        """Stored draws, by set id. One too large to store comes back as the largest that is not."""
+        ids = sorted(set(set_ids))
+        reserves = self.session.frame(
+            f"""
+            select coalesce(reserve, 3.4e38)::double as reserve from results.draws
+            where run_id = ? and set_id in ({", ".join(map(str, ids))})
+            order by set_id, draw
+            """,
+            [self.run_id],
+        )["reserve"]
+        return dict(zip(ids, reserves.to_numpy().reshape(len(ids), -1), strict=True))
+
+    def finish(self, status: str, message: str | None = None) -> None:
+        self.session.execute(
+            "update results.runs set status = ?, message = ?, finished_at = ? where run_id = ?",
+            [status, message, utc_now(), self.run_id],
+        )
+
+
+@contextmanager
+def recorded_run(path: Path, plan: RunPlan, wait_seconds: float) -> Iterator[Run]:
+    """Publish the run if the block succeeds. If it fails, record that and nothing else of it."""
+    started, run = utc_now(), None
+    try:
+        with writing(path, wait_seconds) as session:
+            run = Run(session, plan, started)
+            yield run
+            run.finish("succeeded")
+    except Exception as error:
+        if run is not None and not isinstance(error, TemporaryError):
+            # What stopped the run may stop this write too; the first error is the one to show.
+            with suppress(ReservingError), writing(path, wait_seconds) as session:
+                failed = Run(session, plan, started)
+                if isinstance(error, Blocked) and error.findings is not None:
+                    failed.insert("findings", error.findings)
+                failed.finish("failed", str(error))
+        raise
+
+
+def discard_old_draws(session: Session, keep_runs: int) -> None:
+    """Drop draws but for pinned runs and the latest `keep_runs` refreshes, the running one included."""
+    old = session.rows(
+        """
+        with ranked as (select distinct run_id, dense_rank() over (order by run_id desc) as age
+            from results.runs where kind = 'refresh' and (status = 'succeeded' or finished_at is null))
+        select run_id from ranked join results.runs using (run_id)
+        where age > ? and not pinned and run_id in (select run_id from results.draw_sets)
+        """,
+        [keep_runs],
+    )
+    for (run_id,) in old:
+        session.execute("delete from results.draws where run_id = ?", [run_id])
+        session.execute("delete from results.draw_sets where run_id = ?", [run_id])
+
+
+def pin_run(path: Path, run_id: int, *, pinned: bool) -> None:
+    with writing(path) as session:
+        has_draws = session.scalar("select has_draws from mart.runs where run_id = ?", [run_id])
+        if has_draws is None:
+            raise ReservingError(f"There is no run {run_id}. `reserving runs` lists them.")
+        if pinned and not has_draws:
+            raise ReservingError(
+                f"Run {run_id} has no draws to keep. simulation.keep_runs keeps them for longer."
+            )
+        session.execute("update results.runs set pinned = ? where run_id = ?", [pinned, run_id])

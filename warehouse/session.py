@@ -1,0 +1,58 @@
+"""One transaction on the working copy, with Polars frames going in and out."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import Any, cast
+
+import duckdb
+import polars as pl
+from sqlalchemy import Connection
+
+from warehouse.sql_files import sql_file
+
+Parameters = Sequence[Any] | Mapping[str, Any] | None
+
+
+class Session:
+    """Statements take `?` or `$name` parameters. Users' text only ever goes in as one."""
+
+    def __init__(self, connection: Connection) -> None:
+        # SQLAlchemy owns the transaction; the driver inside it moves Arrow data without copying.
+        self._driver = cast(duckdb.DuckDBPyConnection, connection.connection.driver_connection)
+
+    def execute(self, sql: str, parameters: Parameters = None) -> None:
+        self._driver.execute(sql, parameters)
+
+    def rows(self, sql: str, parameters: Parameters = None) -> list[tuple[Any, ...]]:
+        self._driver.execute(sql, parameters)
+        return self._driver.fetchall()
+
+    def scalar(self, sql: str, parameters: Parameters = None) -> Any:
+        rows = self.rows(sql, parameters)
+        return rows[0][0] if rows else None
+
+    def frame(self, sql: str, parameters: Parameters = None) -> pl.DataFrame:
+        self._driver.execute(sql, parameters)
+        return self._driver.pl()
+
+    def stage(self, name: str, parameters: Parameters = None) -> None:
+        """Store the result of `sql/staging/<name>.sql` as the temporary table `name`."""
+        query = sql_file("staging", name).text
+        self.execute(f"create or replace temp table {name} as\n{query}", parameters)
+
+    def insert_staged(self, table: str, name: str, parameters: Parameters = None) -> None:
+        """Append the result of `sql/staging/<name>.sql` to `table`, by column name."""
+        self.execute(f"insert into {table} by name\n{sql_file('staging', name).text}", parameters)
+
+    @contextmanager
+    def registered(self, name: str, frame: pl.DataFrame) -> Iterator[None]:
+        """Let statements read `frame` as the table `name`."""
+        self._driver.register(name, frame.to_arrow())
+        yield
+        self._driver.unregister(name)  # after an error the transaction is void, and so is the name
+
+    def insert(self, table: str, frame: pl.DataFrame) -> None:
+        """Append `frame` by column name. Columns that it lacks are NULL."""
+        if frame.height:
+            with self.registered("incoming", frame):
+                self.execute(f"insert into {table} by name select * from incoming")

@@ -1,0 +1,146 @@
+"""The one way to change the warehouse: lock, copy, change the copy, rename it over the original.
+
+DuckDB allows one writer or many readers, and BI tools keep files open. Writing a copy lets
+readers carry on with the old file, and leaves that file whole if the writer dies.
+"""
+
+import errno
+import os
+import shutil
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+
+import duckdb
+from filelock import FileLock, Timeout
+from sqlalchemy import URL, create_engine
+from sqlalchemy.exc import DBAPIError
+from sqlalchemy.pool import NullPool
+
+from warehouse.errors import ReservingError, TemporaryError
+from warehouse.reader import OFFLINE, reading
+from warehouse.schema import migrate
+from warehouse.session import Session
+from warehouse.views import publish_views
+
+_FULL = (*map(os.strerror, (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)), "not enough space")
+
+
+@contextmanager
+def writing(path: Path, wait_seconds: float = 600) -> Iterator[Session]:
+    """A transaction that is published when the block ends, and discarded if it raises."""
+    path = path.resolve()
+    with _full_disk_explained(path), _locked(path, wait_seconds), _working_folder(path) as folder:
+        copy = folder / path.name
+        original = _signature(path)
+        if original:
+            with _unheld(path):
+                pass
+            shutil.copy(path, copy)
+        with _transaction(copy) as session:
+            migrate(session, path)
+            publish_views(session)
+            yield session
+        _sync(copy)
+        _replace(copy, path, original)
+
+
+@contextmanager
+def _locked(path: Path, wait_seconds: float) -> Iterator[None]:
+    try:
+        lock = FileLock(f"{path}.lock").acquire(timeout=wait_seconds)
+    except Timeout:
+        raise TemporaryError(
+            f"Another command is still writing {path} after {wait_seconds:g} seconds. "
+            "Try again when it has finished."
+        ) from None
+    with lock:
+        yield
+
+
+@contextmanager
+def _working_folder(path: Path) -> Iterator[Path]:
+    folder = Path(f"{path}.work")
+    shutil.rmtree(folder, ignore_errors=True)  # what a killed writer left
+    folder.mkdir()
+    try:
+        yield folder
+    finally:
+        shutil.rmtree(folder, ignore_errors=True)
+
+
+@contextmanager
+def _full_disk_explained(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except (OSError, duckdb.Error, DBAPIError) as error:
+        if any(sign in str(error) for sign in _FULL):
+            raise ReservingError(
+                f"The disk is full: writing {path} needs room for a second copy of it and for the "
+                "new results. Free some space and try again; the warehouse was not changed."
+            ) from error
+        raise
+
+
+@contextmanager
+def _transaction(copy: Path) -> Iterator[Session]:
+    config = {**OFFLINE, "storage_compatibility_version": "v1.0.0"}  # any 1.x driver can read it
+    url = URL.create("duckdb", database=str(copy))
+    engine = create_engine(url, poolclass=NullPool, connect_args={"config": config})
+    with engine.connect() as connection:
+        with connection.begin():
+            connection.exec_driver_sql("set enable_progress_bar = false")
+            yield Session(connection)
+        connection.exec_driver_sql("checkpoint")
+        connection.commit()
+
+
+def _signature(path: Path) -> tuple[int, int, int] | None:
+    if not path.exists():
+        return None
+    status = path.stat()
+    return status.st_ino, status.st_size, status.st_mtime_ns
+
+
+@contextmanager
+def _unheld(path: Path) -> Iterator[None]:
+    """Prove that no other program is writing the file, and keep them out meanwhile."""
+    with ExitStack() as stack:
+        if path.exists():
+            stack.enter_context(reading(path))
+        if (log := Path(f"{path}.wal")).exists():
+            raise ReservingError(
+                f"{log} holds changes from a program that did not close the warehouse. To keep "
+                f"them, open {path.name} read-write in DuckDB once and run CHECKPOINT; to discard "
+                "them, delete the .wal file. Then try again."
+            )
+        yield
+
+
+def _replace(copy: Path, path: Path, original: tuple[int, int, int] | None) -> None:
+    with ExitStack() as stack:
+        stack.enter_context(_unheld(path))
+        if _signature(path) != original:
+            raise TemporaryError(
+                f"Another program changed {path} while this command ran. Its changes were kept "
+                "and this command's were not: run the command again."
+            )
+        if os.name == "nt":
+            stack.close()  # Windows cannot rename over an open file
+        try:
+            copy.replace(path)
+        except PermissionError as error:
+            raise TemporaryError(
+                f"{path} cannot be replaced while another program has it open. Close it there and "
+                "try again, or point BI tools at an export."
+            ) from error
+    if os.name != "nt":
+        _sync(path.parent)
+
+
+def _sync(path: Path) -> None:
+    descriptor = os.open(path, os.O_RDONLY if path.is_dir() else os.O_RDWR)
+    try:
+        os.fsync(descriptor)
+    finally:
+        os.close(descriptor)
