@@ -1,0 +1,9 @@
+"""Settings, the refresh steps, the Prefect flows, the schedule and the command line.
+
+`Project` and `ReservingError` are the public Python interface. All else may change.
+"""
+
+from flows.project import Project
+from warehouse.errors import ReservingError
+
+__all__ = ["Project", "ReservingError"]

@@ -1,0 +1,97 @@
+"""A folder with a warehouse in it. Imports wait until needed, so that the command starts quickly."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from datetime import date
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from flows.runner import Progress, Runner, default_threads
+from warehouse.errors import ReservingError
+
+if TYPE_CHECKING:
+    import polars as pl
+
+    from flows.settings.model import Settings
+    from warehouse.loading.loads import Loaded
+
+
+class Project:
+    def __init__(self, folder: str | Path = ".") -> None:
+        self.folder = Path(folder).absolute()
+        if not self.folder.is_dir():
+            raise ReservingError(
+                f"There is no folder {folder}. `reserving init {folder}` makes a project there."
+            )
+        self.database = self.folder / "reserving.duckdb"
+
+    def load(self, *sources: Any, **options: Any) -> list[Loaded]:
+        """Load paths or data frames, all or none. `options` are those of `reserving load`."""
+        from flows.settings.file import read_options
+        from warehouse.loading.loads import load
+        from warehouse.reading.source import Source
+
+        given, wait = read_options(options), self._settings().compute.wait_seconds
+        return load(self.database, [Source.of(each, given, self.folder) for each in sources], wait)
+
+    def refresh(
+        self,
+        as_of: date | None = None,
+        *,
+        direct: bool = False,
+        settings: Mapping[str, Any] | None = None,
+        progress: Progress | None = None,
+    ) -> int:
+        """Load the sources, value and publish. `settings` overrides by dotted name. Returns the run id."""
+        return self._run("refresh", as_of, direct, settings, progress)
+
+    def backtest(
+        self,
+        years: Iterable[int],
+        *,
+        direct: bool = False,
+        settings: Mapping[str, Any] | None = None,
+        progress: Progress | None = None,
+    ) -> int:
+        """Score forecasts made at the end of each of `years`. Returns the run id."""
+        wanted = sorted(set(years))
+        if not wanted or wanted[0] < 1900 or wanted[-1] > 2199:
+            raise ReservingError(
+                "Give years from 1900 to 2199, the earlier first, such as 2003-2007."
+            )
+        return self._run("backtest", wanted, direct, settings, progress)
+
+    def query(self, sql: str, parameters: Any = None) -> pl.DataFrame:
+        """Read from the warehouse. `parameters` fill `?` or `$name` places in `sql`."""
+        from warehouse.reader import querying
+
+        with querying(self.database) as connection:
+            return connection.execute(sql, parameters).pl()
+
+    def _settings(self, overrides: Mapping[str, Any] | None = None) -> Settings:
+        from flows.settings.file import read_settings
+
+        return read_settings(self.folder, overrides)
+
+    def _run(
+        self,
+        kind: str,
+        when: Any,
+        direct: bool,
+        overrides: Mapping[str, Any] | None,
+        progress: Progress | None,
+    ) -> int:
+        settings = self._settings(overrides)
+        if not settings.sources and not self.database.exists():
+            raise ReservingError(
+                f"{self.folder} has no warehouse and no sources. Run `reserving load FILE`, or list sources in reserving.toml."
+            )
+        if not direct:
+            from flows.orchestration import run_flow
+
+            return run_flow(kind, self.folder, settings, dict(overrides or {}), when, progress)
+        from flows.pipelines import PIPELINES
+
+        runner = Runner(settings.compute.threads or default_threads(), progress)
+        return PIPELINES[kind](runner, self.database, settings, when)

@@ -1,0 +1,71 @@
+"""How steps and jobs are carried out. `Runner` does so directly; `flows.orchestration` by Prefect."""
+
+import os
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from typing import TYPE_CHECKING, Any, ParamSpec, Protocol, TypeVar
+
+if TYPE_CHECKING:
+    from warehouse.batches import Batch
+
+P = ParamSpec("P")
+J = TypeVar("J")
+R = TypeVar("R")
+R_co = TypeVar("R_co", covariant=True)
+
+
+class Progress:
+    """Hears how a run is going. This one keeps quiet."""
+
+    def step(self, name: str, done: float | None) -> None:
+        """`done` is the share of the step that is finished, where that is known."""
+
+    def say(self, text: str) -> None:
+        pass
+
+
+class Pending(Protocol[R_co]):
+    def result(self) -> R_co: ...
+
+
+def default_threads() -> int:
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min(cores or 1, 8)
+
+
+class Runner:
+    def __init__(self, workers: int, progress: Progress | None = None) -> None:
+        self.workers = workers
+        self.progress = progress or Progress()
+        self._name = ""
+
+    def step(self, function: Callable[P, R], *args: P.args, **kwargs: P.kwargs) -> R:
+        self._name = function.__name__.replace("_", " ")
+        self.progress.step(self._name, None)
+        return self.call(self._name, lambda: function(*args, **kwargs))
+
+    def call(self, name: str, work: Callable[[], R]) -> R:
+        return work()
+
+    def tracked(self, batches: Iterable["Batch"], segments: int) -> Iterator["Batch"]:
+        done = 0
+        for batch in batches:
+            yield batch
+            done += len(batch.segments)
+            self.progress.step(self._name, done / segments)
+
+    def map(self, function: Callable[[J], R], jobs: Iterable[J]) -> Iterator[R]:
+        """Results in the jobs' order. NumPy releases the interpreter lock, so threads do help."""
+        with ThreadPoolExecutor(self.workers) as pool:
+            yield from self.in_order(lambda job: pool.submit(function, job), jobs)
+
+    def in_order(self, submit: Callable[[J], Pending[Any]], jobs: Iterable[J]) -> Iterator[Any]:
+        """Keep only a few jobs in flight, so that memory does not grow with their number."""
+        pending: deque[Pending[Any]] = deque()
+        for job in jobs:
+            pending.append(submit(job))
+            if len(pending) > 2 * self.workers:
+                yield pending.popleft().result()
+        while pending:
+            yield pending.popleft().result()

@@ -1,0 +1,114 @@
+"""All the settings of a project."""
+
+import json
+from dataclasses import dataclass
+from datetime import date
+from typing import Any, Self, TypeVar
+
+from pydantic import Field, model_validator
+
+from flows.settings import sections as s
+from flows.settings.selections import HINDSIGHT, Selection
+from warehouse.reading.options import LoadOptions
+
+T = TypeVar("T", bound=s.Section)
+
+
+class Source(LoadOptions, s.Section):
+    path: str
+
+    @property
+    def options(self) -> LoadOptions:
+        return LoadOptions(**self.model_dump(exclude={"path"}))
+
+
+class Settings(s.Section):
+    amount_unit: s.Positive = Field(
+        1,
+        description="Currency in one unit of the amounts: 1000 for thousands. Schedule P is "
+        "always in thousands.",
+    )
+    sources: tuple[Source, ...] = ()
+    selections: tuple[Selection, ...] = ()
+    simulation: s.Simulation = s.Simulation()
+    factors: s.Factors = s.Factors()
+    tail: s.Tail = s.Tail()
+    mack: s.Mack = s.Mack()
+    lognormal: s.Lognormal = s.Lognormal()
+    collective: s.Collective = s.Collective()
+    pareto: s.Pareto = s.Pareto()
+    calibration: s.Calibration = s.Calibration()
+    reference: s.Reference = s.Reference()
+    company: s.Company = s.Company()
+    summary: s.Summary = s.Summary()
+    industry: s.Industry = s.Industry()
+    checks: s.Checks = s.Checks()
+    schedule: s.Schedule = s.Schedule()
+    export: s.Export = s.Export()
+    compute: s.Compute = s.Compute()
+
+    @model_validator(mode="after")
+    def _no_rivals(self) -> Self:
+        seen: dict[tuple[str, ...], int] = {}
+        for number, selection in enumerate(self.selections, 1):
+            for name, _ in selection.choices():
+                first = seen.setdefault((name, str(selection.scope)), number)
+                if first != number and name != "exclude":
+                    raise ValueError(
+                        f"selections {first} and {number} both set {name} for the same data; keep one"
+                    )
+        return self
+
+    def stored(self) -> str:
+        """JSON with every value spelt out, but for selections, where being unset has a meaning."""
+        selections = [each.model_dump(mode="json", exclude_unset=True) for each in self.selections]
+        return json.dumps(self.model_dump(mode="json") | {"selections": selections})
+
+    def for_segment(self, dataset: str, company: str, line: str) -> "Choices":
+        covering = [each for each in self.selections if each.covers(dataset, company, line)]
+        return Choices(self, tuple(sorted(covering, key=lambda each: each.specificity)))
+
+    def for_backtest(self) -> "Settings":
+        """No tail, as outcomes stop at the last age, and no figure picked with later knowledge."""
+        dropped = dict.fromkeys({*HINDSIGHT, "tail"})
+        kept = tuple(each.model_copy(update=dropped) for each in self.selections if not each.origin)
+        return self.model_copy(update={"selections": kept, "tail": s.Tail()})
+
+
+@dataclass(frozen=True)
+class Choices:
+    """The settings as they apply to one segment. `selections` run from general to specific."""
+
+    settings: Settings
+    selections: tuple[Selection, ...]
+
+    def all(self, name: str, origin: date | None = None, measure: str | None = None) -> list[Any]:
+        """Every value of `name` that applies, the most specific last.
+
+        A selection that names no measure is about losses, and leaves claim counts alone.
+        """
+        measures = (measure,) if measure and measure.endswith("_count") else (None, measure)
+        return [
+            getattr(each, name)
+            for each in self.selections
+            if getattr(each, name) is not None
+            and each.covers_origin(origin)
+            and each.measure in measures
+        ]
+
+    def one(self, name: str, origin: date | None = None, measure: str | None = None) -> Any:
+        return next(reversed(self.all(name, origin, measure)), None)
+
+    def section(self, base: T, origin: date | None = None, measure: str | None = None) -> T:
+        """`base`, with each of its values replaced by the most specific selection of it."""
+        for part in self.all(type(base).__name__.lower(), origin, measure):
+            base = base.model_copy(
+                update={key: getattr(part, key) for key in part.model_fields_set}
+            )
+        return base
+
+    def sets_for_origin(self, origin: date, names: tuple[str, ...]) -> bool:
+        return any(
+            each.origin and each.covers_origin(origin) and any(getattr(each, n) for n in names)
+            for each in self.selections
+        )

@@ -1,0 +1,284 @@
+"""The sections of `reserving.toml`. Each description is also the comment that `init` writes."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
+
+from warehouse.errors import suggestion
+
+Positive = Annotated[float, Field(gt=0)]
+Probability = Annotated[float, Field(gt=0, lt=1)]
+Rate = Annotated[float, Field(gt=-1, lt=5)]
+Form = Literal["exact", "approximate", "approximate_log", "normal"]
+Method = Literal["calibrated", "mack", "bootstrap", "collective_risk", "lognormal"]
+AVERAGE = r"^((volume|simple)(_[1-9]\d*)?|high_low(_corrected|_exact)?)$"
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(
+        frozen=True, extra="forbid", coerce_numbers_to_str=True, allow_inf_nan=False
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_names(cls, given: object) -> object:
+        for name in given if isinstance(given, dict) else ():
+            if name not in cls.model_fields:
+                raise ValueError(f'"{name}" is not a setting. {suggestion(name, cls.model_fields)}')
+        return given
+
+
+class Simulation(Section):
+    draws: int = Field(10_000, ge=100, le=1_000_000, description="Draws for each simulated method.")
+    seed: int = Field(0, ge=0, lt=2**63, description="The same seed gives the same draws.")
+    probabilities: tuple[Annotated[float, Field(ge=0.0001, le=0.9999)], ...] = Field(
+        (0.005, 0.01, 0.05, 0.1, 0.25, 0.5, 0.75, 0.8, 0.9, 0.95, 0.99, 0.995, 0.999),
+        min_length=1,
+        description="The probabilities at which percentiles are published.",
+    )
+    keep_runs: int = Field(
+        2, ge=1, description="The latest refreshes whose draws are kept; pinned runs keep theirs."
+    )
+
+    @field_validator("probabilities")
+    @classmethod
+    def _rising(cls, probabilities: tuple[float, ...]) -> tuple[float, ...]:
+        return tuple(sorted(set(probabilities)))
+
+
+class Factors(Section):
+    average: str = Field(
+        "volume",
+        pattern=AVERAGE,
+        description="The average behind the selected factors: volume, simple, volume_N or "
+        "simple_N (the latest N), high_low, high_low_corrected or high_low_exact.",
+    )
+    latest: int = Field(5, ge=1, le=1000, description="The N of the published simple_N average.")
+    window: int = Field(5, ge=2, le=1000, description="The latest ratios in a high-low average.")
+    drop: int = Field(1, ge=0, description="How many of the highest, and of the lowest, it drops.")
+
+    @model_validator(mode="after")
+    def _something_left(self) -> Self:
+        if 2 * self.drop >= self.window:
+            raise ValueError("drop must be less than half of window")
+        return self
+
+
+class Tail(Section):
+    method: Literal["none", "booked", "exponential", "fixed"] = Field(
+        "none", description="Development past the last age: none, booked, exponential or fixed."
+    )
+    factor: Positive | None = Field(None, description="The fixed tail.", examples=[1.05])
+    cv: float = Field(
+        0.4, ge=0, le=10, description="The coefficient of variation of the tail's excess over 1."
+    )
+    maximum: float = Field(
+        2.0, ge=1, description="An estimated tail is held between this and its reciprocal."
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _factor_means_fixed(cls, given: object) -> object:
+        given = {"factor": given} if isinstance(given, int | float) else given
+        if isinstance(given, dict) and given.get("factor") is not None:
+            return {"method": "fixed"} | given
+        return given
+
+    @model_validator(mode="after")
+    def _fixed_needs_factor(self) -> Self:
+        if self.method == "fixed" and self.factor is None:
+            raise ValueError("a fixed tail needs tail.factor")
+        return self
+
+
+class Mack(Section):
+    sigma: Literal["mack", "log_linear"] = Field(
+        "mack", description="The rule for a sigma that has a single ratio: mack or log_linear."
+    )
+
+
+class Lognormal(Section):
+    forms: tuple[Form, ...] = Field(
+        ("exact", "approximate", "normal"),
+        description="Kreps's forms to publish: exact, approximate, approximate_log, normal.",
+    )
+    window: int = Field(
+        5, ge=3, le=1000, description="The latest ratios that each factor rests on."
+    )
+    theta: float = Field(0, ge=0, le=10, description="The prior on sigma is 1 / sigma ** theta.")
+    data: Literal["lognormal", "normal"] = Field(
+        "lognormal", description="How factors are distributed: lognormal or normal."
+    )
+    lone_sigma: float = Field(0.001, ge=0, description="Sigma for an age with a single ratio.")
+    cap: float | None = Field(
+        None,
+        gt=1,
+        examples=[5],
+        description="The most an ultimate can be, as a multiple of its median. Without a cap the "
+        "exact form has no mean, sd or TVaR.",
+    )
+
+
+class Collective(Section):
+    severity_cv: float = Field(
+        3.0,
+        gt=0,
+        le=100,
+        description="The coefficient of variation of a paid claim, before limits.",
+    )
+    limit: Positive | None = Field(
+        None, description="The limit a claim, in currency.", examples=[500000]
+    )
+    paid_share: float = Field(
+        1.0, gt=0, le=1, description="The share of unsettled claims that will close with a payment."
+    )
+    average_claim_size: Positive | None = Field(
+        None, examples=[25000], description="In currency. It implies counts where there are none."
+    )
+    contagion: float | None = Field(
+        None, ge=-1, le=10, examples=[0.01], description="Hayne's c, in place of the estimate."
+    )
+    mixing: float | None = Field(
+        None, ge=0, le=10, examples=[0.05], description="Each origin's b, in place of the estimate."
+    )
+    overall_mixing: float | None = Field(
+        None, ge=0, le=10, examples=[0.001], description="The total's b, in place of the estimate."
+    )
+    mixing_rule: Literal["paper", "matched"] = Field(
+        "paper", description="paper solves equation 6.2; matched meets the variance among methods."
+    )
+    pareto_tail: bool = Field(
+        False, description="Use the segment's fitted Pareto for claims above its threshold."
+    )
+
+
+class Layer(Section):
+    attachment: Positive
+    limit: Positive | None = None
+
+
+class Pareto(Section):
+    threshold: Positive | None = Field(
+        None,
+        examples=[100000],
+        description="In the listing's units. Unset, it leaves about the largest tenth of the "
+        "claims, and at least 50.",
+    )
+    confidence: Probability = Field(0.9, description="Of the interval for q, and of claims needed.")
+    tolerance: Probability = Field(0.1, description="The error in q that claims needed allows.")
+    develop: bool = Field(True, description="Price with q developed to ultimate, where it can be.")
+    benchmark: Positive | str | None = Field(
+        None,
+        examples=["physicians"],
+        description="A q, or a name from the paper's table, to which a thin fit is weighted.",
+    )
+    layers: tuple[Layer, ...] = Field(
+        (),
+        examples=[[{"attachment": 100000, "limit": 400000}]],
+        description="Layers to price; no limit means unlimited. Unset: three, from the threshold "
+        "to ten times it.",
+    )
+    trend: Rate = Field(0.0, description="The annual trend in claim sizes.")
+    years: Positive | None = Field(
+        None, examples=[10], description="The years of experience in a listing that has no dates."
+    )
+    basic_limit: Positive | None = Field(
+        None,
+        examples=[100000],
+        description="The base of increased-limits factors. Unset: the threshold.",
+    )
+
+    @field_validator("benchmark")
+    @classmethod
+    def _in_the_table(cls, benchmark: float | str | None) -> float | str | None:
+        from analytics.pareto import BENCHMARKS  # SciPy loads only if a benchmark is set
+
+        if isinstance(benchmark, str) and benchmark not in BENCHMARKS:
+            raise ValueError(
+                f'"{benchmark}" is not in the table. {suggestion(benchmark, BENCHMARKS)}'
+            )
+        return benchmark
+
+
+class Calibration(Section):
+    line: str | None = Field(
+        None,
+        examples=["other_liability"],
+        description="The reference line to borrow from. Unset: the line of the segment's own name.",
+    )
+
+
+class Reference(Section):
+    dataset: str | None = Field(
+        None,
+        examples=["industry"],
+        description="A loaded dataset of annual triangles to calibrate on. Unset: the bundled "
+        "Schedule P data.",
+    )
+
+
+class Company(Section):
+    correlation: float | None = Field(
+        None, ge=0, le=1, examples=[0.25], description="Between lines, in place of the estimate."
+    )
+
+
+class Summary(Section):
+    methods: tuple[Method, ...] = Field(
+        ("calibrated", "mack", "bootstrap", "collective_risk", "lognormal"),
+        min_length=1,
+        description="A segment's headline is the first of these that can value it.",
+    )
+
+
+class Industry(Section):
+    companies: int = Field(45, ge=5, description="The largest writers of a line and year to use.")
+    mature_months: int = Field(36, ge=24, description="The age from which a year's error counts.")
+    horizon: int = Field(4, ge=1, le=20, description="Years to forecast past the last such year.")
+    fit: Literal["likelihood", "least_squares"] = Field(
+        "likelihood", description="How the AR(2) is fitted: likelihood or least_squares."
+    )
+    constant: bool = Field(False, description="Give the AR(2) a constant; the paper has none.")
+
+
+class Checks(Section):
+    blocking: tuple[str, ...] = Field(
+        (),
+        examples=[["paid_exceeds_reported"]],
+        description="Checks whose findings stop a refresh.",
+    )
+
+
+class Schedule(Section):
+    cron: str = Field("0 6 15 1,4,7,10 *", description="When `reserving schedule` refreshes.")
+    timezone: str = Field("UTC", description="The cron's time zone, such as America/New_York.")
+    port: int = Field(4200, ge=1, le=65535, description="Of the Prefect server, if one is started.")
+    retries: int = Field(5, ge=0, description="Further tries after a locked file or a server down.")
+    retry_seconds: float = Field(120, ge=0, description="The wait between those tries.")
+
+
+class Export(Section):
+    parquet: str | None = Field(
+        None, examples=["exports"], description="A folder for Parquet files."
+    )
+    xlsx: str | None = Field(
+        None, examples=["reserves.xlsx"], description="A workbook of exhibits."
+    )
+    report: str | None = Field(None, examples=["report.html"], description="The HTML report.")
+    postgres: bool = Field(
+        False, description="Publish to the PostgreSQL database in RESERVING_POSTGRES_URL."
+    )
+    postgres_schema: str = Field("mart", description="The schema that is published to.")
+    postgres_draws: bool = Field(
+        True, description="Include reserve_draws, by far the largest view."
+    )
+
+
+class Compute(Section):
+    threads: int | None = Field(
+        None, ge=1, examples=[4], description="Batches valued at once. Unset: one a core, up to 8."
+    )
+    dask_scheduler: str | None = Field(
+        None, examples=["tcp://127.0.0.1:8786"], description="Send batches to this Dask cluster."
+    )
+    wait_seconds: float = Field(600, ge=0, description="How long to wait for another writer.")

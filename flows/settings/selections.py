@@ -1,0 +1,127 @@
+"""An actuary's choices for part of the data, and which of them applies where."""
+
+import re
+from collections.abc import Iterator
+from datetime import date
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from flows.settings.sections import (
+    AVERAGE,
+    Calibration,
+    Collective,
+    Pareto,
+    Positive,
+    Rate,
+    Section,
+    Tail,
+)
+from warehouse.errors import suggestion
+from warehouse.periods import origin_start
+
+PROJECTIONS = (
+    "paid_chain_ladder",
+    "reported_chain_ladder",
+    "booked_chain_ladder",
+    "paid_bornhuetter_ferguson",
+    "reported_bornhuetter_ferguson",
+    "paid_cape_cod",
+    "reported_cape_cod",
+    "paid_severity",
+    "paid_hindsight",
+    "paid_chain_ladder_adjusted",
+    "reported_chain_ladder_adjusted",
+    "paid_severity_adjusted",
+    "paid_hindsight_adjusted",
+)
+SCOPE = ("origin", "company", "line", "dataset", "measure")  # from the most specific down
+BY_MEASURE = {"average", "exclude", "factors", "tail"}
+NOT_BY_ORIGIN = {"severity_trend", "amount_unit", "pareto", "calibration"}
+HINDSIGHT = {"exclude", "factors", "expected_loss_ratio", "ultimate", "severity_trend"}
+
+
+class Selection(Section):
+    dataset: str | None = None
+    line: str | None = None
+    company: str | None = None
+    origin: str | None = None
+    measure: Literal["paid", "reported", "booked", "reported_count", "closed_count"] | None = None
+
+    average: Annotated[str, Field(pattern=AVERAGE)] | None = None
+    exclude: tuple[int, ...] | None = None
+    factors: dict[int, Positive] | None = None
+    tail: Tail | None = None
+    expected_loss_ratio: Annotated[float, Field(ge=0, le=10)] | None = None
+    severity_trend: Rate | None = None
+    weights: dict[str, Annotated[float, Field(ge=0)]] | None = None
+    ultimate: float | None = None
+    amount_unit: Positive | None = None
+    collective: Collective | None = None
+    pareto: Pareto | None = None
+    calibration: Calibration | None = None
+
+    reason: str | None = None
+
+    @field_validator("origin", mode="before")
+    @classmethod
+    def _names_a_period(cls, origin: object) -> str | None:
+        if origin is not None and origin_start(str(origin)) is None:
+            raise ValueError(
+                f'write the origin "{origin}" as 2021, "2021Q3", "2021H2" or "2021-07"'
+            )
+        return None if origin is None else str(origin)
+
+    @field_validator("weights")
+    @classmethod
+    def _known_projections(cls, weights: dict[str, float] | None) -> dict[str, float] | None:
+        for name in weights or {}:
+            if name not in PROJECTIONS:
+                raise ValueError(f'"{name}" is not a projection. {suggestion(name, PROJECTIONS)}')
+        if weights is not None and not sum(weights.values()):
+            raise ValueError("at least one weight must be above zero")
+        return weights
+
+    @model_validator(mode="after")
+    def _fits_its_scope(self) -> Self:
+        chosen = {name.partition(".")[0] for name, _ in self.choices()}
+        if not chosen:
+            raise ValueError("it chooses nothing")
+        if self.origin is None and (stray := chosen & {"exclude", "ultimate"}):
+            raise ValueError(f"{min(stray)} needs an origin")
+        if self.origin and (stray := chosen & NOT_BY_ORIGIN):
+            raise ValueError(f"{min(stray)} cannot be set for one origin")
+        if self.origin and self.collective and "overall_mixing" in self.collective.model_fields_set:
+            raise ValueError("collective.overall_mixing cannot be set for one origin")
+        if self.measure and (stray := chosen - BY_MEASURE):
+            raise ValueError(f"{min(stray)} cannot be set for one measure")
+        return self
+
+    @property
+    def specificity(self) -> tuple[bool, ...]:
+        return tuple(getattr(self, name) is not None for name in SCOPE)
+
+    @property
+    def scope(self) -> dict[str, str]:
+        return {name: getattr(self, name) for name in SCOPE if getattr(self, name) is not None}
+
+    def choices(self) -> Iterator[tuple[str, Any]]:
+        """Each thing chosen, under a dotted name."""
+        given = self.model_dump(exclude={*SCOPE, "reason"}, exclude_unset=True, exclude_none=True)
+        for name, value in given.items():
+            if isinstance(value, dict) and name != "weights":
+                yield from ((f"{name}.{key}", part) for key, part in value.items())
+            else:
+                yield name, value
+
+    def covers(self, dataset: str, company: str, line: str) -> bool:
+        pairs = ((self.dataset, dataset), (self.company, company), (self.line, line))
+        return all(wanted in (None, actual) for wanted, actual in pairs)
+
+    def covers_origin(self, origin: date | None) -> bool:
+        """A bare year covers every origin that starts in it."""
+        if self.origin is None or origin is None:
+            return self.origin is None
+        if re.fullmatch(r"\d{4}", self.origin):
+            return origin.year == int(self.origin)
+        return origin == origin_start(self.origin)

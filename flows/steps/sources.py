@@ -1,0 +1,39 @@
+"""Loads the sources that the settings list, where they are new or changed."""
+
+import glob
+from pathlib import Path
+
+from flows.runner import Runner
+from flows.settings.model import Settings
+from warehouse.bundled import BUNDLED
+from warehouse.errors import ReservingError
+from warehouse.loading.loads import load
+from warehouse.reading.source import Source
+
+
+def load_sources(database: Path, settings: Settings, runner: Runner) -> None:
+    folder = database.parent
+    sources = [
+        Source.of(path, source.options, folder)
+        for source in settings.sources
+        for path in _expand(source.path, folder, runner)
+    ]
+    for loaded in load(database, sources, settings.compute.wait_seconds):
+        if loaded.load_id is not None:
+            runner.progress.say(str(loaded))
+
+
+def _expand(pattern: str, folder: Path, runner: Runner) -> list[str | Path]:
+    path = folder / Path(pattern).expanduser()
+    if pattern == BUNDLED or path.is_file():
+        return [pattern if pattern == BUNDLED else path]
+    if not glob.has_magic(pattern):
+        raise ReservingError(
+            f"reserving.toml, sources: there is no file {path}. Mend the path or remove the source."
+        )
+    matches = glob.glob(str(Path(pattern).expanduser()), root_dir=folder, recursive=True)  # noqa: PTH207
+    # Excel keeps a lock file, ~$name.xlsx, beside each open workbook.
+    files = [folder / name for name in sorted(matches) if not Path(name).name.startswith("~$")]
+    if not files:
+        runner.progress.say(f"No file matches the source {pattern}.")
+    return [file for file in files if file.is_file()]
