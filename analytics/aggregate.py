@@ -23,6 +23,8 @@ SLIVER = 1e-6  # the probability that one grid may leave above its top
 TILT = 10.0  # what wraps round the grid is damped by exp(-TILT), so it shows as lost mass
 FEWEST_BUCKETS, MOST_BUCKETS = 2**14, 2**22
 VARIANCE_TOLERANCE = 0.002  # what rounding claims to the grid may add, relatively
+MOST_CLAIMS = 1e8
+BLUR = 0.02  # the probability of a total that is not zero but is rounded to it
 FINE_STEP, COARSEST_STEP = 0.0025, 0.02  # bucket widths, as shares of the mean
 
 
@@ -52,6 +54,10 @@ class Counts:
         """Hayne's equations 6.1, summed, for claims with these first and second moments."""
         shared = self.effective_contagion * (self.mean * first) ** 2
         return max(self.expected * second - self.fixed * first**2 + shared, 0.0)
+
+    def all_below(self, chance: float) -> float:
+        """The probability that every claim is below an amount, if each is with this chance."""
+        return float(np.exp(self.log_generating(np.array([chance], dtype=complex))[0].real))
 
     def log_generating(self, z: Spectrum) -> Spectrum:
         c = self.effective_contagion
@@ -126,11 +132,14 @@ def compound(severity: Severity, counts: Counts) -> Aggregate:
     mean = counts.expected * first
     if mean == 0:
         return Aggregate.certain(0.0)
+    if counts.expected > MOST_CLAIMS:
+        raise CannotValue(f"over {MOST_CLAIMS:.0e} claims are past the transform's precision")
     largest = severity.exceeded_with(SLIVER / max(counts.expected, 1))
     body = counts.variance_of_total(*(float(severity.moment(order, largest)) for order in (1, 2)))
     # A sum of positive claims has a lower tail no heavier than the normal of this spread.
     spread = np.sqrt(body + counts.fixed * first**2)
     low = max(mean - 10 * spread, 0.0)
+    unpaid = 1 - float(severity.moment(1, first * 1e-8)) / (first * 1e-8)
 
     def attempt(span: float) -> Aggregate:
         buckets = _buckets(span, max(mean, first))
@@ -139,7 +148,8 @@ def compound(severity: Severity, counts: Counts) -> Aggregate:
             claim = discretise(severity, step, buckets)
             rounded = np.append(claim, 1 - claim.sum()) @ (step * np.arange(len(claim) + 1)) ** 2
             added = counts.expected * (rounded - severity.moment(2, step * len(claim)))
-            if added <= VARIANCE_TOLERANCE * body + (1e-4 * mean) ** 2:
+            blurred = counts.all_below(claim[0]) - counts.all_below(unpaid)
+            if added <= VARIANCE_TOLERANCE * body + (1e-4 * mean) ** 2 and blurred <= BLUR:
                 break
             if (buckets := buckets * 2) > MOST_BUCKETS:
                 raise CannotValue(

@@ -19,6 +19,10 @@ class CannotValue(Exception):
     """The data do not support the method. The message says why."""
 
 
+class NotApplicable(CannotValue):
+    """The method needs a kind of data that the segment never had. It is no fault."""
+
+
 def floats(values: ArrayLike) -> Floats:
     return np.asarray(values, dtype=np.float64)
 

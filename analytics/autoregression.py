@@ -44,7 +44,7 @@ def regress_on_lags(series: Floats, lags: tuple[int, int], constant: bool = Fals
     design = np.column_stack(columns + [np.ones(len(series) - start)] * constant)
     coefficients = np.linalg.lstsq(design, series[start:])[0]
     residuals = series[start:] - design @ coefficients
-    return Regression(coefficients, float(np.sqrt(residuals @ residuals / (len(residuals) - 1))))
+    return Regression(coefficients, float(residuals.std(ddof=1)))
 
 
 def least_squares(series: Floats, constant: bool = False) -> AR2:

@@ -39,7 +39,7 @@ def bootstrap(
 
 def _fitted(triangle: Floats, factors: Floats) -> Floats:
     ultimates = chain_ladder(triangle[None], factors[None])[0]
-    return ultimates[:, None] / to_ultimate(factors[None])
+    return floats(ultimates[:, None] / to_ultimate(factors[None]))
 
 
 def _since_last_observed(cumulative: Floats, observed: Bools) -> Floats:

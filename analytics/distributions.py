@@ -32,7 +32,7 @@ class Summary:
 
 def midpoints(count: int) -> Floats:
     """Evenly spaced probabilities. The quantiles at them stand in for a sorted sample."""
-    return (np.arange(count) + 0.5) / count
+    return floats((np.arange(count) + 0.5) / count)
 
 
 def sample_percentiles(ordered: Floats, probabilities: Floats) -> Floats:
@@ -64,7 +64,7 @@ def lognormal_percentiles(mean: Floats, variance: Floats, probabilities: Floats)
     z, sigma = ndtri(probabilities), _log_sigma(mean, variance)
     lognormal = mean[..., None] * np.exp(sigma * z - sigma**2 / 2)
     normal = mean[..., None] + np.sqrt(variance)[..., None] * z
-    return np.where(mean[..., None] > 0, lognormal, normal)
+    return floats(np.where(mean[..., None] > 0, lognormal, normal))
 
 
 def lognormal_summary(mean: Floats, variance: Floats, probabilities: Floats) -> Summary:

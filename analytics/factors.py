@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from analytics.arrays import Bools, Floats, Ints, at_latest_age, divide, latest
+from analytics.arrays import Bools, Floats, Ints, at_latest_age, divide, floats, latest
 
 
 @dataclass(frozen=True)
@@ -80,7 +80,7 @@ def to_ultimate(factors: Floats, tail: Floats | float = 1.0) -> Floats:
     """The product of the factors from each age on, and the tail: (segments, ages)."""
     chain = np.empty((factors.shape[0], factors.shape[1] + 1))
     chain[:, :-1], chain[:, -1] = factors, tail
-    return np.cumprod(chain[:, ::-1], axis=1)[:, ::-1]
+    return floats(np.cumprod(chain[:, ::-1], axis=1)[:, ::-1])
 
 
 def develop(triangles: Floats, multiples: Floats) -> Floats:

@@ -29,13 +29,14 @@ class YearFit:
 
 @dataclass(frozen=True)
 class SigmaLink:
-    """sigma = intercept + slope |mu|."""
+    """sigma = intercept + slope |mu|, and no less than `least`: the slope may be negative."""
 
     intercept: float
     slope: float
+    least: float = 1e-9
 
     def sigma(self, mu: Floats) -> Floats:
-        return np.maximum(self.intercept + self.slope * np.abs(mu), 1e-9)
+        return np.maximum(self.intercept + self.slope * np.abs(mu), self.least)
 
 
 @dataclass(frozen=True)
@@ -56,7 +57,8 @@ def fit_year(ratios: Floats) -> YearFit:
 
 
 def fit_link(mu: Floats, sigma: Floats) -> SigmaLink:
-    return SigmaLink(*map(float, fit_line(np.abs(mu), sigma)))
+    intercept, slope = fit_line(np.abs(mu), sigma)
+    return SigmaLink(float(intercept), float(slope), max(float(sigma.min()), 1e-9))
 
 
 def cone(mean: float, sd: float, link: SigmaLink, probabilities: Floats) -> Cone:
@@ -76,7 +78,7 @@ def cone(mean: float, sd: float, link: SigmaLink, probabilities: Floats) -> Cone
         mu=mean + sd * ndtri(probabilities),
         industry_ratio=floats(np.interp(probabilities, grid, industry)),
         company_ratio=np.exp(company),
-        mean_ratio=float(industry.mean()) if abs(link.slope) * sd < 1 else np.nan,
+        mean_ratio=float(industry.mean()) if link.slope * sd < 1 else np.nan,
     )
 
 

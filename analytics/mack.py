@@ -72,7 +72,7 @@ def _filled(estimated: Floats, rule: SigmaRule) -> Floats:
         intercept, slope = fit_line(place, log_of_positive(estimated))
         fitted = np.exp(intercept[:, None] + slope[:, None] * place)
         filled = np.where(np.isnan(estimated), fitted, estimated)
-    for link in np.flatnonzero(np.isnan(filled).any(axis=0)):
+    for link in map(int, np.flatnonzero(np.isnan(filled).any(axis=0))):
         if link > 0:
             last, before = filled[:, link - 1], filled[:, max(link - 2, 0)]
             guess = np.fmin(divide(last**2, before), np.fmin(before, last))

@@ -58,7 +58,7 @@ class LargeClaims:
 
     @property
     def logs(self) -> Floats:
-        return np.log(self.amounts / self.threshold)
+        return floats(np.log(self.amounts / self.threshold))
 
 
 @dataclass(frozen=True)

@@ -17,12 +17,12 @@ from datetime import date
 from pathlib import Path
 from typing import Any, TypeVar
 
-from prefect import Flow, Task, flow, get_run_logger, task
+from prefect import Flow, State, Task, flow, get_run_logger, task
 from prefect.artifacts import create_markdown_artifact
 from prefect.cache_policies import NO_CACHE
 from prefect.runtime import flow_run
 from prefect.settings import get_current_settings
-from prefect.states import Completed, State
+from prefect.states import Completed
 from prefect.task_runners import TaskRunner, ThreadPoolTaskRunner
 
 from flows.pipelines import PIPELINES
@@ -52,9 +52,20 @@ def _batch(sealed: _Sealed) -> Any:
     return sealed.function(sealed.job)
 
 
+class _Local:
+    """A step's work, which holds the database. Prefect sends a parent task's arguments along with
+    each batch; a worker gets this one empty."""
+
+    def __init__(self, work: Callable[[], Any]) -> None:
+        self.work = work
+
+    def __reduce__(self) -> tuple[type[object], tuple[()]]:
+        return object, ()
+
+
 @task(cache_policy=NO_CACHE, persist_result=False)
-def _step(work: Callable[[], Any]) -> Any:
-    return work()
+def _step(local: _Local) -> Any:
+    return local.work()
 
 
 def _is_temporary(_task: Task[..., Any], _run: Any, state: State[Any]) -> bool:
@@ -76,7 +87,7 @@ class PrefectRunner(Runner):
         }
 
     def call(self, name: str, work: Callable[[], R]) -> R:
-        result: R = _step.with_options(name=name, **self._retrying)(work)
+        result: R = _step.with_options(name=name, **self._retrying)(_Local(work))
         return result
 
     def map(self, function: Callable[[J], R], jobs: Iterable[J]) -> Iterator[R]:
@@ -174,7 +185,7 @@ def _with_workers(chosen: Flow[..., int], settings: Settings) -> Flow[..., int]:
 def _dask(address: str) -> TaskRunner[Any]:
     try:
         from distributed import Client
-        from prefect_dask import DaskTaskRunner
+        from prefect_dask.task_runners import DaskTaskRunner
     except ImportError:
         raise ReservingError(
             "compute.dask_scheduler needs the dask extra: run `uv sync --extra dask`."

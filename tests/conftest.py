@@ -1,12 +1,21 @@
 import os
+import shutil
+from datetime import date
 from pathlib import Path
 
-import pytest
-from hypothesis import settings
-
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 # Set before anything imports Prefect, which would otherwise report usage.
 os.environ["DO_NOT_TRACK"] = "1"
 os.environ["PREFECT_SERVER_ANALYTICS_ENABLED"] = "false"
+
+import pytest
+from filelock import FileLock
+from hypothesis import settings
+
+from flows import Project
+from flows.demo import synthetic_claims
+from tests.support import DATA, Workspace, reserving
+from warehouse.writer import writing
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=25)
 settings.load_profile("seeded")
@@ -20,3 +29,66 @@ def public():
     if not folder.is_dir():
         pytest.skip("third-party data files are absent; RESERVING_PUBLIC_DATA names their folder")
     return folder
+
+
+@pytest.fixture(scope="session")
+def built_once(tmp_path_factory):
+    """Build a folder once for the whole run, however many processes share it."""
+    base = tmp_path_factory.getbasetemp()
+    base = base.parent if "PYTEST_XDIST_WORKER" in os.environ else base
+
+    def build(name, builder):
+        with FileLock(base / f"{name}.lock"):
+            if not (base / f"{name}.done").exists():
+                (base / name).mkdir(exist_ok=True)
+                builder(base / name)
+                (base / f"{name}.done").touch()
+        return base / name
+
+    return build
+
+
+@pytest.fixture(scope="session")
+def empty_database(built_once):
+    def create(folder):
+        with writing(folder / "reserving.duckdb"):
+            pass
+
+    return built_once("empty", create) / "reserving.duckdb"
+
+
+@pytest.fixture
+def space(tmp_path, empty_database):
+    """A project with an empty warehouse."""
+    shutil.copy(empty_database, tmp_path)
+    return Workspace(tmp_path)
+
+
+@pytest.fixture(scope="session")
+def demo(built_once):
+    """The demo, made as a user makes it: through Prefect, with no server set up."""
+
+    def create(folder):
+        done = reserving("demo", folder, env={"PREFECT_HOME": str(folder / "prefect")})
+        (folder / "output.txt").write_text(done.stdout + done.stderr)
+
+    return Project(built_once("demo", create))
+
+
+@pytest.fixture(scope="session")
+def published(built_once):
+    """A small warehouse with a row in every view, and with awkward names."""
+
+    def create(folder):
+        space = Workspace(folder)
+        space.load("bundled:schedule-p", line="medical_malpractice")
+        space.load(DATA / "medmal.csv", company="=1+1", line='</script><img src=x onerror="document.title=1">')
+        space.load(synthetic_claims(), dataset="claims")
+        space.add("origin,age,paid\n2020,12,5\n", dataset="tiny")
+        space.add("origin,age,paid\n2020,12,6\n", dataset="tiny")
+        space.write("reserving.toml", '[[selections]]\ndataset = "cas"\ntail = 1.01\n')
+        space.run(date(2006, 12, 31), simulation__draws=100)
+        space.run(simulation__draws=100)
+        space.backtest([2005], direct=True, settings={"simulation.draws": 100})
+
+    return Workspace(built_once("published", create))

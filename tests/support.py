@@ -1,8 +1,15 @@
 """Helpers that several test modules share."""
 
+import os
+import socket
+import subprocess
+import sys
+import time
 from pathlib import Path
 
 import numpy as np
+
+from flows import Project
 
 ROOT = Path(__file__).parents[1]
 DATA = ROOT / "tests" / "data"
@@ -11,3 +18,88 @@ DATA = ROOT / "tests" / "data"
 def triangle(name):
     """A wide triangle from tests/data, as a batch of one: (1, origins, ages)."""
     return np.genfromtxt(DATA / f"{name}.csv", delimiter=",", skip_header=1)[None, :, 1:]
+
+
+def table(name):
+    return np.genfromtxt(DATA / f"{name}.csv", delimiter=",", names=True)
+
+
+def medmal(column):
+    """One of Hayne's triangles, as a batch of one."""
+    rows, cells = table("medmal"), np.full((1, 8, 8), np.nan)
+    cells[0, rows["accident_year"].astype(int) - 1985, rows["age_months"].astype(int) // 12 - 1] = rows[column]
+    return cells
+
+
+def ragged(*origins):
+    """A batch of one triangle, from each origin's values; None is a missing cell."""
+    width = max(map(len, origins))
+    return np.array([[[*row, *[None] * (width - len(row))] for row in origins]], dtype=float)
+
+
+class Workspace(Project):
+    """A project, with shorthands for writing its files and reading its views."""
+
+    def write(self, name, text):
+        (path := self.folder / name).parent.mkdir(exist_ok=True)
+        path.write_text(text, encoding="utf-8")
+        return path
+
+    def add(self, text, name="input.csv", **options):
+        return self.load(self.write(name, text), **options)[0]
+
+    def run(self, as_of=None, **settings):
+        """A quick direct refresh. In a setting's name, `__` stands for the dot."""
+        dotted = {name.replace("__", "."): value for name, value in settings.items()}
+        return self.refresh(as_of, direct=True, settings={"simulation.draws": 500} | dotted)
+
+    def rows(self, sql, *parameters):
+        return self.query(sql, parameters).rows()
+
+    def one(self, sql, *parameters):
+        return self.query(sql, parameters).item()
+
+    def cells(self, measure="paid"):
+        """The stored cells as they now stand: {(origin year, age): value}."""
+        sql = "select year(origin), age_months, value from core.cells_after(9999) where measure = ?"
+        return {(year, age): value for year, age, value in self.rows(sql, measure)}
+
+    def findings(self, check):
+        return [m for (m,) in self.rows("select message from mart.data_quality where check_name = ?", check)]
+
+
+def command(*arguments):
+    return [sys.executable, "-m", "flows", *map(str, arguments)]
+
+
+def environment(extra=None):
+    """This process's, less any Prefect server of the developer's own."""
+    kept = {name: value for name, value in os.environ.items() if not name.startswith(("PREFECT_", "DO_NOT"))}
+    return kept | (extra or {})
+
+
+def reserving(*arguments, env=None, check=True, **options):
+    done = subprocess.run(command(*arguments), capture_output=True, text=True, env=environment(env), timeout=540, **options)
+    assert not check or done.returncode == 0, done.stdout + done.stderr
+    return done
+
+
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+def wait_for(condition, seconds=240, pause=0.2):
+    deadline = time.monotonic() + seconds
+    while not (result := condition()):
+        assert time.monotonic() < deadline, "gave up waiting"
+        time.sleep(pause)
+    return result
+
+
+def differing_views(first, second, where=""):
+    """The mart's result views whose rows differ between two projects."""
+    views = first.query("select view_name from duckdb_views() where schema_name = 'history'")["view_name"]
+    digest = "select count(*), sum(hash(each))::varchar from mart.{} as each " + where
+    return [view for view in views if not first.query(digest.format(view)).equals(second.query(digest.format(view)))]

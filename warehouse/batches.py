@@ -1,6 +1,6 @@
 """Turns the cells known at a date into batches of arrays."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from typing import Any
@@ -118,7 +118,7 @@ def batches(session: Session) -> Iterator[Batch]:
             )
 
 
-def to_array(rows: pl.DataFrame, column: str, axes: dict[str, Sequence[Any]]) -> Array:
+def to_array(rows: pl.DataFrame, column: str, axes: Mapping[str, Sequence[Any]]) -> Array:
     """`column`, laid out along sorted `axes` that hold every row's keys."""
     values = np.full([len(labels) for labels in axes.values()], np.nan)
     places = tuple(

@@ -1,10 +1,13 @@
 """The file's format version, and the migrations that bring an older file up to it."""
 
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from warehouse.errors import ReservingError
-from warehouse.session import Session
 from warehouse.sql_files import SqlFile, sql_files
+
+if TYPE_CHECKING:  # a reader needs neither SQLAlchemy nor Polars
+    from warehouse.session import Session
 
 HAS_VERSION = """
     select count(*) from duckdb_tables()
@@ -25,7 +28,7 @@ def refuse_newer(path: Path, stored: int) -> None:
         )
 
 
-def migrate(session: Session, path: Path) -> None:
+def migrate(session: "Session", path: Path) -> None:
     stored = session.scalar(VERSION) if session.scalar(HAS_VERSION) else 0
     refuse_newer(path, stored)
     for version, file in migrations().items():

@@ -77,7 +77,7 @@ def _full_disk_explained(path: Path) -> Iterator[None]:
         if any(sign in str(error) for sign in _FULL):
             raise ReservingError(
                 f"The disk is full: writing {path} needs room for a second copy of it and for the "
-                "new results. Free some space and try again; the warehouse was not changed."
+                "new results. Free some space and try again; the earlier results are whole."
             ) from error
         raise
 

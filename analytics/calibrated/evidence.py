@@ -5,7 +5,7 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 
-from analytics.arrays import Bools, Floats, Ints, at_latest_age, divide, latest, latest_age
+from analytics.arrays import Bools, Floats, Ints, at_latest_age, divide, floats, increments, latest, latest_age
 from analytics.calibrated.peers import Pattern, steadied_factors
 from analytics.factors import to_ultimate
 from analytics.mack import mack
@@ -40,6 +40,7 @@ class Evidence:
     origin_risks: Floats  # (segments, origins, RISKS)
     paid: Floats  # (segments, origins)
     sparse: Bools  # (segments,): some paid cell is zero or less, a year or more into its origin
+    stillness: Floats  # (segments,): how often an origin with losses pays nothing in an early age
     paid_multiples: Floats  # (segments, ages): steadied factors to the last age
 
     @property
@@ -57,6 +58,7 @@ def gather(book: Book, peers: Mapping[str, Pattern]) -> Evidence:
     estimates = np.full((*paid.shape, len(ESTIMATES)), np.nan)
     errors, origin_errors = np.zeros((len(paid), 2)), np.zeros((*paid.shape, 2))
     multiples = {}
+    ultimates: dict[str, Floats]
     for measure, cells in book.triangles.items():
         current = np.nan_to_num(latest(cells))
         if measure == "booked":  # within its period, an origin is booked for the earned part only
@@ -84,8 +86,17 @@ def gather(book: Book, peers: Mapping[str, Pattern]) -> Evidence:
         _risks(estimates[..., held], np.sqrt(origin_errors)),
         paid,
         np.asarray((paid_cells[..., book.ages >= 12] <= 0).any(axis=(1, 2))),
+        _stillness(paid_cells, book.ages),
         multiples["paid"],
     )
+
+
+def _stillness(paid: Floats, ages: Floats) -> Floats:
+    """Near 0 for a book of many claims, and near 1 for a book of a few, whatever the units."""
+    early = increments(paid)[..., ages <= 60]
+    counted = ~np.isnan(early) & (np.abs(paid) > 0).any(axis=2, keepdims=True)
+    share = divide((counted & (early == 0)).sum(axis=(1, 2)), counted.sum(axis=(1, 2)))
+    return floats(np.nan_to_num(share, nan=1.0))
 
 
 def _cape_cod(current: Floats, multiples: Floats, premium: Floats | None) -> Floats:

@@ -16,7 +16,7 @@ from analytics.calibrated.hindsight import Errors, Reference, past_errors, patte
 from analytics.calibrated.peers import Pattern
 from analytics.distributions import midpoints
 
-GROUPS = ("steady", "volatile", "sparse_open", "sparse_settled", "closed")
+GROUPS = ("steady", "volatile", "sparse", "lumpy", "closed")
 CLOSED = GROUPS.index("closed")  # no estimate sees anything left to pay
 FREEDOM = 4  # of the Student's t loss that keeps outliers from steering the fit
 FEWEST_ERRORS = 100  # for the fit, and for a group to have a shape of its own
@@ -32,6 +32,9 @@ class Formula:
 
     def scale(self, risks: Floats) -> Floats:
         return floats(np.sqrt(((risks * self.loadings) ** 2).sum(axis=-1)))
+
+    def volatility(self, risks: Floats) -> Floats:
+        return divide(self.scale(risks), risks[..., -1])
 
     def unit(self, risks: Floats, paid: Floats) -> Floats:
         """What errors are measured in: the scale, or for a closed book its payments so far."""
@@ -49,29 +52,27 @@ class Calibration:
     peers: dict[int, dict[str, Pattern]]  # by line and measure
 
     def groups(self, evidence: Evidence) -> Ints:
-        paid = evidence.paid.sum(axis=1)
-        return _groups(self.formula, self.splits, evidence.risks, paid, evidence.sparse)
+        return _groups(self.formula, self.splits, evidence)
 
 
 def calibrate(reference: Reference, now: int) -> Calibration:
     errors = past_errors(reference, now)
     if errors is None or (errors.risks[:, -1] > 0).sum() < FEWEST_ERRORS:
         raise CannotValue("the reference data hold too few past errors at this valuation date")
-    sparse, live = errors.sparse.astype(bool), errors.risks[:, -1] > 0
+    sparse, live = errors.sparse, errors.risks[:, -1] > 0
     formula = _fit(errors.of(live))
     misses = errors.outcome - formula.centre(errors.estimates)
     scores = misses / formula.unit(errors.risks, errors.paid)
-    volatility, openness = _traits(formula, errors.risks, errors.paid)
     full = live & ~sparse
-    splits = _median(volatility[full]), _median(openness[live & sparse])
-    group = _groups(formula, splits, errors.risks, errors.paid, sparse)
+    splits = _median(formula.volatility(errors.risks[full])), _median(errors.stillness[live & sparse])
+    group = _groups(formula, splits, errors)
     shapes = [scores[group == each] for each in range(CLOSED)]
     shapes = [shape if len(shape) >= FEWEST_ERRORS else scores[live] for shape in shapes]
     newest = reference.newest_origin(now)
     return Calibration(
         formula,
         splits,
-        tuple(np.sort(shape) for shape in [*shapes, scores[~live]]),
+        tuple(_shape(shape) for shape in [*shapes, scores[~live]]),
         _shared_sd(scores[full], errors.year[full], errors.line[full]),
         _correlation(scores[full], errors.year[full], errors.company[full]),
         len(scores),
@@ -110,18 +111,17 @@ def _median(values: Floats) -> float:
     return float(np.median(values)) if len(values) else 0.0
 
 
-def _traits(formula: Formula, risks: Floats, paid: Floats) -> tuple[Floats, Floats]:
-    size = risks[..., -1]
-    return divide(formula.scale(risks), size), divide(size, size + np.abs(paid))
+def _groups(formula: Formula, splits: tuple[float, float], rows: Errors | Evidence) -> Ints:
+    """Places in `GROUPS`. Full triangles split by volatility, and sparse ones by stillness."""
+    volatile, lumpy = formula.volatility(rows.risks) > splits[0], rows.stillness > splits[1]
+    return np.where(rows.risks[..., -1] > 0, np.where(rows.sparse, 2 + lumpy, volatile), CLOSED)
 
 
-def _groups(
-    formula: Formula, splits: tuple[float, float], risks: Floats, paid: Floats, sparse: Bools
-) -> Ints:
-    """Places in `GROUPS`. Full triangles split by scale over size; sparse ones by share unpaid."""
-    volatility, openness = _traits(formula, risks, paid)
-    group = np.where(sparse, 2 + (openness < splits[1]), 0 + (volatility > splits[0]))
-    return np.where(risks[..., -1] > 0, group, CLOSED)
+def _shape(scores: Floats) -> Floats:
+    """Sorted, with the outermost thousandth pulled in: no one freak should set the mean."""
+    if len(scores) == 0:
+        return scores
+    return floats(np.clip(np.sort(scores), *np.quantile(scores, [0.001, 0.999])))
 
 
 def _shared_sd(scores: Floats, year: Ints, line: Ints) -> float:
@@ -154,7 +154,7 @@ def simulate(
         np.abs(evidence.paid[0]) if group == CLOSED else formula.scale(evidence.origin_risks[0])
     )
     if scale == 0 or len(shape) == 0:
-        raise CannotValue("no estimate sees anything left to pay, and no like book shows the error")
+        raise CannotValue("nothing has been paid or is expected by the last age, so there is no scale")
     own = np.interp(midpoints(draws), midpoints(len(shape)), shape)
     errors = rng.permutation(own)
     if group != CLOSED:

@@ -233,6 +233,9 @@ class Summary(Section):
 
 class Industry(Section):
     companies: int = Field(45, ge=5, description="The largest writers of a line and year to use.")
+    least_share: float = Field(
+        0.001, ge=0, lt=1, description="Of the line's premium in a year, for a writer to be used."
+    )
     mature_months: int = Field(36, ge=24, description="The age from which a year's error counts.")
     horizon: int = Field(4, ge=1, le=20, description="Years to forecast past the last such year.")
     fit: Literal["likelihood", "least_squares"] = Field(

@@ -140,6 +140,12 @@ def _publish_parts(
         group_errors=len(learnt.shapes[group]),
         all_errors=learnt.errors,
     )
+    if model.GROUPS[group] == "lumpy":
+        message = (
+            "Payments are few and far between. Such books usually pay little and now and then a "
+            "great deal, so the mean can lie above most percentiles."
+        )
+        v.flag(row, "lumpy_book", "warning", message, "paid", "calibrated")
     if not v.batch.segments[row].is_schedule_p:
         message = (
             f"Patterns and past errors are borrowed from the reference line {borrowed.line}, whose "

@@ -6,7 +6,7 @@ import numpy as np
 
 from analytics import collective
 from analytics.aggregate import Counts
-from analytics.arrays import CannotValue, Floats, divide, floats
+from analytics.arrays import CannotValue, Floats, NotApplicable, divide, floats
 from analytics.projections import bornhuetter_ferguson, cape_cod_rate
 from flows.settings.sections import Collective
 from flows.steps.valuation import Valuation
@@ -46,11 +46,9 @@ class Inputs:
         """Open claims are whole and certain; the rest of the unsettled ones are IBNR."""
         now = {name: np.nan_to_num(values[self.row]) for name, values in self.v.current.items()}
         if counts is None:
-            sizes = floats([each.average_claim_size for each in self.by_origin]) / self.unit
+            sizes = floats([each.average_claim_size or np.nan for each in self.by_origin]) / self.unit
             if np.isnan(sizes).any():
-                raise CannotValue(
-                    "there are no claim counts; collective.average_claim_size implies them"
-                )
+                raise NotApplicable("there are no claim counts; collective.average_claim_size implies them")
             self.assume(
                 "The claim counts are implied by collective.average_claim_size, not observed."
             )

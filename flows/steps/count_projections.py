@@ -41,7 +41,7 @@ def count_projections(
     found = _from_severities(v, paid, closed, counts, patterns["paid"].tail, raw)
     if closed is None or "reported_count" not in cells:
         reason = "it needs both reported and closed claim counts"
-        v.out.skip(v.ids, "chain_ladder_adjusted", reason, "paid")
+        v.out.skip(v.ids, "chain_ladder_adjusted", reason, "paid", expected=True)
         return found
 
     restated = _restate(v, counts)

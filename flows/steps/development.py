@@ -136,7 +136,7 @@ def _tails(
         if target == "reported" != measure:
             message = "There are no booked data, so the booked tail is reported over paid."
             v.flag(methods == "booked", "tail_fallback", "info", message, measure)
-    fixed = floats([rule.factor if rule.method == "fixed" else 1.0 for rule in rules])
+    fixed = floats([(rule.method == "fixed" and rule.factor) or 1.0 for rule in rules])
     return np.where(estimated, tail, fixed)
 
 

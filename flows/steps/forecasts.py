@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analytics.arrays import CannotValue, Floats
+from analytics.arrays import CannotValue, Floats, NotApplicable
 from analytics.distributions import Summary, summarise
 from analytics.tails import tail_draws
 from flows.steps.development import Pattern
@@ -38,7 +38,8 @@ def attempts(v: Valuation, methods: list[Method], row: int) -> Iterator[tuple[Me
         try:
             yield method, method.forecast(row)
         except CannotValue as reason:
-            v.out.skip(v.ids[row], method.name, reason, method.measure)
+            expected = isinstance(reason, NotApplicable)
+            v.out.skip(v.ids[row], method.name, reason, method.measure, expected=expected)
         except (ArithmeticError, ValueError) as error:  # one bad segment never fails the run
             message = f"The calculation failed, which is a fault worth reporting: {error}"
             v.flag(row, "method_failed", "error", message, method.measure, method.name)
@@ -70,7 +71,7 @@ def publish(v: Valuation, row: int, method: Method, forecast: Forecast) -> None:
     held, origins = v.held(method.measure)[row], v.batch.origin_dates
     net_of = v.net_of(method.measure)
     for summary, where, origin in (
-        (forecast.total, np.True_, None),
+        (forecast.total, np.array(True), None),
         (forecast.by_origin, held, origins),
     ):
         moments = {"mean": summary.mean, "sd": summary.sd}

@@ -20,7 +20,7 @@ Line = tuple[str, str]
 def model_industry(run: Run, settings: Settings) -> None:
     given, out = settings.industry, Results()
     run.session.stage(
-        "error_ratios", {"mature_months": given.mature_months, "companies": given.companies}
+        "error_ratios", given.model_dump(include={"mature_months", "companies", "least_share"})
     )
     ratios = run.session.frame("from error_ratios order by dataset, line, origin_year")
     for (dataset, line), rows in ratios.group_by("dataset", "line", maintain_order=True):
@@ -98,7 +98,7 @@ def _forecast(
         **vars(model),
         **keys,
     )
-    _warn(out, line, mu, plain, given)
+    _warn(out, line, mu, plain, link, given)
     probabilities = floats(settings.simulation.probabilities)
     means, sds = model.forecast(mu[-2], mu[-1], given.horizon)
     for year, (mean, sd) in enumerate(zip(means, sds, strict=True), last_year + 1):
@@ -117,12 +117,17 @@ def _forecast(
     return model
 
 
-def _warn(out: Results, line: Line, mu: Floats, plain: autoregression.AR2, given: Industry) -> None:
+def _warn(out: Results, line: Line, mu: Floats, plain: autoregression.AR2, link: industry.SigmaLink, given: Industry) -> None:
     warnings = {}
     if len(mu) < ENOUGH_YEARS:
         warnings["industry_few_years"] = (
             f"The AR(2) rests on {len(mu)} years, about one cycle, and its cone leaves out the "
             "error in its coefficients."
+        )
+    if link.slope < 0:
+        warnings["industry_link_reversed"] = (
+            "sigma falls as mu moves from zero, unlike in the paper. The forecast holds it at or "
+            f"above the least seen, {link.least:.3f}."
         )
     if not plain.is_stationary:
         warnings["industry_not_stationary"] = (

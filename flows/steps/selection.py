@@ -47,7 +47,7 @@ def select_ultimates(v: Valuation, patterns: dict[str, Pattern]) -> Selected:
     selection = select(np.stack(list(found.values())), _weights(v, patterns, found))
     picked = v.chosen("ultimate")
     ultimates = np.where(np.isnan(picked), selection.ultimates, picked)
-    broken = (v.held(measure) & np.isnan(ultimates)).any(axis=1)
+    broken = np.asarray((v.held(measure) & np.isnan(ultimates)).any(axis=1))
     v.out.skip(v.ids[broken], "selected", "some origin has no projection to select from", measure)
     ultimates = np.where(v.held(measure) & ~broken[:, None], ultimates, np.nan)
 
@@ -66,15 +66,15 @@ def _from_premium(
     """Bornhuetter-Ferguson and Cape Cod, on premium or else on exposure at its fitted trend."""
     premium, exposure, years = v.batch.premium, v.batch.exposure, v.batch.years
     current, multiples = v.current[measure], pattern.multiples
-    has_premium = (premium > 0).any(axis=1)
+    has_premium = np.asarray((premium > 0).any(axis=1))
     trend = common_trend(divide(ladder, exposure)[..., None], years)
     base = np.where(
         has_premium[:, None], premium, exposure * trend_index(np.nan_to_num(trend), years)
     )
-    has_base, live = (base > 0).any(axis=1), v.has_losses(measure)
+    has_base, live = np.asarray((base > 0).any(axis=1)), v.has_losses(measure)
     if not has_base.any():
         for method in ("bornhuetter_ferguson", "cape_cod"):
-            v.out.skip(v.ids[live], method, "there is no premium or exposure", measure)
+            v.out.skip(v.ids[live], method, "there is no premium or exposure", measure, expected=True)
         return {}
     message = "An origin with no positive premium or exposure keeps its chain-ladder ultimate."
     lacking = (~(base > 0) & (np.abs(current) > 0)).any(axis=1)

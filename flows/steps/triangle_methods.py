@@ -6,7 +6,7 @@ from analytics import kreps
 from analytics.arrays import CannotValue, latest_age
 from analytics.bootstrap import bootstrap
 from analytics.distributions import lognormal_percentiles, lognormal_summary, midpoints
-from analytics.factors import Links, chain_ladder
+from analytics.factors import Links
 from analytics.mack import mack, with_tail
 from analytics.tails import tail_variance
 from flows.settings.sections import Form
@@ -54,18 +54,19 @@ def _mack(v: Valuation, measure: str, pattern: Pattern) -> Method:
 
 def _bootstrap(v: Valuation, measure: str, pattern: Pattern) -> Method:
     cells = v.batch.triangles[measure]
-    central = np.nansum(chain_ladder(cells, pattern.factors), axis=1)
 
     def forecast(row: int) -> Forecast:
         rng = v.rng(row, measure, "bootstrap")
         ultimates = bootstrap(cells[row], v.settings.simulation.draws, rng, pattern.factors[row])
-        if abs(ultimates.sum(axis=0).mean() - central[row]) > 0.1 * abs(central[row]):
+        result = from_draws(v, measure, row, ultimates, pattern)
+        low, high = np.quantile(result.sample, [0.025, 0.975])
+        if result.total.sd > (high - low) / 2:  # twice what a normal of this range would have
             message = (
-                "The draws' mean ultimate is over 10% from the chain ladder's: resampled cells "
-                "come near zero, so the mean and the far percentiles are unreliable."
+                "A few wild draws, whose resampled cells came near zero, dominate the sd. The mean "
+                "and the far percentiles are unreliable."
             )
             v.flag(row, "unstable_bootstrap", "warning", message, measure, "bootstrap")
-        return from_draws(v, measure, row, ultimates, pattern)
+        return result
 
     return Method(measure, "bootstrap", forecast)
 

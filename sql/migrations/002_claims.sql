@@ -19,7 +19,7 @@ create table core.claim_spans (
     segment_id integer not null,
     first_date date not null,
     last_date date not null,
-    is_valuation boolean not null default true
+    is_valuation boolean not null
 );
 
 -- The claim rows as they stood after a given load.

@@ -2,6 +2,6 @@
 select
     dataset,
     coalesce($as_of::date, max(valued_to), date '9999-12-31') as cutoff,
-    make_date(year(least($as_of::date, max(valued_to))) - 9, 1, 1) as first_schedule_p_origin
+    make_date(year(least($as_of::date, max(valued_to)) + 1) - 10, 1, 1) as first_schedule_p_origin
 from core.loads
 group by dataset

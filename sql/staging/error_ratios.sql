@@ -8,6 +8,7 @@ with writers as (
     qualify
         row_number() over (partition by dataset, line, origin_year order by premium desc, company)
         <= $companies
+        and premium >= $least_share * sum(premium) over (partition by dataset, line, origin_year)
 )
 select dataset, line, origin_year, list(ratio order by company) as ratios
 from writers

@@ -21,9 +21,10 @@ expectations as (
         pairs.run_id, pairs.segment_id, pairs.origin, previous_run_id, actual,
         -- A period that the new valuation falls inside counts in proportion.
         coalesce(
-            fsum(
+            sum(
                 amount * (least(age_now, to_age_months) - from_age_months)
                 / (to_age_months - from_age_months)
+                order by from_age_months
             ) filter (age_now > from_age_months),
             0
         ) as expected

@@ -1,7 +1,7 @@
 -- One row for each segment: its size among its line's companies, for the high-low study.
 -- premium: The positive premium of the triangle's origins.
 with premiums as (
-    select run_id, segment_id, fsum(premium) filter (premium > 0) as premium
+    select run_id, segment_id, sum(premium order by origin) filter (premium > 0) as premium
     from results.origins
     join results.valuations using (run_id, segment_id)
     where origin >= first_origin

@@ -4,6 +4,6 @@
 select
     run_id, dataset, company, company_name, line,
     period_end,
-    fsum(amount) as amount
+    sum(amount order by origin) as amount
 from history.expected_payments_by_origin
 group by all

@@ -25,10 +25,10 @@ select
     count(*) as segments,
     avg((trimmed < plain - 1e-9 * abs(plain))::integer) as share_lower,
     min(trimmed / corrected - 1) as largest_effect,
-    favg(trimmed / corrected - 1) as mean_effect,
+    avg(trimmed / corrected - 1 order by company) as mean_effect,
     max(trimmed / corrected - 1) as smallest_effect,
-    favg(trimmed / exact - 1) as mean_exact_effect,
-    favg(trimmed_ibnr / corrected_ibnr - 1) filter (least(trimmed_ibnr, corrected_ibnr) > 0)
+    avg(trimmed / exact - 1 order by company) as mean_exact_effect,
+    avg(trimmed_ibnr / corrected_ibnr - 1 order by company) filter (least(trimmed_ibnr, corrected_ibnr) > 0)
         as mean_ibnr_effect
 from by_segment
 join history.company_sizes using (run_id, dataset, company, line)

@@ -32,15 +32,15 @@ opening as (
 changes as (
     select
         run_id, segment_id, previous_run_id,
-        fsum(opening.ultimate - opening.paid) as opening_reserve,
-        coalesce(fsum(opening.paid - closing.paid), 0) as payments,
-        coalesce(fsum(on_old_selections - opening.ultimate), 0) as experience,
-        coalesce(fsum(on_old_selections - closing.paid) filter (opening.paid is null), 0)
+        sum(opening.ultimate - opening.paid order by origin) as opening_reserve,
+        coalesce(sum(opening.paid - closing.paid order by origin), 0) as payments,
+        coalesce(sum(on_old_selections - opening.ultimate order by origin), 0) as experience,
+        coalesce(sum(on_old_selections - closing.paid order by origin) filter (opening.paid is null), 0)
             as new_origins,
-        coalesce(fsum(opening.paid - opening.ultimate) filter (closing.paid is null), 0)
+        coalesce(sum(opening.paid - opening.ultimate order by origin) filter (closing.paid is null), 0)
             as retired_origins,
-        fsum(closing.ultimate - on_old_selections) as changed_selections,
-        fsum(closing.ultimate - closing.paid) as closing_reserve
+        sum(closing.ultimate - on_old_selections order by origin) as changed_selections,
+        sum(closing.ultimate - closing.paid order by origin) as closing_reserve
     from closing
     full join opening using (run_id, segment_id, previous_run_id, origin)
     group by all

@@ -3,8 +3,8 @@
 select
     run_id, dataset, company, company_name, line,
     measure, method, average,
-    fsum(ultimate) as ultimate,
-    if(count(reserve) = count(*), fsum(reserve), null) as reserve,
-    if(count(ibnr) = count(*), fsum(ibnr), null) as ibnr
+    sum(ultimate order by origin) as ultimate,
+    if(count(reserve) = count(*), sum(reserve order by origin), null) as reserve,
+    if(count(ibnr) = count(*), sum(ibnr order by origin), null) as ibnr
 from history.reserves_by_origin
 group by all

@@ -113,7 +113,7 @@ def _stage_valuations(
     session.execute(
         """
         insert into core.claim_spans
-        select ?, segment_id, first_date, valuation_date from claim_valuations
+        select ?, segment_id, first_date, valuation_date, true from claim_valuations
         """,
         [load_id],
     )

@@ -13,7 +13,7 @@ def export_parquet(database: Path, folder: Path) -> int:
         views = mart_views(connection)
         for view in views:
             draft = drafts.enter_context(replacing(folder / f"{view.name}.parquet"))
-            connection.table(f"mart.{view.name}").write_parquet(
+            connection.sql(f"from mart.{view.name}").write_parquet(
                 str(draft.absolute()), compression="zstd"
             )
     return len(views)

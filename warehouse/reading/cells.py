@@ -32,7 +32,7 @@ def read_cells(blocks: list[Block], options: LoadOptions, notes: list[str]) -> p
     """A row for each cell that has a value, with `COLUMNS`. `start` is the origin's month number."""
     cells = pl.concat(
         timed(block, options, notes).with_columns(
-            place=pl.lit(block.sheet.place), wide=not block.development_header
+            place=pl.lit(block.sheet.place)
         )
         for block in blocks
     )
@@ -53,7 +53,8 @@ def read_cells(blocks: list[Block], options: LoadOptions, notes: list[str]) -> p
         value=values,
         incremental=pl.when(flowing).then(said).otherwise(False),
     ).drop_nulls("value")
-    cells = _without_padding(cells, notes)
+    if not any(block.is_statement for block in blocks):  # which marks unused cells as such
+        cells = _without_padding(cells, notes)
     if not cells.height:
         raise ReservingError(
             f"{blocks[0].sheet.place} {blocks[0].cells[ROW][0]}: every amount is empty. Export the file again."
@@ -75,7 +76,7 @@ def _without_padding(cells: pl.DataFrame, notes: list[str]) -> pl.DataFrame:
     """Drop the zeros and dashes that fill a rectangle past its latest diagonal.
 
     A zero on or before the diagonal is data. So is a later one, unless the rectangle is full and
-    a cumulative value would have to fall to zero, or increments stop at the newest origin's first.
+    most cumulative values would have to fall to zero, or increments stop at the natural diagonal.
     """
     triangle = [*SEGMENT, "measure"]
     newest = pl.col("start").max().over(triangle) + pl.col("age_months").min().over(triangle)
@@ -96,12 +97,11 @@ def _without_padding(cells: pl.DataFrame, notes: list[str]) -> pl.DataFrame:
     )
     marked = marked.with_columns(falls=pl.col("beyond") & (last_known.over(SERIES) != 0))
     stops = (pl.col("active") == pl.col("newest")) & (pl.col("start").n_unique().over(triangle) > 1)
-    unused = (
-        pl.when(pl.col("incremental").fill_null(False))
-        .then(stops)
-        .otherwise(pl.col("falls").any().over(SEGMENT))
-    )
-    padding = pl.col("beyond") & ((full & unused) | pl.col("text").str.contains(DASHES) & full)
+    falling = pl.col("start").filter("falls").n_unique().over(SEGMENT)
+    usual = (pl.col("falls").sum() * 2 >= pl.col("beyond").sum()).over(SEGMENT)
+    collapses = usual & ((falling > 1) | (stops & (falling > 0)))
+    unused = pl.when(pl.col("incremental").fill_null(False)).then(stops).otherwise(collapses)
+    padding = pl.col("beyond") & full & (unused | pl.col("text").str.contains(DASHES))
     kept = marked.filter(~padding.fill_null(False)).select(cells.columns)
     if dropped := marked.height - kept.height:
         notes.append(

@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass
-from datetime import timedelta
+from datetime import date, timedelta
 from functools import partial
 from typing import Literal
 
@@ -12,7 +12,7 @@ from warehouse.errors import ReservingError
 from warehouse.periods import month_start
 from warehouse.reading.cells import labelled
 from warehouse.reading.dates import date_order, parse_moment
-from warehouse.reading.headers import CLAIMS, words
+from warehouse.reading.headers import CLAIMS, TRIANGLE, field_of, words
 from warehouse.reading.numbers import parse_numbers
 from warehouse.reading.options import LoadOptions
 from warehouse.reading.sheet import ROW, Sheet, as_text, cell_text
@@ -53,6 +53,9 @@ def read_listing(sheet: Sheet, options: LoadOptions, notes: list[str]) -> Listin
         telling = fields & {"transaction_date", "report_date", "date", "limit"} or (
             "claim_id" in fields and not ids
         )
+        dated = any("date" in words(cell) for cell in cells) and "valuation" not in fields
+        aged = any(field_of(cell, TRIANGLE) == "age" for cell in cells)
+        telling = telling or ("amount" in fields and dated and not aged and not options.measure)
         alone = sum(map(bool, cells)) == 1
         worded = alone and sheet.frame.width > 2
         return (
@@ -127,7 +130,7 @@ def _dates(table: Table, options: LoadOptions, notes: list[str]) -> dict[str, pl
     )
     shift, dates = (options.fiscal_year_end or 12) - 12, {}
     for field, column in columns.items():
-        days = []
+        days: list[date | None] = []
         for label in labels[field]:
             moment = parse_moment(label, order)
             if moment is None and label.lower() not in ("", "na", "null"):

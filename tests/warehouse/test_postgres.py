@@ -1,0 +1,85 @@
+"""Against a real server: RESERVING_TEST_POSTGRES_URL names a throwaway database."""
+
+import os
+import uuid
+
+import psycopg
+import pytest
+
+from flows import ReservingError
+from tests.support import DATA, free_port, reserving
+from warehouse.errors import TemporaryError
+from warehouse.publishing import postgres
+from warehouse.publishing.postgres import export_postgres
+
+URL = os.environ.get("RESERVING_TEST_POSTGRES_URL")
+
+
+@pytest.fixture
+def server():
+    if not URL:
+        pytest.skip("no PostgreSQL server; set RESERVING_TEST_POSTGRES_URL to a throwaway database")
+    with psycopg.connect(URL, autocommit=True) as connection:
+        schema = f"test_{uuid.uuid4().hex}"
+        connection.execute(f"set search_path = {schema}")
+        yield connection, schema
+        connection.execute(f"drop schema if exists {schema} cascade")
+
+
+def one(connection, sql):
+    return connection.execute(sql).fetchone()[0]
+
+
+def test_the_mart_arrives_typed_and_commented(published, server):
+    connection, schema = server
+    reserving("export", "postgres", "--schema", schema, "--project", published.folder, env={"RESERVING_POSTGRES_URL": URL})
+    summary = "select company, line, valuation_date, p99_5, booked_reserve from {}reserve_summary"
+    assert set(connection.execute(summary.format(""))) == set(published.rows(summary.format("mart.")))
+    assert one(connection, "select count(*) from reserve_draws") == published.one("select count(*) from mart.reserve_draws")
+    assert "headline" in one(connection, "select obj_description('reserve_summary'::regclass)")
+    assert one(connection, "select col_description('runs'::regclass, 1)") == "The run's number."
+    assert one(connection, "select settings -> 'simulation' -> 'draws' from runs limit 1") == 100
+
+
+def test_views_grants_and_open_readers_survive_a_new_export(space, server, monkeypatch):
+    connection, schema = server
+    monkeypatch.setenv("RESERVING_POSTGRES_URL", URL)
+    space.load(DATA / "raa.csv", measure="paid")
+    space.run(export__postgres=True, export__postgres_schema=schema)
+    connection.execute("create view mine as select round(mean) from reserve_summary")
+    connection.execute("grant select on reserve_summary to public; alter table runs drop column message")
+    with connection.transaction():
+        connection.execute("set transaction isolation level repeatable read")
+        assert one(connection, "select * from mine") == 52_135
+        space.run(export__postgres=True, export__postgres_schema=schema, tail__factor=1.1)
+        assert one(connection, "select * from mine") == 52_135
+    assert one(connection, "select * from mine") == round(52_135.23 + 21_312.22)
+    assert one(connection, "select has_table_privilege('public', 'reserve_summary', 'select')")
+    assert one(connection, "select count(message) from runs") == 0
+
+
+def test_a_locked_table_fails_the_whole_export(published, server, monkeypatch):
+    connection, schema = server
+    export_postgres(published.database, URL, schema, draws=False)
+    connection.execute("delete from backtest")
+    monkeypatch.setattr(postgres, "LOCK_SECONDS", 1)
+    with connection.transaction(), pytest.raises(TemporaryError, match="lock"):
+        connection.execute("lock table triangles")
+        export_postgres(published.database, URL, schema, draws=False)
+    assert one(connection, "select count(*) from backtest") == 0
+
+
+def test_someone_elses_table_is_left_alone(published, server):
+    connection, schema = server
+    connection.execute(f"create schema {schema}; create table runs as select 26.2 as miles")
+    with pytest.raises(ReservingError, match='column "miles"'):
+        export_postgres(published.database, URL, schema, draws=False)
+    assert one(connection, "select count(*) from runs") == 1
+
+
+@pytest.mark.parametrize("url", ["postgresql://me:hunter2@127.0.0.1:{}/db", "postgresql://me:x@hunter2@127.0.0.1:{}/db", "me:hunter2 {}"])
+def test_no_error_shows_the_password(published, url):
+    with pytest.raises(ReservingError) as caught:
+        export_postgres(published.database, url.format(free_port()), "mart")
+    assert "hunter2" not in str(caught.value)
+    assert caught.value.__context__ is None or caught.value.__suppress_context__
