@@ -78,6 +78,12 @@ def test_a_change_of_grain_is_refused(space):
         space.add("origin,age,paid\n2022Q1,3,5\n")
 
 
+def test_a_name_in_another_letter_case_is_the_same_segment(space):
+    space.add("line,origin,age,paid\nAuto,2020,12,1\nAuto,2020,24,2\nauto.,2021,12,1\n")
+    space.add(DIAGONAL, "next.csv", line="AUTO")
+    assert space.rows("select line from core.segments") == [("Auto",)]
+
+
 def test_users_text_stays_text(space):
     name = "x'); drop table core.cells; --"
     space.add(FIRST, "it's [1].csv", dataset=name, company=name, line=name)

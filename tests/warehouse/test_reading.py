@@ -49,6 +49,7 @@ def cells(reading, **wanted):
         "sep=;\n" + WIDE.replace(",", ";").replace("\n", "\r"),
         LONG + "\n,,\nTotal,,825\nSource: ledger,,\n",
         LONG + LONG,
+        LONG.replace("2021,24", "2021.0,2.4E+01"),
         "origin,calendar year,paid\n" + "".join(f"{y},{y + a // 12 - 1},{x}\n" for (y, a), x in CELLS.items()),
         "ay,dev,measure,value\n" + "".join(f"{y},{a},Paid Losses,{x}\n" for (y, a), x in CELLS.items()),
     ],
@@ -184,6 +185,8 @@ def test_an_ambiguity_names_the_option_that_settles_it(read, content, message, o
     [
         (WIDE.replace("170", "n/a"), 'input.csv, line 3: "n/a" in column "24" is not a number. Leave the cell empty'),
         (LONG.replace("170", "inf"), "line 6"),
+        (WIDE.replace("year,12", "year,l2"), "line 2: column 2 has amounts"),
+        (WIDE.replace("175", "1,175"), "line 2: column 5 has amounts"),
         (LONG.replace("170", "1e30"), "line 6.*limit"),
         (LONG + "2020,24,151\n", "line 8: paid for origin 2020 at 24 months is 151 here and 150 at input.csv, line 3"),
         ("origin,valuation,paid\n2020,2020-12-31,4\n2021,2020-12-31,5\n", "line 3.*before the start of origin 2021"),

@@ -5,7 +5,7 @@ from typing import NoReturn
 import polars as pl
 
 from warehouse.errors import ReservingError
-from warehouse.loading.segments import register
+from warehouse.loading.segments import as_stored, register
 from warehouse.reading.options import PARTS, LoadOptions
 from warehouse.reading.source import Reading
 from warehouse.session import Session
@@ -14,6 +14,7 @@ from warehouse.session import Session
 def stage_cells(session: Session, read: Reading, cells: pl.DataFrame, options: LoadOptions) -> None:
     """Add `cells` to the temporary table `arrived`."""
     place = f"{cells['place'][0]} {cells['row'][0]}"
+    cells = as_stored(session, read.dataset, cells)
     ids = register(session, read.dataset, cells, place, is_schedule_p=read.kind == "schedule-p")
     origin = pl.date(pl.col("start") // 12, pl.col("start") % 12 + 1, 1)
     cells = cells.join(ids, on=["company", "line"]).with_columns(origin=origin)

@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 
 from warehouse.errors import ReservingError
-from warehouse.loading.segments import register
+from warehouse.loading.segments import as_stored, register
 from warehouse.periods import GRAINS, month_number, month_start
 from warehouse.reading.cells import MOST_PERIODS
 from warehouse.reading.listing import Listing
@@ -23,7 +23,8 @@ def store_listing(
     notes: list[str],
 ) -> str:
     """Adds the triangles to the temporary table `arrived`, and returns what was read."""
-    keys = listing.rows.select("company", "company_name", "line").unique()
+    rows = as_stored(session, dataset, listing.rows)
+    keys = rows.select("company", "company_name", "line").unique()
     stored = session.frame(
         "select company, line, origin_months from core.segments where dataset = ?", [dataset]
     )
@@ -34,7 +35,7 @@ def store_listing(
     ids = register(
         session, dataset, keys, f"{listing.place} {listing.rows['row'][0]}", is_schedule_p=False
     )
-    rows = listing.rows.join(ids, on=["company", "line"], maintain_order="left").drop(
+    rows = rows.join(ids, on=["company", "line"], maintain_order="left").drop(
         "company", "company_name", "line"
     )
     held = {

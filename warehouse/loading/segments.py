@@ -4,7 +4,22 @@ import polars as pl
 
 from warehouse.errors import ReservingError
 from warehouse.periods import GRAIN_NAMES
+from warehouse.reading.labels import folded
 from warehouse.session import Session
+
+
+def as_stored(session: Session, dataset: str, rows: pl.DataFrame) -> pl.DataFrame:
+    """Spell companies and lines as the dataset already does, so that AUTO continues Auto."""
+    for field in ("company", "line"):
+        stored = session.rows(f"select distinct {field} from core.segments where dataset = ?", [dataset])
+        spellings = {folded(name): name for (name,) in stored}
+        changes = {
+            label: spelling
+            for label in rows[field].unique()
+            if (spelling := spellings.get(folded(label), label)) != label
+        }
+        rows = rows.with_columns(pl.col(field).replace(changes)) if changes else rows
+    return rows
 
 
 def register(

@@ -7,11 +7,12 @@ import polars as pl
 
 from warehouse.errors import ReservingError
 from warehouse.reading.block import SCHEMA, Block
+from warehouse.reading.dates import parse_moment
 from warehouse.reading.headers import words
 from warehouse.reading.options import LoadOptions
 from warehouse.reading.sheet import ROW, Sheet, as_text
 from warehouse.reading.statement import LINES
-from warehouse.reading.table import Table, find_table
+from warehouse.reading.table import Table, find_table, segment_keys
 
 _SUFFIX = "(b|c|d|f2|h1|r1)?"
 _NAMES = {
@@ -47,17 +48,13 @@ def read_cas(
     if table is None:
         return None
     frame = table.frame
-    common = pl.DataFrame(
-        {
-            "company": as_text(frame["company"]),
-            "company_name": as_text(
-                frame["company_name" if "company_name" in table.headers else "company"]
-            ),
-            "origin": as_text(frame["origin"]),
-            "development": as_text(frame["age"]),
-            ROW: frame[ROW],
-        }
-    ).with_columns(line=_lines(table, file_name, options), incremental=False)
+    common = segment_keys(table, options.model_copy(update={"line": None})).with_columns(
+        frame[ROW],
+        origin=as_text(frame["origin"]),
+        development=as_text(frame["age"]),
+        line=_lines(table, file_name, options),
+        incremental=False,
+    )
     parts = [
         common.with_columns(
             measure=pl.lit(field), value=as_text(frame[field]), column=pl.lit(table.headers[field])
@@ -68,8 +65,8 @@ def read_cas(
     cells = pl.concat(parts).select(*SCHEMA)
     block = Block(sheet, cells, table.headers["origin"], table.headers["age"], is_statement=True)
     posted = re.search(r"97|20\d\d", table.headers.get("posted", ""))
-    newest = common["origin"].cast(pl.Float64, strict=False).fill_null(1900).to_numpy().max()
-    year = int(posted[0].replace("97", "1997")) if posted else int(min(max(newest, 1900), 2199))
+    years = [moment.month // 12 for label in common["origin"].unique() if (moment := parse_moment(label))]
+    year = int(posted[0].replace("97", "1997")) if posted else max(years, default=1900)
     return block, date(year, 12, 31)
 
 

@@ -1,15 +1,19 @@
 """Turns blocks of text into checked, numeric cells."""
 
+from dataclasses import replace
+from itertools import accumulate
+
 import polars as pl
 
 from warehouse.errors import ReservingError
 from warehouse.periods import GRAIN_NAMES
 from warehouse.reading.block import Block
+from warehouse.reading.labels import labelled
 from warehouse.reading.long import VOLUMES
 from warehouse.reading.numbers import DASHES, parse_numbers
 from warehouse.reading.options import PARTS, LoadOptions
 from warehouse.reading.sheet import ROW
-from warehouse.reading.table import UNLABELLED, cell_place
+from warehouse.reading.table import cell_place
 from warehouse.reading.timing import SEGMENT, timed
 
 MOST_PERIODS = 1_200  # origins, and ages, in a segment
@@ -30,13 +34,18 @@ _IS_LOSS = ~pl.col("measure").is_in(VOLUMES)
 
 def read_cells(blocks: list[Block], options: LoadOptions, notes: list[str]) -> pl.DataFrame:
     """A row for each cell that has a value, with `COLUMNS`. `start` is the origin's month number."""
+    keys = labelled(pl.concat(block.cells.select(SEGMENT) for block in blocks), notes)
+    blocks = [
+        replace(block, cells=block.cells.with_columns(keys.slice(end - block.cells.height, block.cells.height)))
+        for block, end in zip(blocks, accumulate(block.cells.height for block in blocks), strict=True)
+    ]
     cells = pl.concat(
         timed(block, options, notes).with_columns(
             place=pl.lit(block.sheet.place)
         )
         for block in blocks
     )
-    cells = labelled(cells, notes).rename({"value": "text"})
+    cells = cells.rename({"value": "text"})
     if (total := cells["line"].str.contains("(?i)^(grand )?total$")).any() and not total.all():
         notes.append('The line "Total" was skipped, so that nothing counts twice.')
         cells = cells.filter(~total)
@@ -63,13 +72,6 @@ def read_cells(blocks: list[Block], options: LoadOptions, notes: list[str]) -> p
     cells = _without_duplicates(cells)
     _refuse_hidden_increments(cells)
     return cells.with_columns(pl.col("incremental").fill_null(False)).select(COLUMNS)
-
-
-def labelled(rows: pl.DataFrame, notes: list[str]) -> pl.DataFrame:
-    for field in SEGMENT:
-        if rows[field].has_nulls():
-            notes.append(f'The file names no {field}, so it is "{UNLABELLED}"; --{field} names it.')
-    return rows.with_columns(pl.col(SEGMENT).fill_null(UNLABELLED))
 
 
 def _without_padding(cells: pl.DataFrame, notes: list[str]) -> pl.DataFrame:

@@ -2,7 +2,6 @@
 
 import calendar
 import re
-import unicodedata
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from datetime import date, timedelta
@@ -10,6 +9,7 @@ from functools import lru_cache
 
 from warehouse.errors import ReservingError
 from warehouse.periods import month_number
+from warehouse.reading.sheet import plain_number
 
 FIRST_YEAR, LAST_YEAR = 1900, 2199
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
@@ -61,7 +61,7 @@ def _period(year: str, number: str | int, months: int, fiscal: bool = False) -> 
 
 @lru_cache(maxsize=2**16)
 def parse_moment(label: str, order: str = "dmy") -> Moment | None:
-    text = unicodedata.normalize("NFKC", label).lower().strip()
+    text = plain_number(label).lower().strip()
     text = re.sub(_PREFIX, "", re.sub(_TIME, "", text)).strip()
     try:
         return _labelled(text) or _dated(text, order)
@@ -71,7 +71,7 @@ def parse_moment(label: str, order: str = "dmy") -> Moment | None:
 
 def _labelled(text: str) -> Moment | None:
     fiscal, text = text.startswith("fy"), text.removeprefix("fy").strip()
-    if m := re.fullmatch(rf"{_YEAR if fiscal else '([0-9]{4})'}([.,]0+)?", text):
+    if m := re.fullmatch(rf"{_YEAR if fiscal else '([0-9]{4})'}", text):
         return _period(m[1], 1, 12, fiscal)
     if (m := re.fullmatch(rf"(\d{{4}})[-/]{_YEAR}", text)) and (fiscal or int(m[2]) > 12):
         return split_year(text)

@@ -10,7 +10,7 @@ import polars as pl
 
 from warehouse.errors import ReservingError
 from warehouse.periods import month_start
-from warehouse.reading.cells import labelled
+from warehouse.reading.labels import labelled
 from warehouse.reading.dates import date_order, parse_moment
 from warehouse.reading.headers import CLAIMS, TRIANGLE, field_of, words
 from warehouse.reading.numbers import parse_numbers

@@ -1,5 +1,6 @@
 """A grid of cells from any kind of file, and the table found in it."""
 
+import re
 import unicodedata
 from dataclasses import dataclass, field
 from datetime import date, datetime, time
@@ -62,6 +63,17 @@ def cell_text(cell: object) -> str:
 
 def tidy(text: str) -> str:
     return " ".join(unicodedata.normalize("NFC", text).replace("\ufeff", "").split())
+
+
+def plain_number(label: str) -> str:
+    """2021.0, 2.021E+03 and 2,021 as 2021; any other label with its letters in their plain form."""
+    text = unicodedata.normalize("NFKC", label)
+    if re.fullmatch(r"[12][,. ]\d{3}", text):
+        return text[0] + text[2:]
+    if re.fullmatch(r"\d+([.,]0+|([.,]\d+)?[eE]\+\d\d?)", text):
+        number = float(text.replace(",", "."))
+        return str(int(number)) if number.is_integer() else text
+    return text
 
 
 def as_text(column: pl.Series) -> pl.Series:

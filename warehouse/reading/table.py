@@ -13,7 +13,6 @@ from warehouse.reading.sheet import ROW, Sheet, as_text, cell_text, tidy
 
 HEADER_ROWS = 50  # how far down a header is looked for
 TOTAL = r"(?i)^\W*(\d\d?\. *)?((grand |sub-? ?)?totals?\b|sum\b|prior\b|all years$)"
-UNLABELLED = "default"
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,6 @@
 
 import math
 import re
-import unicodedata
 from collections import Counter
 from dataclasses import replace
 from functools import lru_cache
@@ -15,6 +14,7 @@ from warehouse.reading.block import Block
 from warehouse.reading.dates import Moment, date_order, parse_moment, split_year
 from warehouse.reading.headers import words
 from warehouse.reading.options import LoadOptions
+from warehouse.reading.sheet import plain_number
 
 MOST_AGE = 1_800
 _UNIT = r"(?:dev\w*|lag|age|x|m|mos?|mths?|months?|q|qtrs?|quarters?|y|yrs?|years?|period|dy)"
@@ -24,8 +24,8 @@ SEGMENT = ["company", "line"]
 @lru_cache(maxsize=2**14)
 def parse_age(label: str) -> int | None:
     """The number in 12, 12.0, "12 months" or "Lag 1"."""
-    text = unicodedata.normalize("NFKC", label).lower()
-    found = re.fullmatch(rf"(?:{_UNIT}[ _.]*){{0,2}}(\d{{1,4}})(?:[.,]0+)?[ _]*{_UNIT}?\.?", text)
+    text = plain_number(label).lower()
+    found = re.fullmatch(rf"(?:{_UNIT}[ _.]*){{0,2}}(\d{{1,4}})[ _]*{_UNIT}?\.?", text)
     return int(found[1]) if found and int(found[1]) < 1900 else None
 
 

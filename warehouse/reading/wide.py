@@ -67,7 +67,7 @@ def find_parts(sheet: Sheet, options: LoadOptions, notes: list[str]) -> list[Par
     parts: list[Part] = []
     header, title, strays = None, list[str](), list[Row]()
     for at, (number, cells) in enumerate(rows):
-        if found := _header(sheet, number, cells, rows[at + 1 : at + 4], options):
+        if found := _header(sheet, number, cells, rows[at + 1 : at + 4], options, header is None or bool(title)):
             header, strays = found, []
             parts.append(Part(sheet, header, " | ".join(title)))
             title = []
@@ -101,8 +101,7 @@ def _not_an_origin(sheet: Sheet, header: Header, row: Row) -> ReservingError:
 
 
 def _header(
-    sheet: Sheet, number: int, cells: list[str], below: list[Row], options: LoadOptions
-) -> Header | None:
+    sheet: Sheet, number: int, cells: list[str], below: list[Row], options: LoadOptions, is_first: bool) -> Header | None:
     """A row of ages or dates, with a column of origins beneath one of its other cells."""
     filled = [cell for cell in cells if cell]
     if len(filled) > 4 and not any(is_development(c) or _SPAN.fullmatch(c) for c in filled[2:-1]):
@@ -146,7 +145,7 @@ def _header(
             and not is_period(cells[origin])
             and not re.search(r"\d{3}", cells[origin])
         ):
-            if "origin" not in fields and not _regular(development):
+            if "origin" not in fields and not _regular(development, is_first=is_first):
                 return None
             _refuse_repeats(sheet, number, development)
             refuse_unknown_headers(sheet, number, cells, options)
@@ -155,12 +154,31 @@ def _header(
     return None
 
 
-def _regular(development: dict[int, str]) -> bool:
+def _regular(development: dict[int, str], *, is_first: bool) -> bool:
     """Tells a header with no name for its origins from a row of amounts."""
-    labels = list(development.values())
-    ages = [age for label in labels if (age := parse_age(label)) is not None]
-    together = max(development) - min(development) < 2 * len(development) + 2
-    return together and (len({abs(b - a) for a, b in pairwise(ages)}) <= max(len(ages) // 3, 1))
+    ages = [age for label in development.values() if (age := parse_age(label)) is not None]
+    steps = [abs(b - a) for a, b in pairwise(ages)]
+    usual = sum(step in (1, 3, 6, 12) for step in steps)
+    return usual * 2 > len(steps) if steps else is_first or not ages
+
+
+def _check_other_columns(part: Part, notes: list[str]) -> None:
+    """Amounts under a heading that is no age must not drop out of the triangle unseen."""
+    header = part.header
+    used = {header.origin, *header.development, *header.fields.values()}
+    for at, heading in enumerate(header.cells):
+        filled = [number for number, row in part.rows if re.search(r"\d", row[at])]
+        if at in used or not filled or (at < header.origin and not heading):
+            continue
+        inside = min(header.development) < at < max(header.development)
+        worded = re.fullmatch(r"[^\W\d_]{2}\D{2,}", heading)
+        if inside or (not worded and at == header.origin + 1) or (not heading and part.sheet.separator):
+            raise ReservingError(
+                f'{part.sheet.place} {filled[0]}: column {at + 1} has amounts, but its heading "{heading}" '
+                "is no age or date. Mend the heading, remove the column, or put quotes round a value that "
+                "holds the separator."
+            )
+        notes.append(f'Column "{heading or at + 1}" was not used.')
 
 
 def _refuse_repeats(sheet: Sheet, number: int, development: dict[int, str]) -> None:
@@ -237,6 +255,7 @@ def _name_lines(parts: list[Part], measures: list[str | None], notes: list[str])
 def _block(
     part: Part, measure: str | None, file_name: str, options: LoadOptions, notes: list[str]
 ) -> Block:
+    _check_other_columns(part, notes)
     header, sheet, stated = part.header, part.sheet, _labels(part)
     is_statement = options.kind == "schedule-p" or bool(statement.part_of(part.heading))
     if "measure" not in header.fields:
