@@ -11,12 +11,13 @@ from scipy.special import ndtri
 from scipy.stats import rankdata
 
 from analytics.arrays import Bools, CannotValue, Floats, Ints, divide, floats
+from analytics.calibrated.cycle import SharedError, shared_error
 from analytics.calibrated.evidence import Evidence
 from analytics.calibrated.hindsight import Errors, Reference, past_errors, patterns
 from analytics.calibrated.peers import Pattern
 from analytics.distributions import midpoints
 
-GROUPS = ("steady", "volatile", "sparse", "lumpy", "closed")
+GROUPS = ("steady", "volatile", "sparse", "lumpy", "dormant", "closed")
 CLOSED = GROUPS.index("closed")  # no estimate sees anything left to pay
 FREEDOM = 4  # of the Student's t loss that keeps outliers from steering the fit
 FEWEST_ERRORS = 100  # for the fit, and for a group to have a shape of its own
@@ -42,17 +43,26 @@ class Formula:
 
 
 @dataclass(frozen=True)
+class Splits:
+    """The medians that sort triangles into `GROUPS`."""
+
+    volatility: float  # among full triangles: steady or volatile
+    stillness: float  # among the rest: sparse or lumpy
+    openness: float  # among the lumpy: dormant if less is left to pay
+
+
+@dataclass(frozen=True)
 class Calibration:
     formula: Formula
-    splits: tuple[float, float]  # see `_groups`
+    splits: Splits
     shapes: tuple[Floats, ...]  # each group's sorted errors, in scales
-    shared_sd: float  # of the error that a line's companies share in a year, in scales
+    shared: SharedError
     correlation: float  # between the errors of one company's lines; NaN if none has two
     errors: int
     peers: dict[int, dict[str, Pattern]]  # by line and measure
 
     def groups(self, evidence: Evidence) -> Ints:
-        return _groups(self.formula, self.splits, evidence)
+        return _groups(self.formula, self.splits, evidence, evidence.paid.sum(axis=1))
 
 
 def calibrate(reference: Reference, now: int) -> Calibration:
@@ -64,8 +74,14 @@ def calibrate(reference: Reference, now: int) -> Calibration:
     misses = errors.outcome - formula.centre(errors.estimates)
     scores = misses / formula.unit(errors.risks, errors.paid)
     full = live & ~sparse
-    splits = _median(formula.volatility(errors.risks[full])), _median(errors.stillness[live & sparse])
-    group = _groups(formula, splits, errors)
+    stillness = _median(errors.stillness[live & sparse])
+    lumpy = live & sparse & (errors.stillness > stillness)
+    splits = Splits(
+        _median(formula.volatility(errors.risks[full])),
+        stillness,
+        _median(_openness(errors.risks[lumpy], errors.paid[lumpy])),
+    )
+    group = _groups(formula, splits, errors, errors.paid)
     shapes = [scores[group == each] for each in range(CLOSED)]
     shapes = [shape if len(shape) >= FEWEST_ERRORS else scores[live] for shape in shapes]
     newest = reference.newest_origin(now)
@@ -73,7 +89,7 @@ def calibrate(reference: Reference, now: int) -> Calibration:
         formula,
         splits,
         tuple(_shape(shape) for shape in [*shapes, scores[~live]]),
-        _shared_sd(scores[full], errors.year[full], errors.line[full]),
+        shared_error(reference, now, scores[full], errors.year[full], errors.line[full]),
         _correlation(scores[full], errors.year[full], errors.company[full]),
         len(scores),
         {
@@ -84,26 +100,28 @@ def calibrate(reference: Reference, now: int) -> Calibration:
 
 
 def _fit(errors: Errors) -> Formula:
-    """Maximum likelihood, with no weight or loading below zero."""
+    """Maximum likelihood, with weights that add up to 1, and none of them or the loadings below 0."""
     held = ~np.isnan(errors.estimates[0])
     unit = errors.risks.sum(axis=1, keepdims=True)
     estimates, squares = errors.estimates[:, held] / unit, (errors.risks / unit) ** 2
     outcome, count = errors.outcome / unit[:, 0], int(held.sum())
 
     def loss(point: Floats) -> tuple[float, Floats]:
-        variance = squares @ point[count:]
-        z = (outcome - estimates @ point[:count]) / np.sqrt(variance)
+        total, variance = point[:count].sum(), squares @ point[count:]
+        weights = point[:count] / total
+        z = (outcome - estimates @ weights) / np.sqrt(variance)
         pull = (FREEDOM + 1) * z / (FREEDOM + z**2)
-        slopes = -(pull / np.sqrt(variance)) @ estimates, ((1 - pull * z) / variance / 2) @ squares
+        by_weight = -(pull / np.sqrt(variance)) @ estimates
+        slopes = (by_weight - by_weight @ weights) / total, ((1 - pull * z) / variance / 2) @ squares
         value = np.log(variance) / 2 + (FREEDOM + 1) / 2 * np.log1p(z**2 / FREEDOM)
         return float(value.mean()), np.concatenate(slopes) / len(z)
 
     start = np.append(np.full(count, 1 / count), np.full(squares.shape[1], 0.1))
-    bounds = [(0, None)] * count + [(1e-7, None)] * squares.shape[1]
+    bounds = [(1e-9, None)] * count + [(1e-7, None)] * squares.shape[1]
     options = {"ftol": 1e-14, "gtol": 1e-9}
     best = minimize(loss, start, jac=True, bounds=bounds, options=options).x
     weights = np.zeros(len(held))
-    weights[held] = best[:count]
+    weights[held] = best[:count] / best[:count].sum()
     return Formula(weights, np.sqrt(best[count:]))
 
 
@@ -111,10 +129,16 @@ def _median(values: Floats) -> float:
     return float(np.median(values)) if len(values) else 0.0
 
 
-def _groups(formula: Formula, splits: tuple[float, float], rows: Errors | Evidence) -> Ints:
-    """Places in `GROUPS`. Full triangles split by volatility, and sparse ones by stillness."""
-    volatile, lumpy = formula.volatility(rows.risks) > splits[0], rows.stillness > splits[1]
-    return np.where(rows.risks[..., -1] > 0, np.where(rows.sparse, 2 + lumpy, volatile), CLOSED)
+def _openness(risks: Floats, paid: Floats) -> Floats:
+    return divide(risks[..., -1], risks[..., -1] + np.abs(paid))
+
+
+def _groups(formula: Formula, splits: Splits, rows: Errors | Evidence, paid: Floats) -> Ints:
+    """Places in `GROUPS`."""
+    volatile = formula.volatility(rows.risks) > splits.volatility
+    dormant = _openness(rows.risks, paid) < splits.openness
+    if_sparse = np.where(rows.stillness > splits.stillness, 3 + dormant, 2)
+    return np.where(rows.risks[..., -1] > 0, np.where(rows.sparse, if_sparse, volatile), CLOSED)
 
 
 def _shape(scores: Floats) -> Floats:
@@ -122,13 +146,6 @@ def _shape(scores: Floats) -> Floats:
     if len(scores) == 0:
         return scores
     return floats(np.clip(np.sort(scores), *np.quantile(scores, [0.001, 0.999])))
-
-
-def _shared_sd(scores: Floats, year: Ints, line: Ints) -> float:
-    cohort = np.unique(np.column_stack([year, line]), axis=0, return_inverse=True)[1]
-    cohorts = np.flatnonzero(np.bincount(cohort) >= 10)
-    medians = [np.median(scores[cohort == each]) for each in cohorts]
-    return float(np.sqrt(np.mean(np.square(medians)))) if medians else 0.0
 
 
 def _correlation(scores: Floats, year: Ints, company: Ints) -> float:
@@ -141,7 +158,7 @@ def _correlation(scores: Floats, year: Ints, company: Ints) -> float:
 
 
 def simulate(
-    calibration: Calibration, evidence: Evidence, group: int, draws: int, rng: np.random.Generator
+    calibration: Calibration, evidence: Evidence, line: int, group: int, draws: int, rng: np.random.Generator
 ) -> Floats:
     """Ultimates at the last age, (origins, draws), for evidence of one segment.
 
@@ -158,7 +175,7 @@ def simulate(
     own = np.interp(midpoints(draws), midpoints(len(shape)), shape)
     errors = rng.permutation(own)
     if group != CLOSED:
-        errors += calibration.shared_sd * rng.standard_normal(draws)
+        errors += rng.normal(calibration.shared.shifts[line], calibration.shared.sd, draws)
     centres = formula.centre(evidence.estimates[0]) + evidence.paid[0]
     miss = np.maximum(scale * errors, -abs(centres.sum()))  # the ultimate is not negative
 

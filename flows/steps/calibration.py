@@ -111,7 +111,7 @@ def calibrated_method(
         evidence = gather(book, learnt.peers[borrowed.line_code])
         group = int(learnt.groups(evidence)[0])
         rng = v.rng(row, "paid", "calibrated")
-        ultimates = model.simulate(learnt, evidence, group, v.settings.simulation.draws, rng)
+        ultimates = model.simulate(learnt, evidence, borrowed.line_code, group, v.settings.simulation.draws, rng)
         _publish_parts(v, row, borrowed, evidence, group)
         return from_draws(v, "paid", row, ultimates, patterns["paid"])
 
@@ -136,11 +136,12 @@ def _publish_parts(
         error_group=model.GROUPS[group],
         centre=formula.centre(estimates),
         scale=formula.unit(risks, evidence.paid.sum()),
-        shared_sd=0.0 if group == model.CLOSED else learnt.shared_sd,
+        cycle_shift=(group != model.CLOSED) * learnt.shared.shifts[borrowed.line_code],
+        shared_sd=(group != model.CLOSED) * learnt.shared.sd,
         group_errors=len(learnt.shapes[group]),
         all_errors=learnt.errors,
     )
-    if model.GROUPS[group] == "lumpy":
+    if model.GROUPS[group] in ("lumpy", "dormant"):
         message = (
             "Payments are few and far between. Such books usually pay little and now and then a "
             "great deal, so the mean can lie above most percentiles."

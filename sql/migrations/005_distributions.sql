@@ -59,6 +59,7 @@ create table results.calibrated_models (
     error_group varchar not null,
     centre double not null,
     scale double not null,
+    cycle_shift double not null,
     shared_sd double not null,
     group_errors integer not null,
     all_errors integer not null

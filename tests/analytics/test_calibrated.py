@@ -5,6 +5,7 @@ import pytest
 
 from analytics.arrays import CannotValue
 from analytics.calibrated import model
+from analytics.calibrated.cycle import shared_error
 from analytics.calibrated.evidence import gather
 from analytics.calibrated.hindsight import Reference
 from analytics.calibrated.peers import Pattern
@@ -30,7 +31,7 @@ def forecasts(reference, count):
     learnt, rng = model.calibrate(reference, NOW), np.random.default_rng(23)
     evidence = gather(reference.book(0, NOW, NOW), learnt.peers[0])
     groups = learnt.groups(evidence)
-    return np.array([model.simulate(learnt, evidence.of([at]), groups[at], 1000, rng) for at in range(count)])
+    return np.array([model.simulate(learnt, evidence.of([at]), 0, groups[at], 1000, rng) for at in range(count)])
 
 
 def test_percentiles_hold_on_synthetic_companies():
@@ -57,6 +58,18 @@ def test_the_unit_of_the_amounts_does_not_matter():
     scaled = {name: 1000 * cells for name, cells in REFERENCE.triangles.items()}
     in_dollars = replace(REFERENCE, triangles=scaled, premium=1000 * REFERENCE.premium)
     np.testing.assert_allclose(forecasts(in_dollars, 3), 1000 * forecasts(REFERENCE, 3), rtol=1e-4)
+
+
+def test_the_cycle_shifts_errors_only_where_it_has_foretold_them():
+    moves = np.sin(np.arange(15)) / 10  # every company's booking of a year moves by this much
+    booked = np.exp(moves[:, None] * (np.arange(10) > 0)) * np.ones((600, 1, 1))
+    reference = replace(REFERENCE, triangles=REFERENCE.triangles | {"booked": booked})
+    positions = np.log([np.exp(moves[year - 3 : year]).mean() for year in range(4, 15)])
+    year, line, scores = np.repeat(range(4, 12), 20), np.zeros(160, int), np.repeat(positions[:8], 20)
+    expected = 2 * (positions[-1] - positions[:8].mean())
+    assert shared_error(reference, NOW, 2 * scores, year, line).shifts[0] == pytest.approx(expected)
+    assert shared_error(reference, NOW, -2 * scores, year, line).shifts[0] == 0
+    assert shared_error(reference, NOW + 5, 2 * scores, year, line).shifts[0] == 0
 
 
 def test_too_short_a_history_is_refused():

@@ -50,7 +50,7 @@ function drawFactors(segment) {
   }
   const ages = averages.selected?.age ?? [];
   draw("factors", traces, { title: "From age, in months", tickvals: ages.length <= 15 ? ages : undefined }, { title: "Factor" },
-    { yaxis2: { overlaying: "y", side: "right", tickformat: ".2~%", tickmode: "auto", showgrid: false, zeroline: false, rangemode: "tozero", automargin: true } });
+    { yaxis2: { overlaying: "y", side: "right", tickformat: ".2~p", tickmode: "auto", showgrid: false, zeroline: false, rangemode: "tozero", automargin: true } });
 }
 
 function showSegment(rows, index) {
@@ -92,7 +92,7 @@ function drawMovement(row) {
   draw("movement", [{
     type: "waterfall", x: steps.map((name) => name.replace("_", "<br>")), y: steps.map((name) => row[name]),
     measure: steps.map((name) => (name.endsWith("_reserve") ? "absolute" : "relative")),
-    text: steps.map((name) => row[name].toLocaleString("en", { maximumFractionDigits: 0 })), textposition: "outside", cliponaxis: false,
+    text: steps.map((name) => row[name].toLocaleString("en", { notation: "compact", maximumSignificantDigits: 3 })), textposition: "outside", cliponaxis: false,
     totals: { marker: { color: "#17324d" } }, increasing: { marker: { color: "#e08e0b" } }, decreasing: { marker: { color: "#4c9f70" } },
     connector: { line: { color: GREY, width: 1 } },
   }], { tickangle: 0 }, { title: "Selected reserve" });
