@@ -5,10 +5,17 @@ Link `k` runs from age `k` to age `k + 1`. Factors are (segments, links), NaN wh
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from analytics.arrays import Bools, Floats, Ints, at_latest_age, divide, floats, latest
+
+
+def over_origins(values: NDArray[Any]) -> NDArray[Any]:
+    """The sum on axis 1. With so short a last axis, einsum is several times quicker than sum."""
+    return np.asarray(np.einsum("sol->sl", values))
 
 
 @dataclass(frozen=True)
@@ -20,9 +27,10 @@ class Links:
 
     @classmethod
     def of(cls, triangles: Floats) -> "Links":
-        earlier, later = triangles[..., :-1], triangles[..., 1:]
-        missing = np.isnan(earlier + later)
-        return cls(np.where(missing, 0.0, earlier), np.where(missing, 0.0, later))
+        earlier, later = triangles[..., :-1].copy(), triangles[..., 1:].copy()
+        missing = np.isnan(earlier) | np.isnan(later)
+        earlier[missing] = later[missing] = 0
+        return cls(earlier, later)
 
     def only(self, kept: Bools) -> "Links":
         return Links(self.earlier * kept, self.later * kept)
@@ -38,7 +46,16 @@ class Links:
 
     @cached_property
     def count(self) -> Ints:
-        return np.asarray(self.defined.sum(axis=1))
+        return np.asarray(over_origins(self.defined.astype(np.int16)))
+
+    @cached_property
+    def active(self) -> Ints:
+        """How many pairs of each link are not both zero."""
+        return np.asarray(over_origins(((self.earlier != 0) | (self.later != 0)).astype(np.int16)))
+
+    @cached_property
+    def volume(self) -> Floats:
+        return floats(over_origins(self.earlier))
 
     def window(self, size: int) -> Bools:
         """The latest `size` defined ratios of each link."""
@@ -55,8 +72,7 @@ class Average:
 
 def volume_average(links: Links) -> Average:
     """Summed later values over summed earlier ones. A pair that starts from zero counts."""
-    used = ((links.earlier != 0) | (links.later != 0)).sum(axis=1)
-    return Average(divide(links.later.sum(axis=1), links.earlier.sum(axis=1)), used)
+    return Average(divide(over_origins(links.later), links.volume), links.active)
 
 
 def simple_average(links: Links) -> Average:
@@ -66,7 +82,7 @@ def simple_average(links: Links) -> Average:
 
 def dormant_links(links: Links) -> Bools:
     """The closing links at which no origin has had a loss: the book is younger than its grid."""
-    active = ((links.earlier != 0) | (links.later != 0)).any(axis=1)
+    active = links.active > 0
     ahead = np.cumsum(active[:, ::-1], axis=1)[:, ::-1]
     return np.asarray((ahead == 0) & active.any(axis=1, keepdims=True))
 

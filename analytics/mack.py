@@ -14,7 +14,7 @@ from analytics.arrays import (
     log_of_positive,
     sum_from_end,
 )
-from analytics.factors import Links, dormant_links, to_ultimate, usable, volume_average
+from analytics.factors import Links, dormant_links, over_origins, to_ultimate, usable, volume_average
 
 SigmaRule = Literal["mack", "log_linear"]
 
@@ -36,32 +36,34 @@ def mack(triangles: Floats, rule: SigmaRule = "mack") -> Mack:
     factors = usable(volume_average(links).factors, dormant)
     sigma_squared = np.where(dormant, 0.0, _filled(_estimated(links, factors), rule))
     relative = sigma_squared / factors**2
-    estimation = np.where(dormant, 0.0, divide(relative, links.earlier.sum(axis=1)))
+    estimation = np.where(dormant, 0.0, divide(relative, links.volume))
     multiples = to_ultimate(factors)
 
     age = latest_age(triangles)
     segment = np.arange(len(triangles))[:, None]
+    places = segment * multiples.shape[1] + age  # in a flattened (segments, ages) array
     current = triangles[segment, np.arange(triangles.shape[1]), age]
     live = np.abs(current) > 0  # false for a missing origin too
 
     def onward(by_age: Floats) -> Floats:
-        return np.where(live, by_age[segment, age], 0.0)
+        return np.where(live, by_age.take(places), 0.0)
 
     ultimates = np.where(live, current, 0.0) * onward(multiples)
     process = np.abs(ultimates) * onward(sum_from_end(relative * multiples[:, :-1]))
     parameter = ultimates**2 * onward(sum_from_end(estimation))
     # Origins that have a link ahead of them share its estimation error.
-    places = (segment * multiples.shape[1] + age).ravel()
-    by_age = np.bincount(places, ultimates.ravel(), multiples.size).reshape(multiples.shape)
+    by_age = np.bincount(places.ravel(), ultimates.ravel(), multiples.size).reshape(multiples.shape)
     exposed = by_age.cumsum(axis=1)[:, :-1]
     shared = np.where(exposed == 0, 0.0, exposed**2 * estimation).sum(axis=1)
     return Mack(factors, sigma_squared, ultimates, process + parameter, process.sum(1) + shared)
 
 
 def _estimated(links: Links, factors: Floats) -> Floats:
-    misses = links.later - factors[:, None] * links.earlier
-    squares = misses**2 / np.where(links.defined, links.earlier, np.inf)
-    return divide(squares.sum(axis=1), links.count - 1)
+    misses = links.earlier * factors[:, None]
+    misses -= links.later
+    misses *= misses
+    misses /= np.where(links.defined, links.earlier, np.inf)
+    return divide(over_origins(misses), links.count - 1)
 
 
 def _filled(estimated: Floats, rule: SigmaRule) -> Floats:

@@ -1,0 +1,32 @@
+import os
+import platform
+import sys
+import tempfile
+from pathlib import Path
+
+from benchmarks import cluster, growth, methods
+
+SUITES = {
+    "methods": methods.against_peers,
+    "demo": methods.whole_demo,
+    "segments": growth.ten_times_the_segments,
+    "monthly": growth.monthly_triangle,
+    "transactions": growth.ten_million_transactions,
+    "runs": growth.twenty_runs,
+    "cluster": cluster.overhead,
+}
+
+
+def main():
+    if unknown := set(sys.argv[1:]) - set(SUITES):
+        sys.exit(f"No suite {min(unknown)}. Choose from: {', '.join(SUITES)}.")
+    print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}\n")
+    print("| work | measured | against | result | target |\n| --- | --- | --- | --- | --- |")
+    for name in sys.argv[1:] or SUITES:
+        with tempfile.TemporaryDirectory() as folder:
+            for row in SUITES[name](Path(folder)):
+                print(f"| {' | '.join(row)} |", flush=True)
+
+
+if __name__ == "__main__":
+    main()
