@@ -14,7 +14,14 @@ from analytics.arrays import (
     log_of_positive,
     sum_from_end,
 )
-from analytics.factors import Links, dormant_links, over_origins, to_ultimate, usable, volume_average
+from analytics.factors import (
+    Links,
+    dormant_links,
+    over_origins,
+    to_ultimate,
+    usable,
+    volume_average,
+)
 
 SigmaRule = Literal["mack", "log_linear"]
 

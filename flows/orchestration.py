@@ -12,16 +12,17 @@ os.environ.setdefault("PREFECT_SERVER_LOGGING_LEVEL", "CRITICAL")
 os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")
 
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from contextvars import ContextVar
 from datetime import date
 from pathlib import Path
 from typing import Any, TypeVar
 
-from prefect import Flow, State, Task, flow, get_run_logger, task
+from prefect import Flow, State, Task, flow, get_client, get_run_logger, task
 from prefect.artifacts import create_markdown_artifact
 from prefect.cache_policies import NO_CACHE
 from prefect.runtime import flow_run
-from prefect.settings import get_current_settings
+from prefect.settings import PREFECT_API_URL, get_current_settings, temporary_settings
 from prefect.states import Completed
 from prefect.task_runners import TaskRunner, ThreadPoolTaskRunner
 
@@ -154,13 +155,21 @@ def run_flow(
     token = _progress.set(progress)
     (progress or Progress()).step("start Prefect", None)
     try:
-        return _with_workers(chosen, settings)(str(folder), when, overrides)
+        with _one_server():
+            return _with_workers(chosen, settings)(str(folder), when, overrides)
     except RuntimeError as error:
         if "Failed to reach API" not in str(error):
             raise
         raise unreachable_server() from None
     finally:
         _progress.reset(token)
+
+
+@contextmanager
+def _one_server() -> Iterator[None]:
+    """With no server set, name the temporary one; else each Dask worker would start its own."""
+    with get_client(sync_client=True) as client, temporary_settings({PREFECT_API_URL: get_current_settings().api.url or str(client.api_url)}):
+        yield
 
 
 def unreachable_server() -> TemporaryError:

@@ -17,6 +17,7 @@ from warehouse.results import DrawSet, Results
 from warehouse.session import Session
 from warehouse.writer import writing
 
+RUN_MEMORY = "512MB"  # DuckDB spills past this, so a run's memory does not follow its size
 DRAWS_AT_ONCE = 1_500_000
 
 
@@ -117,6 +118,7 @@ def recorded_run(path: Path, plan: RunPlan, wait_seconds: float) -> Iterator[Run
     started, run = utc_now(), None
     try:
         with writing(path, wait_seconds) as session:
+            session.execute(f"set memory_limit = '{RUN_MEMORY}'")
             run = Run(session, plan, started)
             yield run
             run.finish("succeeded")

@@ -84,7 +84,11 @@ def _full_disk_explained(path: Path) -> Iterator[None]:
 
 @contextmanager
 def _transaction(copy: Path) -> Iterator[Session]:
-    config = {**OFFLINE, "storage_compatibility_version": "v1.0.0"}  # any 1.x driver can read it
+    config = {
+        **OFFLINE,
+        "storage_compatibility_version": "v1.0.0",  # any 1.x driver can read it
+        "disabled_compression_methods": "alp,alprd",  # slow, and little use on random draws
+    }
     url = URL.create("duckdb", database=str(copy))
     engine = create_engine(url, poolclass=NullPool, connect_args={"config": config})
     with engine.connect() as connection:

@@ -5,7 +5,17 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 
-from analytics.arrays import Bools, Floats, Ints, at_latest_age, divide, floats, increments, latest, latest_age
+from analytics.arrays import (
+    Bools,
+    Floats,
+    Ints,
+    at_latest_age,
+    divide,
+    floats,
+    increments,
+    latest,
+    latest_age,
+)
 from analytics.calibrated.peers import Pattern, steadied_factors
 from analytics.factors import to_ultimate
 from analytics.mack import mack

@@ -10,7 +10,7 @@ from scipy.optimize import minimize
 from scipy.special import ndtri
 from scipy.stats import rankdata
 
-from analytics.arrays import Bools, CannotValue, Floats, Ints, divide, floats
+from analytics.arrays import CannotValue, Floats, Ints, divide, floats
 from analytics.calibrated.cycle import SharedError, shared_error
 from analytics.calibrated.evidence import Evidence
 from analytics.calibrated.hindsight import Errors, Reference, past_errors, patterns

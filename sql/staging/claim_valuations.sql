@@ -7,7 +7,7 @@ with stored as (
 ),
 modes as (
     select segment_id, if(first_day > stored_to, stored_to, date '0001-01-01') as continues_from
-    from (select segment_id, min(dated) as first_day from listed group by all)
+    from listed
     left join (select segment_id, max(valuation_date) as stored_to from stored group by all)
         using (segment_id)
 ),

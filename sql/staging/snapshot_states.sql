@@ -8,7 +8,7 @@ select
     if($has_paid, coalesce(paid, reported - "case", 0), reported - "case") as paid,
     if($has_reported or $has_case, coalesce(reported, coalesce(paid, 0) + coalesce("case", 0)), null)
         as reported,
-    claim_limit,
+    if($has_claim_limit, claim_limit, null) as claim_limit,
     case
         when $has_closed then coalesce(closed, false)
         when $has_close_date then coalesce(close_date <= dated, false)

@@ -3,10 +3,9 @@
 import json
 import os
 import socket
-import subprocess
-
-import urllib.request
 import sqlite3
+import subprocess
+import urllib.request
 from contextlib import closing, contextmanager
 from datetime import UTC, date, datetime
 

@@ -1,17 +1,18 @@
 """Stores a listing's claims, and builds its segments' triangles from all their claims."""
 
-from datetime import date, timedelta
 
-import numpy as np
 import polars as pl
 
 from warehouse.errors import ReservingError
 from warehouse.loading.segments import as_stored, register
-from warehouse.periods import GRAINS, month_number, month_start
+from warehouse.loading.transactions import claim_states, stage_valuations
+from warehouse.periods import GRAINS, month_number
 from warehouse.reading.cells import MOST_PERIODS
 from warehouse.reading.listing import Listing
 from warehouse.reading.options import LoadOptions
 from warehouse.session import Session
+
+OPTIONAL = ("paid", "case", "reported", "closed", "close_date", "claim_limit")
 
 
 def store_listing(
@@ -28,20 +29,15 @@ def store_listing(
     stored = session.frame(
         "select company, line, origin_months from core.segments where dataset = ?", [dataset]
     )
-    grain = (
+    months = (
         pl.lit(GRAINS[options.grain]) if options.grain else pl.col("origin_months").fill_null(12)
     )
-    keys = keys.join(stored, on=["company", "line"], how="left").with_columns(origin_months=grain)
+    keys = keys.join(stored, on=["company", "line"], how="left").with_columns(origin_months=months)
     ids = register(
         session, dataset, keys, f"{listing.place} {listing.rows['row'][0]}", is_schedule_p=False
     )
-    rows = rows.join(ids, on=["company", "line"], maintain_order="left").drop(
-        "company", "company_name", "line"
-    )
-    held = {
-        f"has_{name}": rows[name].count() > 0
-        for name in ("paid", "case", "reported", "closed", "close_date")
-    }
+    rows = rows.select(pl.exclude("company", "company_name", "line"), segment_id=_ids_of(rows, ids))
+    held = {f"has_{name}": rows[name].count() > 0 for name in OPTIONAL}
     if listing.form == "transactions" and options.valuation:
         rows = rows.filter(pl.col("dated") <= options.valuation)
         if not rows.height:
@@ -49,18 +45,17 @@ def store_listing(
                 f"{listing.place} 1: every transaction is after {options.valuation}. Give a later --valuation."
             )
 
-    with session.registered("listed", rows):
-        if listing.form == "transactions":
-            _stage_valuations(
-                session, load_id, rows, int(keys["origin_months"].to_numpy().min()), options, notes
-            )
-            parameters = held | {"load_id": load_id, "case_is_balance": listing.case_is_balance}
-            session.insert_staged("core.claims", "transaction_states", parameters)
-        else:
+    grain = int(keys["origin_months"].to_numpy().min())
+    if listing.form == "transactions":
+        stage_valuations(session, load_id, rows, grain, options, notes)
+        states = claim_states(session, load_id, rows, case_is_balance=listing.case_is_balance)
+        session.insert("core.claims", states)
+    else:
+        with session.registered("listed", rows):
             session.insert_staged("core.claims", "snapshot_states", held | {"load_id": load_id})
             session.insert_staged("core.claim_spans", "snapshot_spans", {"load_id": load_id})
     if listing.form != "list" and rows["origin"].count():
-        _refuse_too_many_origins(listing, rows, int(keys["origin_months"].to_numpy().min()))
+        _refuse_too_many_origins(listing, rows, grain)
         parameters = {"load_id": load_id, "year_end": options.fiscal_year_end or 12}
         session.insert_staged("arrived", "claim_triangles", parameters)
     elif listing.form == "list":
@@ -82,6 +77,14 @@ def store_listing(
     return f"claims: {claims:,} in {ids.height:,} segments, from {rows.height:,} rows of {'losses' if listing.form == 'list' else listing.form}"
 
 
+def _ids_of(rows: pl.DataFrame, ids: pl.DataFrame) -> pl.Series:
+    """Each row's segment. The join leaves the other columns alone, and any key that never varies."""
+    varying = [key for key in ("company", "line") if ids[key].n_unique() > 1]
+    if not varying:
+        return pl.repeat(ids["segment_id"][0], rows.height, dtype=pl.Int32, eager=True)
+    return rows.select(varying).join(ids.select(*varying, "segment_id"), on=varying, maintain_order="left")["segment_id"]
+
+
 def _refuse_too_many_origins(listing: Listing, rows: pl.DataFrame, grain: int) -> None:
     first, last = rows.select(first=pl.col("origin").min(), last=pl.col("dated").max()).row(0)
     if (month_number(last) - month_number(first)) // grain > MOST_PERIODS:
@@ -89,46 +92,3 @@ def _refuse_too_many_origins(listing: Listing, rows: pl.DataFrame, grain: int) -
             f"{listing.place} {rows['row'][rows['origin'].arg_min() or 0]}: from {first} to {last} is over "
             f"{MOST_PERIODS:,} origins, the limit. Mend the date, or use a coarser --grain."
         )
-
-
-def _stage_valuations(
-    session: Session,
-    load_id: int,
-    rows: pl.DataFrame,
-    grain: int,
-    options: LoadOptions,
-    notes: list[str],
-) -> None:
-    """Record the dates that the transactions are summed to: each span ends on one."""
-    step = GRAINS[options.development_grain] if options.development_grain else grain
-    last = (
-        month_number(options.valuation) if options.valuation else _last_month(rows, step, options)
-    )
-    if not options.valuation:
-        notes.append(
-            f"The transactions were taken as complete to {_month_end(last)}; --valuation sets the date."
-        )
-    first = month_number(rows.select(pl.col("origin").min()).item())
-    ends = [_month_end(month) for month in range(last, first - 1, -step)]
-    session.stage("claim_valuations", {"ends": ends})
-    session.execute(
-        """
-        insert into core.claim_spans
-        select ?, segment_id, first_date, valuation_date, true from claim_valuations
-        """,
-        [load_id],
-    )
-
-
-def _last_month(rows: pl.DataFrame, step: int, options: LoadOptions) -> int:
-    """The end of the last transaction's period, unless a busy book falls silent well before it."""
-    days = rows["dated"].unique().sort()
-    month = month_number(days[-1])
-    end = month + ((options.fiscal_year_end or 12) - 1 - month) % step
-    gaps = np.diff(days.tail(50).to_numpy()).astype(int)
-    stopped = len(days) >= 50 and (_month_end(end) - days[-1]).days > 3 * gaps.max()
-    return month if stopped else end
-
-
-def _month_end(month: int) -> date:
-    return month_start(month + 1) - timedelta(days=1)

@@ -22,7 +22,7 @@ Rows = dict[int, list[str]]
 
 
 def open_sheets(data: bytes, name: str, options: LoadOptions, notes: list[str]) -> list[Sheet]:
-    if not data.strip():
+    if not data or data.isspace():
         raise ReservingError(f"{name} is empty. Export it again.")
     if not data.startswith((b"PAR1", b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         sheets = [read_text(data, name, options.encoding, notes)]

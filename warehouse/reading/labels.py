@@ -20,10 +20,12 @@ def labelled(rows: pl.DataFrame, notes: list[str]) -> pl.DataFrame:
         if rows[field].has_nulls():
             notes.append(f'The file names no {field}, so it is "{UNLABELLED}"; --{field} names it.')
             rows = rows.with_columns(pl.col(field).fill_null(UNLABELLED))
-        counts = rows[field].value_counts().sort("count", field, descending=True)
+        labels = rows[field].unique()
+        if len(set(map(folded, labels))) < len(labels):
+            labels = rows[field].value_counts().sort("count", field, descending=True)[field]
         usual: dict[str, str] = {}
         changes = {}
-        for label in counts[field]:
+        for label in labels:
             code = plain_number(label) if re.fullmatch(r"\d+\.0+|[\d.]+E\+\d+", label) else label
             if (spelling := usual.setdefault(folded(label), code)) != label:
                 changes[label] = spelling

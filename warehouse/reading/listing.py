@@ -10,9 +10,9 @@ import polars as pl
 
 from warehouse.errors import ReservingError
 from warehouse.periods import month_start
-from warehouse.reading.labels import labelled
 from warehouse.reading.dates import date_order, parse_moment
 from warehouse.reading.headers import CLAIMS, TRIANGLE, field_of, words
+from warehouse.reading.labels import labelled
 from warehouse.reading.numbers import parse_numbers
 from warehouse.reading.options import LoadOptions
 from warehouse.reading.sheet import ROW, Sheet, as_text, cell_text
@@ -141,10 +141,14 @@ def _dates(table: Table, options: LoadOptions, notes: list[str]) -> dict[str, pl
                 days.append(month_start(first) if field == "origin" else last)
             else:
                 days.append(moment.day if moment else None)
-        dates[field] = column.replace_strict(
-            distinct[field], pl.Series(days, dtype=pl.Date), default=None, return_dtype=pl.Date
-        )
+        dates[field] = _recoded(column, distinct[field], pl.Series(days, dtype=pl.Date))
     return dates
+
+
+def _recoded(column: pl.Series, labels: pl.Series, days: pl.Series) -> pl.Series:
+    if column.dtype == pl.String:  # several times quicker on millions of rows
+        return days.gather(column.cast(pl.Enum(labels)).to_physical())
+    return column.replace_strict(labels, days, default=None, return_dtype=pl.Date)
 
 
 def _ids(table: Table, form: Form, dates: dict[str, pl.Series]) -> pl.Series | pl.Expr:

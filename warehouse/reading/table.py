@@ -126,10 +126,10 @@ def _refuse_ragged(sheet: Sheet, body: pl.DataFrame, headers: list[str]) -> None
             f"{sheet.place} {long[ROW][0]}: there are more fields than the header's {width}. Put "
             "quotes round any value that holds the separator, or name the extra column."
         )
-    short = body.filter(pl.col(str(width - 1)).is_null())
-    if short.height == 1 and body.height > 3:
+    last = body[str(width - 1)]
+    if last.null_count() == 1 and body.height > 3:
         raise ReservingError(
-            f"{sheet.place} {short[ROW][0]}: there are fewer fields than the header's {width}, so the "
+            f"{sheet.place} {body[ROW].filter(last.is_null())[0]}: there are fewer fields than the header's {width}, so the "
             "line looks cut short. Export the file again, or end the line with its separators."
         )
 
