@@ -80,7 +80,7 @@ def matched_lognormal(
     paid_share: float = 1.0,
     tail: ParetoTail | None = None,
 ) -> Lognormal:
-    """The claim with this mean, zeros and limit counted. `cv` is that of the unlimited lognormal."""
+    """The claim with this mean, zeros and limit counted. `cv` is the unlimited lognormal's."""
     sigma = float(np.sqrt(np.log1p(cv**2)))
     unlimited = Lognormal(np.log(mean / paid_share) - sigma**2 / 2, sigma, limit, paid_share, tail)
     if np.isinf(limit) and tail is None:

@@ -1,1 +1,1 @@
-"""Speed and memory, as ratios to peers in the same run: `uv run --group peers python -m benchmarks`."""
+"""The figures that the docs quote: `uv run --group peers python -m benchmarks [SUITE]...`."""

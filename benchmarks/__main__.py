@@ -4,7 +4,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks import cluster, growth, methods
+from benchmarks import calibration, cluster, growth, methods
 
 SUITES = {
     "methods": methods.against_peers,
@@ -14,6 +14,7 @@ SUITES = {
     "transactions": growth.ten_million_transactions,
     "runs": growth.twenty_runs,
     "cluster": cluster.overhead,
+    "calibration": calibration.scores,
 }
 
 

@@ -32,15 +32,39 @@ def overhead(folder):
     runner, started = _Stopwatch(1), time.perf_counter()
     refresh(runner, project.database, Settings(), None)
     serial = time.perf_counter() - started - runner.in_jobs
-    yield "779 segments: work that workers can share", duration(runner.in_jobs), f"left with the flow {duration(serial)}", "", ""
+    yield (
+        "779 segments: work that workers can share",
+        duration(runner.in_jobs),
+        f"left with the flow {duration(serial)}",
+        "",
+        "",
+    )
 
-    env = {"PREFECT_HOME": str(folder / "prefect"), "DO_NOT_TRACK": "1", "OPENBLAS_NUM_THREADS": "1"}
+    env = {
+        "PREFECT_HOME": str(folder / "prefect"),
+        "DO_NOT_TRACK": "1",
+        "OPENBLAS_NUM_THREADS": "1",
+    }
     os.environ.update(env)
     arguments = ("refresh", "--project", project.folder)
     direct = command(*arguments, "--direct")[0]
     command(*arguments, "--set", "simulation.draws=100")  # Prefect makes its own database once
     local = command(*arguments)[0]
-    yield "the refresh through Prefect", duration(local), f"`--direct` {duration(direct)}", f"{local - direct:+.0f} s", ""
-    with LocalCluster(n_workers=os.cpu_count(), threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as dask:
+    yield (
+        "the refresh through Prefect",
+        duration(local),
+        f"`--direct` {duration(direct)}",
+        f"{local - direct:+.0f} s",
+        "",
+    )
+    with LocalCluster(
+        n_workers=os.cpu_count(), threads_per_worker=1, host="127.0.0.1", dashboard_address=None
+    ) as dask:
         spread = command(*arguments, "--set", f"compute.dask_scheduler={dask.scheduler_address}")[0]
-    yield "the refresh on a Dask worker a core", duration(spread), f"Prefect alone {duration(local)}", f"{spread - local:+.0f} s", ""
+    yield (
+        "the refresh on a Dask worker a core",
+        duration(spread),
+        f"Prefect alone {duration(local)}",
+        f"{spread - local:+.0f} s",
+        "",
+    )

@@ -1,4 +1,4 @@
-"""Single methods against other packages. Answers are checked first; building inputs is not timed."""
+"""Methods against other packages. Answers are checked first; building inputs is not timed."""
 
 import warnings
 
@@ -31,20 +31,29 @@ class Panel:
         rows = known.with_columns(key=key).filter(((pl.col("paid") > 0).sum() == 55).over("key"))
         self.rows = rows.sort("key", "origin_year", "age_months")
         self.cells = np.full((rows.height // 55, 10, 10), np.nan)
-        self.cells[:, np.add.outer(range(10), range(10)) < 10] = self.rows["paid"].to_numpy().reshape(-1, 55)
+        self.cells[:, np.add.outer(range(10), range(10)) < 10] = (
+            self.rows["paid"].to_numpy().reshape(-1, 55)
+        )
         assert len(self.cells) == 356
         self.keys = self.rows["key"].unique(maintain_order=True)
         columns = self.rows.to_dict(as_series=False)
         self.prospicio = Triangle.from_long(
-            columns["origin_year"], columns["age_months"], {"paid": columns["paid"]}, keys={"key": columns["key"]}
+            columns["origin_year"],
+            columns["age_months"],
+            {"paid": columns["paid"]},
+            keys={"key": columns["key"]},
         )
         valued = self.rows.with_columns(valued=year + pl.col("age_months") // 12 - 1).to_pandas()
-        self.chainladder = chainladder.Triangle(valued, "origin_year", "valued", ["paid"], ["key"], cumulative=True)
+        self.chainladder = chainladder.Triangle(
+            valued, "origin_year", "valued", ["paid"], ["key"], cumulative=True
+        )
 
     def chainladder_bootstrap(self, at):
         import chainladder
 
-        resampled = chainladder.BootstrapODPSample(n_sims=DRAWS, random_state=1).fit_transform(self.chainladder.iloc[at])
+        resampled = chainladder.BootstrapODPSample(n_sims=DRAWS, random_state=1).fit_transform(
+            self.chainladder.iloc[at]
+        )
         return chainladder.Chainladder().fit(resampled).ibnr_.sum("origin").values.ravel()
 
 
@@ -66,13 +75,22 @@ def _mack(panel):
     from prospicio.reserving import Mack
 
     def by_chainladder():
-        developed = chainladder.Development(sigma_interpolation="mack").fit_transform(panel.chainladder)
+        developed = chainladder.Development(sigma_interpolation="mack").fit_transform(
+            panel.chainladder
+        )
         return chainladder.MackChainladder().fit(developed).total_mack_std_err_
 
-    peers = {"prospicio": lambda: Mack(sigma_interpolation="mack").fit(panel.prospicio, "paid"), "chainladder": by_chainladder}
+    peers = {
+        "prospicio": lambda: Mack(sigma_interpolation="mack").fit(panel.prospicio, "paid"),
+        "chainladder": by_chainladder,
+    }
     ours = np.sqrt(mack(panel.cells).total_variance)
-    np.testing.assert_allclose(ours, peers["prospicio"]().totals_frame()["standard_error"], rtol=1e-6, atol=1e-6)
-    assert np.isclose(ours, by_chainladder().to_numpy().ravel(), rtol=0.01).mean() > 0.9  # it treats sigma 0 otherwise
+    np.testing.assert_allclose(
+        ours, peers["prospicio"]().totals_frame()["standard_error"], rtol=1e-6, atol=1e-6
+    )
+    assert (
+        np.isclose(ours, by_chainladder().to_numpy().ravel(), rtol=0.01).mean() > 0.9
+    )  # it treats sigma 0 otherwise
     return _timed("Mack, 356 triangles", lambda: mack(panel.cells), peers, "2x")
 
 
@@ -91,7 +109,9 @@ def _high_low(panel):
 
     theirs = peers["prospicio"]().development_frame()["ldf"].to_numpy().reshape(356, -1)
     np.testing.assert_allclose(ours()[:, :5], theirs[:, :5])  # the ages that have five ratios
-    assert np.isclose(ours()[:, 0], peers["chainladder"]().values[:, 0, 0, 0]).mean() > 0.9  # it differs on ties
+    assert (
+        np.isclose(ours()[:, 0], peers["chainladder"]().values[:, 0, 0, 0]).mean() > 0.9
+    )  # it differs on ties
     return _timed("3-of-5 factors, 356 triangles", ours, peers, "2x")
 
 
@@ -104,7 +124,10 @@ def _bootstrap(panel):
     rising = np.argsort(size)[-6:]
     cells, rng = panel.cells[rising], np.random.Generator(np.random.SFC64(1))
     singles = [panel.prospicio.select(key=key) for key in panel.keys[rising]]
-    ragged = [Triangle([list(row[: 10 - at]) for at, row in enumerate(each)], allow_decreasing=True) for each in cells]
+    ragged = [
+        Triangle([list(row[: 10 - at]) for at, row in enumerate(each)], allow_decreasing=True)
+        for each in cells
+    ]
     peers = {
         "prospicio": lambda: [OdpBootstrap(n_sims=DRAWS).fit(each, "paid") for each in singles],
         "open-riskpy": lambda: [bootstrap_chain_ladder(each, DRAWS, seed=1) for each in ragged],
@@ -113,10 +136,15 @@ def _bootstrap(panel):
     def ours():
         return [bootstrap(each, DRAWS, rng) for each in cells]
 
-    for triangle, own, first, second in zip(cells, ours(), *(each() for each in peers.values()), strict=True):
+    for triangle, own, first, second in zip(
+        cells, ours(), *(each() for each in peers.values()), strict=True
+    ):
         reserves = own.sum(axis=0) - np.fliplr(triangle).diagonal().sum()
         quartiles = np.quantile(reserves, [0.25, 0.75])
-        for theirs in (np.quantile(second.total, [0.25, 0.75]), [first.reserves.quantile(p) for p in (0.25, 0.75)]):
+        for theirs in (
+            np.quantile(second.total, [0.25, 0.75]),
+            [first.reserves.quantile(p) for p in (0.25, 0.75)],
+        ):
             np.testing.assert_allclose(quartiles, theirs, atol=0.2 * np.diff(quartiles)[0])
     return _timed("ODP bootstrap, 10,000 draws, a triangle", ours, peers, "3x", 5, len(cells))
 
@@ -124,14 +152,18 @@ def _bootstrap(panel):
 def _compound():
     from aggregate import build
 
-    model = build("agg A 460 claims 500000 xs 0 sev exp(8.6557) * lognorm 1.7832 poisson", update=False)
+    model = build(
+        "agg A 460 claims 500000 xs 0 sev exp(8.6557) * lognorm 1.7832 poisson", update=False
+    )
 
     def theirs():
         model.update(log2=16, bs=500)
         return model.agg_density
 
     def ours():
-        return compound_masses(discretise(Lognormal(8.6557, 1.7832, 500_000), 500, 2**16), Counts(0, 460), 2**16)
+        return compound_masses(
+            discretise(Lognormal(8.6557, 1.7832, 500_000), 500, 2**16), Counts(0, 460), 2**16
+        )
 
     np.testing.assert_allclose(ours().cumsum(), theirs().cumsum(), atol=0.002)
     return _timed("Compound Poisson, 2^16 buckets", ours, {"aggregate": theirs}, "3x")
@@ -140,8 +172,23 @@ def _compound():
 def whole_demo(folder):
     panel = Panel()
     sample = range(356)[SAMPLE]
-    theirs = best_seconds(lambda: [panel.chainladder_bootstrap(at) for at in sample], 1) * 356 / len(sample)
+    theirs = (
+        best_seconds(lambda: [panel.chainladder_bootstrap(at) for at in sample], 1)
+        * 356
+        / len(sample)
+    )
     seconds, peak = command("demo", folder, "--direct")
-    yield race("The demo with `--direct`", seconds, {"chainladder's bootstrap of the 356, from a sample,": theirs}, "10x")
+    yield race(
+        "The demo with `--direct`",
+        seconds,
+        {"chainladder's bootstrap of the 356, from a sample,": theirs},
+        "10x",
+    )
     yield "its peak memory", f"{peak:.2f} GB", "", "", "2 GB"
-    yield "its file", f"{(folder / 'reserving.duckdb').stat().st_size / 1e6:.0f} MB", "", "", "300 MB"
+    yield (
+        "its file",
+        f"{(folder / 'reserving.duckdb').stat().st_size / 1e6:.0f} MB",
+        "",
+        "",
+        "300 MB",
+    )

@@ -133,6 +133,9 @@ def load(
     missing_as_zero: Annotated[
         bool, Option("--missing-as-zero", help="A missing increment is zero.")
     ] = False,
+    fits_only: Annotated[
+        bool, Option("--fits-only", help="Build no triangles from a claim listing.")
+    ] = False,
     case_reserves: Annotated[
         Literal["change", "balance"] | None, Option(help="What a transaction's case reserve is.")
     ] = None,
@@ -259,7 +262,10 @@ def runs(
             from warehouse.runs import pin_run
 
             pin_run(database, run_id, pinned=pinned)
-    columns = "run_id, kind, status, as_of, date_trunc('second', started_at) as started_utc, segments, pinned, has_draws, message"
+    columns = (
+        "run_id, kind, status, as_of, date_trunc('second', started_at) as started_utc, segments, "
+        "pinned, has_draws, message"
+    )
     query(context, f"select {columns} from mart.runs order by run_id", project)
 
 

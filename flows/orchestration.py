@@ -168,7 +168,12 @@ def run_flow(
 @contextmanager
 def _one_server() -> Iterator[None]:
     """With no server set, name the temporary one; else each Dask worker would start its own."""
-    with get_client(sync_client=True) as client, temporary_settings({PREFECT_API_URL: get_current_settings().api.url or str(client.api_url)}):
+    with (
+        get_client(sync_client=True) as client,
+        temporary_settings(
+            {PREFECT_API_URL: get_current_settings().api.url or str(client.api_url)}
+        ),
+    ):
         yield
 
 
@@ -203,6 +208,7 @@ def _dask(address: str) -> TaskRunner[Any]:
         Client(address, timeout=10, set_as_default=False).close()  # type: ignore[no-untyped-call]
     except (OSError, ValueError):
         raise TemporaryError(
-            f"The Dask scheduler at {without_password(address)} does not answer. Start it, or remove compute.dask_scheduler."
+            f"The Dask scheduler at {without_password(address)} does not answer. Start it, or "
+            "remove compute.dask_scheduler."
         ) from None
     return DaskTaskRunner(address=address)

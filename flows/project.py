@@ -1,4 +1,4 @@
-"""A folder with a warehouse in it. Imports wait until needed, so that the command starts quickly."""
+"""A folder with a warehouse in it. Imports wait until needed, so that commands start quickly."""
 
 from __future__ import annotations
 
@@ -43,7 +43,7 @@ class Project:
         settings: Mapping[str, Any] | None = None,
         progress: Progress | None = None,
     ) -> int:
-        """Load the sources, value and publish. `settings` overrides by dotted name. Returns the run id."""
+        """Load, value and publish. `settings` overrides by dotted name. Returns the run id."""
         return self._run("refresh", as_of, direct, settings, progress)
 
     def backtest(
@@ -85,7 +85,8 @@ class Project:
         settings = self._settings(overrides)
         if not settings.sources and not self.database.exists():
             raise ReservingError(
-                f"{self.folder} has no warehouse and no sources. Run `reserving load FILE`, or list sources in reserving.toml."
+                f"{self.folder} has no warehouse and no sources. Run `reserving load FILE`, or "
+                "list sources in reserving.toml."
             )
         if not direct:
             from flows.orchestration import run_flow

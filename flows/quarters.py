@@ -27,5 +27,6 @@ def ticks_around(moment: datetime, cron: str, timezone: str) -> tuple[datetime, 
         return next(CronSim(cron, local, reverse=True)), next(CronSim(cron, local))
     except (CronSimError, StopIteration) as error:
         raise ReservingError(
-            f'schedule.cron: "{cron}" never fires ({error}). Give minute, hour, day, month and weekday, such as "0 6 15 1,4,7,10 *".'
+            f'schedule.cron: "{cron}" never fires ({error}). Give minute, hour, day, month and '
+            'weekday, such as "0 6 15 1,4,7,10 *".'
         ) from None

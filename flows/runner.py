@@ -1,4 +1,4 @@
-"""How steps and jobs are carried out. `Runner` does so directly; `flows.orchestration` by Prefect."""
+"""Carries out steps and jobs directly. `flows.orchestration` does the same through Prefect."""
 
 import os
 from collections import deque

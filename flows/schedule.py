@@ -1,4 +1,4 @@
-"""`reserving schedule`: a Prefect deployment of the quarterly flow, and the process that serves it."""
+"""A Prefect deployment of the quarterly flow, and the process that serves it."""
 
 import asyncio
 import hashlib
@@ -45,7 +45,7 @@ def serve(
         runner = Runner(limit=1, pause_on_shutdown=False)
         deployment = runner.add_flow(
             orchestration.quarterly,
-            name=f"{''.join(filter(str.isalnum, folder.name))}-{hashlib.sha256(bytes(folder)).hexdigest()[:8]}",
+            name=_deployment_name(folder),
             schedule=Cron(given.cron, timezone=given.timezone),
             parameters={"project": str(folder), "overrides": overrides},
             entrypoint_type=EntrypointType.MODULE_PATH,
@@ -60,8 +60,14 @@ def serve(
         asyncio.run(runner.start())
 
 
+def _deployment_name(folder: Path) -> str:
+    """One for each project, even if two folders share a name."""
+    digest = hashlib.sha256(bytes(folder)).hexdigest()[:8]
+    return f"{''.join(filter(str.isalnum, folder.name))}-{digest}"
+
+
 def make_up(deployment: UUID, tick: datetime) -> bool:
-    """Queue the run due at `tick`, if the schedule existed then and the server holds no such run."""
+    """Queue the run due at `tick`, if the schedule existed then and that run does not."""
     with get_client(sync_client=True) as client:
         created = client.read_deployment(deployment).created
         runs = client.read_flow_runs(

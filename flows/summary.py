@@ -13,7 +13,7 @@ _TABLES = {
         select
             company_name as company, line, method, mean, p75, p99_5,
             booked_reserve as booked, round(booked_probability, 2) as suffices
-        from mart.reserve_summary order by p50 desc, dataset, company, line limit 8
+        from mart.reserve_summary order by dataset, p50 desc, company, line limit 8
         """,
         """
         select dataset, line, threshold, claims, q, q_lower, q_upper, selected_q
@@ -45,7 +45,10 @@ class RunSummary:
 
 def late_data(database: Path, run_id: int) -> list[str]:
     with reading(database) as connection:
-        late = "select message from history.data_quality where run_id = ? and check_name = 'data_not_arrived'"
+        late = (
+            "select message from history.data_quality where run_id = ? and check_name = "
+            "'data_not_arrived'"
+        )
         return [message for (message,) in connection.execute(late, [run_id]).fetchall()]
 
 

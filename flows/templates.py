@@ -1,4 +1,4 @@
-"""What `reserving init` writes. The settings' comments come from their model, so they cannot drift."""
+"""What `reserving init` writes. The settings' comments come from their model."""
 
 import json
 import re

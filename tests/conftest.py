@@ -82,7 +82,11 @@ def published(built_once):
     def create(folder):
         space = Workspace(folder)
         space.load("bundled:schedule-p", line="medical_malpractice")
-        space.load(DATA / "medmal.csv", company="=1+1", line='</script><img src=x onerror="document.title=1">')
+        space.load(
+            DATA / "medmal.csv",
+            company="=1+1",
+            line='</script><img src=x onerror="document.title=1">',
+        )
         space.load(synthetic_claims(), dataset="claims")
         space.add("origin,age,paid\n2020,12,5\n", dataset="tiny")
         space.add("origin,age,paid\n2020,12,6\n", dataset="tiny")

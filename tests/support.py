@@ -27,7 +27,9 @@ def table(name):
 def medmal(column):
     """One of Hayne's triangles, as a batch of one."""
     rows, cells = table("medmal"), np.full((1, 8, 8), np.nan)
-    cells[0, rows["accident_year"].astype(int) - 1985, rows["age_months"].astype(int) // 12 - 1] = rows[column]
+    cells[0, rows["accident_year"].astype(int) - 1985, rows["age_months"].astype(int) // 12 - 1] = (
+        rows[column]
+    )
     return cells
 
 
@@ -65,7 +67,12 @@ class Workspace(Project):
         return {(year, age): value for year, age, value in self.rows(sql, measure)}
 
     def findings(self, check):
-        return [m for (m,) in self.rows("select message from mart.data_quality where check_name = ?", check)]
+        return [
+            m
+            for (m,) in self.rows(
+                "select message from mart.data_quality where check_name = ?", check
+            )
+        ]
 
 
 def command(*arguments):
@@ -74,12 +81,23 @@ def command(*arguments):
 
 def environment(extra=None):
     """This process's, less any Prefect server of the developer's own."""
-    kept = {name: value for name, value in os.environ.items() if not name.startswith(("PREFECT_", "DO_NOT"))}
+    kept = {
+        name: value
+        for name, value in os.environ.items()
+        if not name.startswith(("PREFECT_", "DO_NOT"))
+    }
     return kept | (extra or {})
 
 
 def reserving(*arguments, env=None, check=True, **options):
-    done = subprocess.run(command(*arguments), capture_output=True, text=True, env=environment(env), timeout=540, **options)
+    done = subprocess.run(
+        command(*arguments),
+        capture_output=True,
+        text=True,
+        env=environment(env),
+        timeout=540,
+        **options,
+    )
     assert not check or done.returncode == 0, done.stdout + done.stderr
     return done
 
@@ -100,6 +118,12 @@ def wait_for(condition, seconds=240, pause=0.2):
 
 def differing_views(first, second, where=""):
     """The mart's result views whose rows differ between two projects."""
-    views = first.query("select view_name from duckdb_views() where schema_name = 'history'")["view_name"]
+    views = first.query("select view_name from duckdb_views() where schema_name = 'history'")[
+        "view_name"
+    ]
     digest = "select count(*), sum(hash(each))::varchar from mart.{} as each " + where
-    return [view for view in views if not first.query(digest.format(view)).equals(second.query(digest.format(view)))]
+    return [
+        view
+        for view in views
+        if not first.query(digest.format(view)).equals(second.query(digest.format(view)))
+    ]

@@ -17,7 +17,10 @@ def imported(package):
 @pytest.mark.parametrize(
     ("package", "barred"),
     [
-        ("analytics", {"warehouse", "flows", "prefect", "duckdb", "sqlalchemy", "polars", "pathlib"}),
+        (
+            "analytics",
+            {"warehouse", "flows", "prefect", "duckdb", "sqlalchemy", "polars", "pathlib"},
+        ),
         ("warehouse", {"analytics", "flows", "prefect"}),
     ],
 )

@@ -53,7 +53,14 @@ class Results:
             self._findings += [(int(each), None, None, *finding) for each in np.atleast_1d(about)]
 
     def skip(
-        self, about: ArrayLike, method: str, reason: object, measure: str | None = None, *, expected: bool = False) -> None:
+        self,
+        about: ArrayLike,
+        method: str,
+        reason: object,
+        measure: str | None = None,
+        *,
+        expected: bool = False,
+    ) -> None:
         """Say why a method has no rows."""
         message = f"No {method} result: {reason}."
         self.flag(about, "not_valued", "info" if expected else "warning", message, measure, method)

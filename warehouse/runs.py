@@ -63,7 +63,8 @@ class Run:
     def keep_staged(self, name: str) -> None:
         """Copy a temporary table into the results table of the same name."""
         self.session.execute(
-            f"insert into results.{name} by name select ? as run_id, * from temp.{name} order by all",
+            f"insert into results.{name} by name select ? as run_id, * from temp.{name} order by "
+            "all",
             [self.run_id],
         )
 
@@ -134,13 +135,13 @@ def recorded_run(path: Path, plan: RunPlan, wait_seconds: float) -> Iterator[Run
 
 
 def discard_old_draws(session: Session, keep_runs: int) -> None:
-    """Drop draws but for pinned runs and the latest `keep_runs` refreshes, the running one included."""
+    """Keep those of pinned runs and of the latest `keep_runs` refreshes, this one included."""
     old = session.rows(
         """
-        with ranked as (select distinct run_id, dense_rank() over (order by run_id desc) as age
-            from results.runs where kind = 'refresh' and (status = 'succeeded' or finished_at is null))
-        select run_id from ranked join results.runs using (run_id)
-        where age > ? and not pinned and run_id in (select run_id from results.draw_sets)
+        select run_id from results.runs
+        where kind = 'refresh' and (status = 'succeeded' or finished_at is null)
+        qualify row_number() over (order by run_id desc) > ?
+            and not pinned and run_id in (select run_id from results.draw_sets)
         """,
         [keep_runs],
     )

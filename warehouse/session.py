@@ -6,6 +6,7 @@ from typing import Any, cast
 
 import duckdb
 import polars as pl
+import pyarrow as pa
 from sqlalchemy import Connection
 
 from warehouse.sql_files import sql_file
@@ -53,6 +54,12 @@ class Session:
 
     def insert(self, table: str, frame: pl.DataFrame) -> None:
         """Append `frame` by column name. Columns that it lacks are NULL."""
-        if frame.height:
-            with self.registered("incoming", frame):
-                self.execute(f"insert into {table} by name select * from incoming")
+        if not frame.height:
+            return
+        # The transaction holds on to whatever was registered in it. A spent stream holds nothing.
+        rows = frame.to_arrow()
+        self._driver.register(
+            "incoming", pa.RecordBatchReader.from_batches(rows.schema, iter(rows.to_batches()))
+        )
+        self.execute(f"insert into {table} by name select * from incoming")
+        self._driver.unregister("incoming")

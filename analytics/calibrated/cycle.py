@@ -36,7 +36,9 @@ def position(reference: Reference, line: int, year: int) -> float:
     return float(np.average(moves, weights=np.sqrt(first[used]))) if used.any() else np.nan
 
 
-def shared_error(reference: Reference, now: int, scores: Floats, year: Ints, line: Ints) -> SharedError:
+def shared_error(
+    reference: Reference, now: int, scores: Floats, year: Ints, line: Ints
+) -> SharedError:
     """From past errors in scales. The cycle can only push them the way that it points."""
     keys, cohort, counts = np.unique(
         np.column_stack([line, year]), axis=0, return_inverse=True, return_counts=True

@@ -79,7 +79,13 @@ def past_errors(reference: Reference, now: int) -> Errors | None:
             whole = ~np.isnan(latest(then.triangles["paid"])).any(axis=1)
             used = whole & (past.size + np.abs(past.paid.sum(axis=1)) > 0) & np.isfinite(outcome)
             past, each = past.of(used), np.ones(used.sum(), dtype=int)
-            totals = (past.estimates.sum(axis=1), past.risks, outcome[used], past.sparse, past.stillness)
+            totals = (
+                past.estimates.sum(axis=1),
+                past.risks,
+                outcome[used],
+                past.sparse,
+                past.stillness,
+            )
             companies = reference.companies[reference.lines == line][used]
             pieces.append(Errors(*totals, past.paid.sum(1), year * each, line * each, companies))
     if not pieces:

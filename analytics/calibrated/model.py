@@ -100,7 +100,7 @@ def calibrate(reference: Reference, now: int) -> Calibration:
 
 
 def _fit(errors: Errors) -> Formula:
-    """Maximum likelihood, with weights that add up to 1, and none of them or the loadings below 0."""
+    """Maximum likelihood. The weights add up to 1, and no weight or loading is negative."""
     held = ~np.isnan(errors.estimates[0])
     unit = errors.risks.sum(axis=1, keepdims=True)
     estimates, squares = errors.estimates[:, held] / unit, (errors.risks / unit) ** 2
@@ -112,7 +112,10 @@ def _fit(errors: Errors) -> Formula:
         z = (outcome - estimates @ weights) / np.sqrt(variance)
         pull = (FREEDOM + 1) * z / (FREEDOM + z**2)
         by_weight = -(pull / np.sqrt(variance)) @ estimates
-        slopes = (by_weight - by_weight @ weights) / total, ((1 - pull * z) / variance / 2) @ squares
+        slopes = (
+            (by_weight - by_weight @ weights) / total,
+            ((1 - pull * z) / variance / 2) @ squares,
+        )
         value = np.log(variance) / 2 + (FREEDOM + 1) / 2 * np.log1p(z**2 / FREEDOM)
         return float(value.mean()), np.concatenate(slopes) / len(z)
 
@@ -158,7 +161,12 @@ def _correlation(scores: Floats, year: Ints, company: Ints) -> float:
 
 
 def simulate(
-    calibration: Calibration, evidence: Evidence, line: int, group: int, draws: int, rng: np.random.Generator
+    calibration: Calibration,
+    evidence: Evidence,
+    line: int,
+    group: int,
+    draws: int,
+    rng: np.random.Generator,
 ) -> Floats:
     """Ultimates at the last age, (origins, draws), for evidence of one segment.
 
@@ -171,7 +179,9 @@ def simulate(
         np.abs(evidence.paid[0]) if group == CLOSED else formula.scale(evidence.origin_risks[0])
     )
     if scale == 0 or len(shape) == 0:
-        raise CannotValue("nothing has been paid or is expected by the last age, so there is no scale")
+        raise CannotValue(
+            "nothing has been paid or is expected by the last age, so there is no scale"
+        )
     own = np.interp(midpoints(draws), midpoints(len(shape)), shape)
     errors = rng.permutation(own)
     if group != CLOSED:

@@ -55,7 +55,8 @@ class Settings(s.Section):
                 first = seen.setdefault((name, str(selection.scope)), number)
                 if first != number and name != "exclude":
                     raise ValueError(
-                        f"selections {first} and {number} both set {name} for the same data; keep one"
+                        f"selections {first} and {number} both set {name} for the same data; keep "
+                        "one"
                     )
         return self
 

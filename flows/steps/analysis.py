@@ -30,7 +30,10 @@ def check_data(run: Run, settings: Settings, as_of: date | None) -> None:
         raise ReservingError(
             f"No losses are known on or before {as_of}. Give a later --as-of date."
             if as_of and run.session.scalar("select count(*) from core.loads")
-            else "There are no losses to value. Run `reserving load FILE`, or list sources in reserving.toml."
+            else (
+                "There are no losses to value. Run `reserving load FILE`, or list sources in "
+                "reserving.toml."
+            )
         )
     run.insert("findings", run_checks(run.session, settings.checks.blocking))
     run.keep_staged("valuations")

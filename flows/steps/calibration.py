@@ -56,9 +56,13 @@ class Lender:
         if line not in self._lines:
             if named:
                 raise ReservingError(
-                    f'calibration.line: "{named}" is no reference line. {suggestion(named, self._lines)}'
+                    f'calibration.line: "{named}" is no reference line. '
+                    f"{suggestion(named, self._lines)}"
                 )
-            return f"it has no line to borrow from; set calibration.line to one of {', '.join(self._lines[:8])}"
+            return (
+                "it has no line to borrow from; set calibration.line to one of "
+                f"{', '.join(self._lines[:8])}"
+            )
         if "paid" not in batch.triangles:
             return "it needs paid data"
         measures = tuple(m for m in batch.losses if m in self._data.triangles)
@@ -111,7 +115,9 @@ def calibrated_method(
         evidence = gather(book, learnt.peers[borrowed.line_code])
         group = int(learnt.groups(evidence)[0])
         rng = v.rng(row, "paid", "calibrated")
-        ultimates = model.simulate(learnt, evidence, borrowed.line_code, group, v.settings.simulation.draws, rng)
+        ultimates = model.simulate(
+            learnt, evidence, borrowed.line_code, group, v.settings.simulation.draws, rng
+        )
         _publish_parts(v, row, borrowed, evidence, group)
         return from_draws(v, "paid", row, ultimates, patterns["paid"])
 

@@ -46,9 +46,13 @@ class Inputs:
         """Open claims are whole and certain; the rest of the unsettled ones are IBNR."""
         now = {name: np.nan_to_num(values[self.row]) for name, values in self.v.current.items()}
         if counts is None:
-            sizes = floats([each.average_claim_size or np.nan for each in self.by_origin]) / self.unit
+            sizes = (
+                floats([each.average_claim_size or np.nan for each in self.by_origin]) / self.unit
+            )
             if np.isnan(sizes).any():
-                raise NotApplicable("there are no claim counts; collective.average_claim_size implies them")
+                raise NotApplicable(
+                    "there are no claim counts; collective.average_claim_size implies them"
+                )
             self.assume(
                 "The claim counts are implied by collective.average_claim_size, not observed."
             )

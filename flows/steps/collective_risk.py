@@ -116,8 +116,10 @@ def _state_assumptions(
     given = inputs.given
     inputs.assume(
         f"Claims are lognormal with a CV of {cvs[0]:g}{f' to {cvs[-1]:g}' if cvs[1:] else ''} "
-        f"(collective.severity_cv), {f'limited to {given.limit:,.0f}' if given.limit else 'unlimited'} "
-        f"(collective.limit), and {given.paid_share:.0%} close with a payment (collective.paid_share). "
+        "(collective.severity_cv), "
+        f"{f'limited to {given.limit:,.0f}' if given.limit else 'unlimited'} "
+        f"(collective.limit), and {given.paid_share:.0%} close with a payment "
+        "(collective.paid_share). "
         f"One unit of the amounts is {inputs.unit:,.0f} of currency (amount_unit)."
     )
     if tail:

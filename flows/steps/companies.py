@@ -69,6 +69,9 @@ def _correlation(
         correlation, source = 1.0, "since the reference data cannot show it at this date"
     else:
         correlation, source = learnt.correlation, "as in the reference companies' past errors"
-    message = f"A company's lines are added with correlation {correlation:.2f}, {source}. company.correlation sets it."
+    message = (
+        f"A company's lines are added with correlation {correlation:.2f}, {source}. "
+        "company.correlation sets it."
+    )
     out.flag((dataset, None), "assumed_correlation", "info", message)
     return correlation

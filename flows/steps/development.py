@@ -153,7 +153,7 @@ def _publish_factors(
     labels = {"measure": measure, "average": average}
     v.out.add(
         "factors",
-        live & ~np.isnan(factors),
+        live & np.isfinite(factors),
         segment_id=ids,
         age_months=ages[:-1],
         next_age_months=ages[1:],

@@ -78,7 +78,7 @@ def publish(v: Valuation, row: int, method: Method, forecast: Forecast) -> None:
         v.out.add("distributions", where, origin=origin, net_of=net_of, **moments, **keys)
         v.out.add(
             "percentiles",
-            where[..., None],
+            where[..., None] & np.isfinite(summary.percentiles),
             origin=None if origin is None else origin[:, None],
             probability=v.probabilities,
             reserve=summary.percentiles,

@@ -117,7 +117,14 @@ def _forecast(
     return model
 
 
-def _warn(out: Results, line: Line, mu: Floats, plain: autoregression.AR2, link: industry.SigmaLink, given: Industry) -> None:
+def _warn(
+    out: Results,
+    line: Line,
+    mu: Floats,
+    plain: autoregression.AR2,
+    link: industry.SigmaLink,
+    given: Industry,
+) -> None:
     warnings = {}
     if len(mu) < ENOUGH_YEARS:
         warnings["industry_few_years"] = (

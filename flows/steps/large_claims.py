@@ -44,7 +44,10 @@ def _fit(out: Results, job: ClaimsJob) -> None:
 
     threshold = given.threshold or _default_threshold(np.minimum(amounts, limits))
     if given.threshold is None:
-        message = f"pareto.threshold is not set; {threshold:g} leaves the largest tenth of the claims, or 50."
+        message = (
+            f"pareto.threshold is not set; {threshold:g} leaves the largest tenth of the claims, "
+            "or 50."
+        )
         out.flag(segment_id, "assumed_threshold", "info", message, None, "pareto")
     large = pareto.LargeClaims.above(threshold, amounts, limits)
     fit = pareto.fit(large)
@@ -59,7 +62,10 @@ def _fit(out: Results, job: ClaimsJob) -> None:
     split = float(np.quantile(large.amounts, 0.7))
     if pareto.drift_p_value(large, split) < 0.05:
         higher = pareto.fit(pareto.LargeClaims.above(split, amounts, limits)).q
-        message = f"q drifts with the threshold: it is {fit.q:.3f} above {threshold:g} and {higher:.3f} above {split:.4g}."
+        message = (
+            f"q drifts with the threshold: it is {fit.q:.3f} above {threshold:g} and {higher:.3f} "
+            f"above {split:.4g}."
+        )
         warn("pareto_drift", message + " Fit near the layer being priced.")
     if (p_value := pareto.goodness_of_fit(large)) < 0.05:
         warn("pareto_poor_fit", f"The K-S test rejects the Pareto (p = {p_value:.2g}).")
@@ -68,14 +74,16 @@ def _fit(out: Results, job: ClaimsJob) -> None:
     if np.isnan(developed):
         warn(
             "pareto_immature",
-            "q pools all years as they stand: the listing has too few valuation dates to develop it. "
+            "q pools all years as they stand: the listing has too few valuation dates to develop "
+            "it. "
             "If large claims still grow, q is too high and layer costs too low.",
         )
     elif not given.develop or abs(developed / fit.q - 1) > 0.01:
         used = "the developed one" if given.develop else "the undeveloped one"
         warn(
             "pareto_immature",
-            f"q {fit.q:.3f} pools immature years; developed it is {developed:.3f}. Layers use {used}.",
+            f"q {fit.q:.3f} pools immature years; developed it is {developed:.3f}. Layers use "
+            f"{used}.",
         )
     developing = given.develop and not np.isnan(developed)
     own = developed if developing else fit.q

@@ -103,7 +103,8 @@ def _frequency(out: Results, data: Experience, given: Pareto) -> layers.Frequenc
         out.skip(segment_id, "layer", "frequency and cost need loss dates, or pareto.years")
         return None
     message = (
-        f"Frequency is {data.claims:.0f} claims in {months / 12:g} equally exposed years, trended at "
+        f"Frequency is {data.claims:.0f} claims in {months / 12:g} equally exposed years, trended "
+        "at "
         f"{given.trend:.1%} a year to the next one. Layers are priced before policy limits."
     )
     out.flag(segment_id, "assumed_frequency", "info", message, None, "layer")

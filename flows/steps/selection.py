@@ -74,7 +74,9 @@ def _from_premium(
     has_base, live = np.asarray((base > 0).any(axis=1)), v.has_losses(measure)
     if not has_base.any():
         for method in ("bornhuetter_ferguson", "cape_cod"):
-            v.out.skip(v.ids[live], method, "there is no premium or exposure", measure, expected=True)
+            v.out.skip(
+                v.ids[live], method, "there is no premium or exposure", measure, expected=True
+            )
         return {}
     message = "An origin with no positive premium or exposure keeps its chain-ladder ultimate."
     lacking = (~(base > 0) & (np.abs(current) > 0)).any(axis=1)

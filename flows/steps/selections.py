@@ -35,7 +35,8 @@ def record_selections(run: Run, settings: Settings) -> None:
             }
         if not matched:
             raise ReservingError(
-                f"Selection {number} ({', '.join(f'{k} {v}' for k, v in selection.scope.items()) or 'all data'}) "
+                f"Selection {number} "
+                f"({', '.join(f'{k} {v}' for k, v in selection.scope.items()) or 'all data'}) "
                 "names an origin, measure or age that its triangles do not have at this valuation. "
                 "mart.triangles shows what they have; mend the selection or remove it."
             )

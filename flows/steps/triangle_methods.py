@@ -18,7 +18,7 @@ UNDEFINED = "a development factor that it needs is undefined"
 
 
 def triangle_methods(v: Valuation, patterns: dict[str, Pattern]) -> list[Method]:
-    """Everything for the first measure; for paid and reported together, Mack and exact Kreps too."""
+    """Every method on the first measure; Mack on the others, and exact Kreps on reported."""
     first, *others = v.batch.losses
     forms = v.settings.lognormal.forms
     methods = [_mack(v, first, patterns[first]), _bootstrap(v, first, patterns[first])]

@@ -36,7 +36,8 @@ class Valuation:
         if batch is not self.original:
             message = (
                 "The valuation dates do not form an even triangle, so it is read at "
-                f"{len(batch.ages)} even ages from {batch.ages[0]} to {batch.ages[-1]} months. Cells "
+                f"{len(batch.ages)} even ages from {batch.ages[0]} to {batch.ages[-1]} months. "
+                "Cells "
                 "off the dates held are interpolated, which understates volatility."
             )
             self.out.flag(batch.ids, "uneven_valuations", "warning", message)

@@ -15,5 +15,6 @@ future as (
 select dataset, line, past, future
 from past
 join future using (dataset, line)
-semi join (from mart.company_sizes where ($company::varchar is null or company = $company)) using (dataset, line)
+semi join (from mart.company_sizes where ($company::varchar is null or company = $company))
+    using (dataset, line)
 order by dataset, line

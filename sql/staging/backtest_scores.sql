@@ -55,7 +55,10 @@ select
     avg((percentile > 0.995)::integer) as above_99_5,
     avg((percentile < 0.005)::integer) as below_0_5,
     -- One infinite score makes the mean infinite.
-    if(count(crps) = count(*), avg(crps / premium order by crps / premium) filter (premium > 0), null)
-        as crps_per_premium
+    if(
+        count(crps) = count(*),
+        avg(crps / premium order by crps / premium) filter (premium > 0),
+        null
+    ) as crps_per_premium
 from ranked
 group by all

@@ -19,8 +19,8 @@ dates as (
 select
     segment_id,
     continues_from,
-    lag(valuation_date, 1, continues_from) over (partition by segment_id order by valuation_date) + 1
-        as first_date,
+    lag(valuation_date, 1, continues_from)
+        over (partition by segment_id order by valuation_date) + 1 as first_date,
     valuation_date
 from dates
 join modes using (segment_id)

@@ -1,4 +1,4 @@
--- One row for each dataset: the last date that the run may see, and where Schedule P triangles start.
+-- One row for each dataset: the last date that the run sees, and where Schedule P triangles start.
 select
     dataset,
     coalesce($as_of::date, max(valued_to), date '9999-12-31') as cutoff,

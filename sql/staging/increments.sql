@@ -43,7 +43,9 @@ series as (
     from moves
     group by all
     union all by name
-    select segment_id, measure, origin from openings anti join moves using (segment_id, measure, origin)
+    select segment_id, measure, origin
+    from openings
+    anti join moves using (segment_id, measure, origin)
 ),
 expected as (
     select

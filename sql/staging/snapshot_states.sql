@@ -6,8 +6,10 @@ select
     origin as origin_date,
     last_day(dated) as valuation_date,
     if($has_paid, coalesce(paid, reported - "case", 0), reported - "case") as paid,
-    if($has_reported or $has_case, coalesce(reported, coalesce(paid, 0) + coalesce("case", 0)), null)
-        as reported,
+    case
+        when $has_reported or $has_case
+        then coalesce(reported, coalesce(paid, 0) + coalesce("case", 0))
+    end as reported,
     if($has_claim_limit, claim_limit, null) as claim_limit,
     case
         when $has_closed then coalesce(closed, false)

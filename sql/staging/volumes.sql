@@ -2,7 +2,7 @@
 with ranked as (
     select
         *,
-        -- A figure with no valuation date (age 0) replaces the dated ones that were loaded before it.
+        -- A figure with no valuation date (age 0) replaces the dated ones loaded before it.
         if(
             age_months = 0,
             load_id,

@@ -28,8 +28,8 @@ select
     avg(trimmed / corrected - 1 order by company) as mean_effect,
     max(trimmed / corrected - 1) as smallest_effect,
     avg(trimmed / exact - 1 order by company) as mean_exact_effect,
-    avg(trimmed_ibnr / corrected_ibnr - 1 order by company) filter (least(trimmed_ibnr, corrected_ibnr) > 0)
-        as mean_ibnr_effect
+    avg(trimmed_ibnr / corrected_ibnr - 1 order by company)
+        filter (least(trimmed_ibnr, corrected_ibnr) > 0) as mean_ibnr_effect
 from by_segment
 join history.company_sizes using (run_id, dataset, company, line)
 where trimmed > 0 and corrected > 0 and exact > 0

@@ -35,10 +35,12 @@ changes as (
         sum(opening.ultimate - opening.paid order by origin) as opening_reserve,
         coalesce(sum(opening.paid - closing.paid order by origin), 0) as payments,
         coalesce(sum(on_old_selections - opening.ultimate order by origin), 0) as experience,
-        coalesce(sum(on_old_selections - closing.paid order by origin) filter (opening.paid is null), 0)
-            as new_origins,
-        coalesce(sum(opening.paid - opening.ultimate order by origin) filter (closing.paid is null), 0)
-            as retired_origins,
+        coalesce(
+            sum(on_old_selections - closing.paid order by origin) filter (opening.paid is null), 0
+        ) as new_origins,
+        coalesce(
+            sum(opening.paid - opening.ultimate order by origin) filter (closing.paid is null), 0
+        ) as retired_origins,
         sum(closing.ultimate - on_old_selections order by origin) as changed_selections,
         sum(closing.ultimate - closing.paid order by origin) as closing_reserve
     from closing

@@ -23,7 +23,9 @@ def test_one_unlimited_claim_is_its_own_severity(cv):
 def test_a_million_claims_are_nearly_normal(counts):
     claim = matched_lognormal(20, 3, limit=500)
     total = compound(claim, counts)
-    second = stats.lognorm(claim.sigma, scale=np.exp(claim.mu)).expect(lambda x: min(x, 500) ** 2, points=[500], ub=1e6)
+    second = stats.lognorm(claim.sigma, scale=np.exp(claim.mu)).expect(
+        lambda x: min(x, 500) ** 2, points=[500], ub=1e6
+    )
     sd = np.sqrt(1e6 * second - counts.fixed * 400)
     assert (total.percentiles(LEVELS) - 2e7) / sd == pytest.approx(stats.norm.ppf(LEVELS), abs=0.02)
 
@@ -47,13 +49,17 @@ def test_unpaid_claims_put_mass_at_zero():
 @pytest.mark.parametrize("b", [0.0005, 0.17, 1])
 def test_mixing_a_certain_amount_gives_the_inverse_gamma(b):
     expected = stats.invgamma(2 + 1 / b, scale=100 * (1 + 1 / b)).ppf(LEVELS)
-    assert mixed(Aggregate.certain(100.0), b).percentiles(LEVELS) == pytest.approx(expected, rel=5e-4)
+    assert mixed(Aggregate.certain(100.0), b).percentiles(LEVELS) == pytest.approx(
+        expected, rel=5e-4
+    )
 
 
 def test_convolving_poisson_totals_adds_their_means():
     claim = matched_lognormal(10, 2)
     parts = convolve([compound(claim, Counts(0, mean)) for mean in (3, 50, 400)])
-    assert parts.percentiles(LEVELS) == pytest.approx(compound(claim, Counts(0, 453)).percentiles(LEVELS), rel=1e-3)
+    assert parts.percentiles(LEVELS) == pytest.approx(
+        compound(claim, Counts(0, 453)).percentiles(LEVELS), rel=1e-3
+    )
 
 
 def test_a_tail_that_no_grid_can_hold_is_refused():
@@ -67,7 +73,10 @@ def test_a_mean_above_the_limit_is_refused():
 
 
 def test_a_pareto_tail_matches_simulation():
-    claim, rng = matched_lognormal(10, 2, limit=2000, tail=ParetoTail(30, 1.4)), np.random.default_rng(16)
+    claim, rng = (
+        matched_lognormal(10, 2, limit=2000, tail=ParetoTail(30, 1.4)),
+        np.random.default_rng(16),
+    )
     sizes = rng.lognormal(claim.mu, claim.sigma, (200_000, 20))
     sizes = np.minimum(np.where(sizes > 30, 30 * (1 + rng.pareto(1.4, sizes.shape)), sizes), 2000)
     assert sizes.mean() == pytest.approx(10, rel=0.01)

@@ -10,7 +10,10 @@ from tests.support import ragged, triangle
 
 
 def reserves(cells, draws=20_000, selected=None):
-    return bootstrap(cells[0], draws, np.random.default_rng(11), selected).sum(axis=0) - latest(cells).sum()
+    return (
+        bootstrap(cells[0], draws, np.random.default_rng(11), selected).sum(axis=0)
+        - latest(cells).sum()
+    )
 
 
 def test_taylor_ashe_is_near_the_analytic_odp_result_of_england_and_verrall():

@@ -21,7 +21,12 @@ def synthetic_reference(seed, companies=300):
     paid = (size * 0.6 ** np.arange(10) * rng.gamma(8, 1 / 8, shape)).cumsum(axis=2)
     reported = paid + (paid[..., -1:] - paid) * rng.gamma(10, 0.07, shape)
     premium = np.broadcast_to(3.5 * size[..., 0], shape[:2])
-    return Reference({"paid": paid, "reported": reported}, premium, np.arange(shape[0]) % 2, np.arange(shape[0]) // 2)
+    return Reference(
+        {"paid": paid, "reported": reported},
+        premium,
+        np.arange(shape[0]) % 2,
+        np.arange(shape[0]) // 2,
+    )
 
 
 REFERENCE = synthetic_reference(22)
@@ -31,7 +36,9 @@ def forecasts(reference, count):
     learnt, rng = model.calibrate(reference, NOW), np.random.default_rng(23)
     evidence = gather(reference.book(0, NOW, NOW), learnt.peers[0])
     groups = learnt.groups(evidence)
-    return np.array([model.simulate(learnt, evidence.of([at]), 0, groups[at], 1000, rng) for at in range(count)])
+    return np.array(
+        [model.simulate(learnt, evidence.of([at]), 0, groups[at], 1000, rng) for at in range(count)]
+    )
 
 
 def test_percentiles_hold_on_synthetic_companies():
@@ -50,8 +57,12 @@ def test_independent_lines_show_no_correlation():
 
 def test_changing_every_later_cell_changes_nothing():
     later = np.add.outer(range(15), range(10)) > NOW
-    changed = {name: np.where(later, 7 * cells + 1, cells) for name, cells in REFERENCE.triangles.items()}
-    np.testing.assert_array_equal(forecasts(replace(REFERENCE, triangles=changed), 3), forecasts(REFERENCE, 3))
+    changed = {
+        name: np.where(later, 7 * cells + 1, cells) for name, cells in REFERENCE.triangles.items()
+    }
+    np.testing.assert_array_equal(
+        forecasts(replace(REFERENCE, triangles=changed), 3), forecasts(REFERENCE, 3)
+    )
 
 
 def test_the_unit_of_the_amounts_does_not_matter():
@@ -65,7 +76,11 @@ def test_the_cycle_shifts_errors_only_where_it_has_foretold_them():
     booked = np.exp(moves[:, None] * (np.arange(10) > 0)) * np.ones((600, 1, 1))
     reference = replace(REFERENCE, triangles=REFERENCE.triangles | {"booked": booked})
     positions = np.log([np.exp(moves[year - 3 : year]).mean() for year in range(4, 15)])
-    year, line, scores = np.repeat(range(4, 12), 20), np.zeros(160, int), np.repeat(positions[:8], 20)
+    year, line, scores = (
+        np.repeat(range(4, 12), 20),
+        np.zeros(160, int),
+        np.repeat(positions[:8], 20),
+    )
     expected = 2 * (positions[-1] - positions[:8].mean())
     assert shared_error(reference, NOW, 2 * scores, year, line).shifts[0] == pytest.approx(expected)
     assert shared_error(reference, NOW, -2 * scores, year, line).shifts[0] == 0

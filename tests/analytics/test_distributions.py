@@ -18,20 +18,26 @@ def test_a_sample_is_summarised_as_numpy_does():
 
 
 def test_tvar_takes_part_of_a_draw():
-    assert summarise(np.arange(1.0, 11), np.array([0.75])).tvar == pytest.approx((10 + 9 + 8 / 2) / 2.5)
+    assert summarise(np.arange(1.0, 11), np.array([0.75])).tvar == pytest.approx(
+        (10 + 9 + 8 / 2) / 2.5
+    )
 
 
 def test_lognormal_summary_matches_scipy():
     law = stats.lognorm(0.4, scale=100)
     summary = lognormal_summary(law.mean(), law.var(), LEVELS)
     assert summary.percentiles == pytest.approx(law.ppf(LEVELS))
-    assert summary.tvar == pytest.approx([law.expect(lb=law.ppf(p), conditional=True) for p in LEVELS])
+    assert summary.tvar == pytest.approx(
+        [law.expect(lb=law.ppf(p), conditional=True) for p in LEVELS]
+    )
 
 
 def test_crps_matches_the_closed_form_for_a_normal():
     z = 0.7
     expected = 2 * (z * (2 * stats.norm.cdf(z) - 1) + 2 * stats.norm.pdf(z) - 1 / np.sqrt(np.pi))
-    assert crps(stats.norm(10, 2).ppf(midpoints(10_000)), 10 + 2 * z) == pytest.approx(expected, rel=1e-4)
+    assert crps(stats.norm(10, 2).ppf(midpoints(10_000)), 10 + 2 * z) == pytest.approx(
+        expected, rel=1e-4
+    )
 
 
 def test_a_sure_and_right_forecast_is_at_the_median():

@@ -24,7 +24,9 @@ def test_ar2_fits_match_an_independent_calculation():
 
 
 def test_direct_model_matches_section_3_4():
-    assert autoregression.regress_on_lags(MU, (4, 5)).coefficients == pytest.approx([0.074, -0.325], abs=5e-4)
+    assert autoregression.regress_on_lags(MU, (4, 5)).coefficients == pytest.approx(
+        [0.074, -0.325], abs=5e-4
+    )
 
 
 def test_four_steps_of_the_printed_model():
@@ -35,14 +37,20 @@ def test_four_steps_of_the_printed_model():
 
 def cone_for_2007():
     means, sds = PRINTED.forecast(MU[-2], MU[-1], 4)
-    return means[-1], sds[-1], industry.cone(means[-1], sds[-1], industry.fit_link(MU, SIGMA), LEVELS)
+    return (
+        means[-1],
+        sds[-1],
+        industry.cone(means[-1], sds[-1], industry.fit_link(MU, SIGMA), LEVELS),
+    )
 
 
 def test_the_2007_ratio_matches_section_3_5_recomputed():
     cone = cone_for_2007()[2]
     assert cone.industry_ratio[:3] == pytest.approx([1.012, 1.208, 1.447], abs=1e-3)
     mu = 0.0622 * -0.067 - 0.3940 * 0.018 + 2.3263 * 0.1878  # at 99% this gives 1.696
-    assert cone.industry_ratio[3] == pytest.approx(np.exp(mu + (0.2078 + 0.5767 * mu) ** 2 / 2), abs=5e-4)
+    assert cone.industry_ratio[3] == pytest.approx(
+        np.exp(mu + (0.2078 + 0.5767 * mu) ** 2 / 2), abs=5e-4
+    )
     assert cone.industry_ratio[4] == pytest.approx(2.04, abs=5e-3)
     assert cone.mean_ratio == pytest.approx(1.054, abs=1e-3)
 
@@ -64,7 +72,9 @@ def test_a_year_is_fitted_as_scipy_fits_it():
     sigma, _, median = stats.lognorm.fit(ratios, floc=0)
     fit = industry.fit_year(ratios)
     assert (fit.mu, fit.sigma) == pytest.approx((np.log(median), sigma))
-    assert fit.ks_p_value == pytest.approx(stats.kstest(ratios, stats.lognorm(sigma, 0, median).cdf).pvalue)
+    assert fit.ks_p_value == pytest.approx(
+        stats.kstest(ratios, stats.lognorm(sigma, 0, median).cdf).pvalue
+    )
 
 
 @pytest.mark.parametrize("fit", [autoregression.least_squares, autoregression.exact_likelihood])

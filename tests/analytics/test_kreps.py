@@ -12,7 +12,9 @@ HOMEOWNERS = triangle("homeowners_paid")
 def reserves(model, draws=1_000_000):
     fit = kreps.fit(Links.of(HOMEOWNERS), model, lone_sigma=0.001)
     ages, rng = latest_age(HOMEOWNERS)[0], np.random.default_rng(5)
-    return latest(HOMEOWNERS)[0] @ (kreps.simulate(fit.mu[0], fit.sigma[0], ages, model, draws, rng) - 1)
+    return latest(HOMEOWNERS)[0] @ (
+        kreps.simulate(fit.mu[0], fit.sigma[0], ages, model, draws, rng) - 1
+    )
 
 
 def test_estimates_match_appendix_b():
@@ -24,7 +26,9 @@ def test_estimates_match_appendix_b():
 
 
 def test_exact_z_is_a_scaled_t():
-    assert kreps.exact_z(kreps.Model(), np.array([0.95, 0.999])) == pytest.approx([3.3282, 14.4455], abs=5e-5)
+    assert kreps.exact_z(kreps.Model(), np.array([0.95, 0.999])) == pytest.approx(
+        [3.3282, 14.4455], abs=5e-5
+    )
 
 
 @pytest.mark.parametrize(
@@ -50,7 +54,9 @@ def test_exact_z_agrees_with_the_simulated_table_1(size, printed):
     ],
 )
 def test_deviates_have_the_papers_variances(model, variance):
-    assert kreps.deviates(model, (1, 10**6), np.random.default_rng(6)).var() == pytest.approx(variance, rel=0.01)
+    assert kreps.deviates(model, (1, 10**6), np.random.default_rng(6)).var() == pytest.approx(
+        variance, rel=0.01
+    )
 
 
 @pytest.mark.parametrize(
@@ -87,5 +93,9 @@ def test_the_cap_is_a_multiple_of_the_median():
 def test_normal_factors_have_the_simple_averages_mean():
     ratios = HOMEOWNERS[0, :, 1:] / HOMEOWNERS[0, :, :-1]
     factors = [column[~np.isnan(column)][-5:].mean() for column in ratios.T]
-    expected = sum(paid * (np.prod(factors[9 - at :]) - 1) for at, paid in enumerate(latest(HOMEOWNERS)[0]))
-    assert reserves(kreps.Model("normal", logs=False), 200_000).mean() == pytest.approx(expected, rel=0.001)
+    expected = sum(
+        paid * (np.prod(factors[9 - at :]) - 1) for at, paid in enumerate(latest(HOMEOWNERS)[0])
+    )
+    assert reserves(kreps.Model("normal", logs=False), 200_000).mean() == pytest.approx(
+        expected, rel=0.001
+    )

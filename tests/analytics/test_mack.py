@@ -8,13 +8,18 @@ from tests.support import ragged, triangle
 
 @pytest.mark.parametrize(
     ("name", "reserve", "by_mack", "log_linear"),
-    [("raa", 52_135.23, 26_909.01, 26_880.74), ("taylor_ashe", 18_680_855.61, 2_447_094.86, 2_441_364.13)],
+    [
+        ("raa", 52_135.23, 26_909.01, 26_880.74),
+        ("taylor_ashe", 18_680_855.61, 2_447_094.86, 2_441_364.13),
+    ],
 )
 def test_totals_match_four_public_packages(name, reserve, by_mack, log_linear):
     cells = triangle(name)
     assert (mack(cells).ultimates - latest(cells)).sum() == pytest.approx(reserve, abs=0.005)
     assert np.sqrt(mack(cells).total_variance[0]) == pytest.approx(by_mack, abs=0.005)
-    assert np.sqrt(mack(cells, "log_linear").total_variance[0]) == pytest.approx(log_linear, abs=0.005)
+    assert np.sqrt(mack(cells, "log_linear").total_variance[0]) == pytest.approx(
+        log_linear, abs=0.005
+    )
 
 
 def test_errors_by_origin_match_macks_raa_example():
@@ -40,4 +45,6 @@ def test_a_triangle_is_valued_the_same_alone_as_in_a_batch():
 def test_an_uncertain_tail_has_the_moments_of_a_product():
     rng = np.random.default_rng(4)
     product = rng.normal(100, 10, 10**6) * rng.normal(1.2, 0.08, 10**6)
-    assert with_tail(100, 100, 1.2, 0.08**2) == pytest.approx((product.mean(), product.var()), rel=0.005)
+    assert with_tail(100, 100, 1.2, 0.08**2) == pytest.approx(
+        (product.mean(), product.var()), rel=0.005
+    )

@@ -11,7 +11,8 @@ def large(amounts, threshold=1.0, limit=np.inf):
 
 
 @pytest.mark.parametrize(
-    ("threshold", "limit", "claims", "q"), [(10, np.inf, 109, 1.614372), (5, np.inf, 254, 1.414260), (10, 50, 109, 1.615190)]
+    ("threshold", "limit", "claims", "q"),
+    [(10, np.inf, 109, 1.614372), (5, np.inf, 254, 1.414260), (10, 50, 109, 1.615190)],
 )
 def test_danish_fire_claims(public, threshold, limit, claims, q):
     losses = np.genfromtxt(public / "danish_fire.csv", delimiter=",", skip_header=1, usecols=1)
@@ -27,7 +28,11 @@ def test_a_censored_claim_adds_its_log_but_not_its_count():
 
 @pytest.mark.parametrize(
     ("q", "threshold", "limit", "severity"),
-    [(1.7172, 25_000, 50_000, 38_655), (1.7172, 25_000, 500_000, 55_791), (1.2805, 100_000, 500_000, 229_517)],
+    [
+        (1.7172, 25_000, 50_000, 38_655),
+        (1.7172, 25_000, 500_000, 55_791),
+        (1.2805, 100_000, 500_000, 229_517),
+    ],
 )
 def test_limited_severity_matches_appendix_c(q, threshold, limit, severity):
     assert pareto.limited_severity(q, threshold, limit) == pytest.approx(severity, abs=0.5)
@@ -41,19 +46,28 @@ def test_severity_at_and_below_q_of_one():
 def test_claims_needed_matches_appendix_d():
     assert pareto.claims_needed(0.05, 0.9) == pytest.approx(1164.6, abs=0.05)
     assert pareto.claims_needed(0.1, 0.9) == pytest.approx(312.3, abs=0.05)
-    found = [5 * round(pareto.claims_needed(tolerance, 0.95) / 5) for tolerance in (0.05, 0.1, 0.15, 0.25, 0.5)]
+    found = [
+        5 * round(pareto.claims_needed(tolerance, 0.95) / 5)
+        for tolerance in (0.05, 0.1, 0.15, 0.25, 0.5)
+    ]
     assert found == [1655, 445, 210, 85, 30]
 
 
 def test_the_interval_agrees_with_appendix_d():
     z = np.array([-1.644854, 1.644854])
     papers = (z + np.sqrt(4 * 300 - 1)) ** 2 / 4 * 1.5 / 300
-    assert pareto.Fit(1.5, 300, 0).quantiles(np.array([0.05, 0.95])) == pytest.approx(papers, rel=1e-3)
+    assert pareto.Fit(1.5, 300, 0).quantiles(np.array([0.05, 0.95])) == pytest.approx(
+        papers, rel=1e-3
+    )
 
 
 @pytest.mark.parametrize(
     ("q", "error", "width", "share", "dollars"),
-    [(1, 0.1, 400_000, 0.0763, 12_284), (1.5, 0.1, 400_000, 0.0973, 10_756), (1, 0.5, 1_900_000, 0.482, None)],
+    [
+        (1, 0.1, 400_000, 0.0763, 12_284),
+        (1.5, 0.1, 400_000, 0.0973, 10_756),
+        (1, 0.5, 1_900_000, 0.482, None),
+    ],
 )
 def test_sensitivity_matches_the_paper_with_its_48_6_corrected(q, error, width, share, dollars):
     right, wrong = pareto.layer_severity(q * np.array([1, 1 + error]), 100_000, width)
@@ -64,15 +78,23 @@ def test_sensitivity_matches_the_paper_with_its_48_6_corrected(q, error, width, 
 @pytest.mark.parametrize(("claims", "limit"), [(8, np.inf), (200, np.inf), (30, 5), (200, 1.5)])
 def test_the_interval_covers_the_true_q_at_its_stated_rate(claims, limit):
     samples = 1 + np.random.default_rng(17).pareto(1.3, (4000, claims))
-    limits = np.array([pareto.fit(large(each, limit=limit)).quantiles(np.array([0.05, 0.95])) for each in samples])
+    limits = np.array(
+        [pareto.fit(large(each, limit=limit)).quantiles(np.array([0.05, 0.95])) for each in samples]
+    )
     assert ((limits[:, 0] < 1.3) & (limits[:, 1] > 1.3)).mean() == pytest.approx(0.9, abs=0.015)
 
 
 @pytest.mark.parametrize("limit", [np.inf, 4])
 def test_the_fit_tests_reject_true_paretos_at_their_stated_rate(limit):
-    samples = [large(each, limit=limit) for each in 1 + np.random.default_rng(18).pareto(1.3, (800, 150))]
-    assert np.mean([pareto.goodness_of_fit(each) < 0.1 for each in samples]) == pytest.approx(0.1, abs=0.035)
-    assert np.mean([pareto.drift_p_value(each, 2) < 0.1 for each in samples]) == pytest.approx(0.1, abs=0.035)
+    samples = [
+        large(each, limit=limit) for each in 1 + np.random.default_rng(18).pareto(1.3, (800, 150))
+    ]
+    assert np.mean([pareto.goodness_of_fit(each) < 0.1 for each in samples]) == pytest.approx(
+        0.1, abs=0.035
+    )
+    assert np.mean([pareto.drift_p_value(each, 2) < 0.1 for each in samples]) == pytest.approx(
+        0.1, abs=0.035
+    )
 
 
 def test_the_fit_tests_reject_a_thin_tail():

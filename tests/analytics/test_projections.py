@@ -19,7 +19,9 @@ def test_ultimate_counts_match_hayne_exhibit_1():
 def test_averages_and_trends_match_exhibit_2():
     case = adjust.average_case_reserve(PAID, REPORTED, KNOWN - CLOSED)
     assert 1000 * case[0, 4, :4] == pytest.approx([10_110, 13_770, 30_221, 33_213], abs=1)
-    assert 1000 * adjust.average_payment(PAID, CLOSED)[0, 4, 2:4] == pytest.approx([4_003, 11_709], rel=0.01)
+    assert 1000 * adjust.average_payment(PAID, CLOSED)[0, 4, 2:4] == pytest.approx(
+        [4_003, 11_709], rel=0.01
+    )
     trends = np.expm1(fit_line(YEARS[:, None], np.log(case), axis=1)[1][0, :7])
     assert trends == pytest.approx([0.156, 0.295, 0.311, 0.343, 0.327, 0.323, 0.268], abs=0.002)
 
@@ -38,7 +40,9 @@ def test_adjusted_losses_are_near_exhibit_4():
     case = adjust.average_case_reserve(PAID, REPORTED, KNOWN - CLOSED)
     index = projections.trend_index(np.array([0.15]), YEARS)
     reported = adjust.adjusted_reported(paid, KNOWN - closed, case, index)
-    assert reported[0, 0] == pytest.approx([422, 1315, 1962, 2371, 2227, 2450, 2383, 2351], rel=0.02)
+    assert reported[0, 0] == pytest.approx(
+        [422, 1315, 1962, 2371, 2227, 2450, 2383, 2351], rel=0.02
+    )
     np.testing.assert_allclose(latest(reported), latest(REPORTED))
 
 
@@ -57,7 +61,9 @@ def test_a_missing_projection_gets_no_weight():
 def test_bornhuetter_ferguson_and_cape_cod_by_hand():
     current, multiples, premium = np.array([[[80.0, 30]], [[1, 2]], [[100, 200]]])
     assert projections.cape_cod_rate(current, multiples, premium) == [110 / 200]
-    assert projections.bornhuetter_ferguson(current, multiples, 0.7 * premium)[0] == pytest.approx([80, 100])
+    assert projections.bornhuetter_ferguson(current, multiples, 0.7 * premium)[0] == pytest.approx(
+        [80, 100]
+    )
 
 
 def test_severity_and_hindsight_recover_a_book_that_follows_their_model():
@@ -69,7 +75,9 @@ def test_severity_and_hindsight_recover_a_book_that_follows_their_model():
     trend = projections.common_trend(paid / counts[..., None], years)
     index = projections.trend_index(trend, years)
     assert trend == pytest.approx([0.1])
-    np.testing.assert_allclose(projections.severity_projection(paid, counts, index, np.array([1 / 0.9])), ultimates)
+    np.testing.assert_allclose(
+        projections.severity_projection(paid, counts, index, np.array([1 / 0.9])), ultimates
+    )
     wrong_for_newest = ultimates * [1, 1, 1, 3]
     hindsight = projections.hindsight_projection(paid, closed, counts, wrong_for_newest, index)
     np.testing.assert_allclose(hindsight, ultimates * [np.nan, 1, 1, 1])

@@ -8,10 +8,21 @@ from tests.support import DATA, reserving
 
 
 def test_from_a_file_to_percentiles_with_no_settings(tmp_path):
-    assert "origins: 10 by year" in reserving("load", DATA / "raa.csv", "--measure", "paid", cwd=tmp_path).stdout
+    assert (
+        "origins: 10 by year"
+        in reserving("load", DATA / "raa.csv", "--measure", "paid", cwd=tmp_path).stdout
+    )
     assert "52,135" in reserving("--project", tmp_path, "refresh", "--direct").stdout
-    found = reserving("query", "select method, valuation_date, booked_reserve from mart.reserve_summary", "--format", "json", cwd=tmp_path)
-    assert json.loads(found.stdout) == [{"method": "mack", "valuation_date": "1990-12-31", "booked_reserve": None}]
+    found = reserving(
+        "query",
+        "select method, valuation_date, booked_reserve from mart.reserve_summary",
+        "--format",
+        "json",
+        cwd=tmp_path,
+    )
+    assert json.loads(found.stdout) == [
+        {"method": "mack", "valuation_date": "1990-12-31", "booked_reserve": None}
+    ]
     assert "succeeded" in reserving("runs", "--pin", "1", cwd=tmp_path).stdout
 
 
@@ -39,11 +50,21 @@ def test_an_error_is_one_line(space, arguments, message):
 
 @pytest.mark.parametrize("arguments", [["--help"], ["query", "select 1"]])
 def test_help_and_query_never_import_prefect(space, arguments):
-    done = subprocess.run([sys.executable, "-X", "importtime", "-m", "flows", *arguments], cwd=space.folder, capture_output=True, text=True, check=True)
+    done = subprocess.run(
+        [sys.executable, "-X", "importtime", "-m", "flows", *arguments],
+        cwd=space.folder,
+        capture_output=True,
+        text=True,
+        check=True,
+    )
     assert "flows.cli" in done.stderr
     assert "prefect" not in done.stderr
 
 
 def test_telemetry_is_off_whatever_the_environment_says():
-    script = "import os; os.environ['PREFECT_SERVER_ANALYTICS_ENABLED'] = 'true'; import flows.orchestration as o; print(o.get_current_settings().server.analytics_enabled, os.environ['DO_NOT_TRACK'])"
+    script = (
+        "import os; os.environ['PREFECT_SERVER_ANALYTICS_ENABLED'] = 'true'; import "
+        "flows.orchestration as o; print(o.get_current_settings().server.analytics_enabled, "
+        "os.environ['DO_NOT_TRACK'])"
+    )
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "False 1\n"

@@ -8,7 +8,10 @@ from warehouse.runs import pin_run
 
 FIRST = "year,12,24,36\n2020,100,200,250\n2021,100,200,\n2022,100,,\n"
 DIAGONAL = "origin,age,paid\n2021,36,280\n2022,24,230\n2023,12,120\n"
-PARTS = "opening_reserve, payments, experience, new_origins, retired_origins, changed_selections, closing_reserve"
+PARTS = (
+    "opening_reserve, payments, experience, new_origins, retired_origins, changed_selections, "
+    "closing_reserve"
+)
 
 
 def test_movement_by_hand(space):
@@ -26,7 +29,9 @@ def test_movement_by_hand(space):
     # The factors are now 2.1 and 1.325.
     experience, new, changed = 30 + 230 * 1.325 - 250, 120 * (2.1 * 1.325 - 1), 120 * 0.9 * 1.325
     closing = 230 * 0.325 + 120 * (3 * 1.325 - 1)
-    assert space.rows(f"select {PARTS} from mart.reserve_movements") == [pytest.approx((200, -210, experience, new, 0, changed, closing))]
+    assert space.rows(f"select {PARTS} from mart.reserve_movements") == [
+        pytest.approx((200, -210, experience, new, 0, changed, closing))
+    ]
 
 
 def test_movements_add_up_on_schedule_p(published):
@@ -38,13 +43,25 @@ def test_movements_add_up_on_schedule_p(published):
 def test_a_restatement_leaves_earlier_runs_as_they_were(space):
     space.add(FIRST, measure="paid")
     space.run()
-    views = [f"from history.{view} where run_id = 1 order by all" for view in ("triangles", "reserves", "reserve_percentiles", "loss_ratios")]
+    views = [
+        f"from history.{view} where run_id = 1 order by all"
+        for view in ("triangles", "reserves", "reserve_percentiles", "loss_ratios")
+    ]
     before = list(map(space.rows, views))
-    loaded = space.add("year,12,24,36\n2020,100,210,250\n2021,100,200,280\n2022,100,230,\n2023,120,,\n", "next.csv", measure="paid")
+    loaded = space.add(
+        "year,12,24,36\n2020,100,210,250\n2021,100,200,280\n2022,100,230,\n2023,120,,\n",
+        "next.csv",
+        measure="paid",
+    )
     space.run()
     assert (loaded.new_cells, loaded.restated_cells) == (3, 1)
-    assert space.rows("select origin_year, age_months, previous_value, value from mart.restatements") == [(2020, 24, 200, 210)]
-    assert space.one("select value from mart.triangles where origin_year = 2020 and age_months = 24") == 210
+    assert space.rows(
+        "select origin_year, age_months, previous_value, value from mart.restatements"
+    ) == [(2020, 24, 200, 210)]
+    assert (
+        space.one("select value from mart.triangles where origin_year = 2020 and age_months = 24")
+        == 210
+    )
     assert list(map(space.rows, views)) == before
 
 
@@ -54,7 +71,11 @@ def test_draws_are_kept_for_the_latest_and_the_pinned_runs(space):
     pin_run(space.database, 1, pinned=True)
     for _ in range(3):
         space.run(simulation__keep_runs=2)
-    assert space.rows("select distinct run_id from history.reserve_draws order by 1") == [(1,), (3,), (4,)]
+    assert space.rows("select distinct run_id from history.reserve_draws order by 1") == [
+        (1,),
+        (3,),
+        (4,),
+    ]
     assert space.one("select count(distinct run_id) from history.reserve_percentiles") == 4
     with pytest.raises(ReservingError, match="no draws to keep"):
         pin_run(space.database, 2, pinned=True)

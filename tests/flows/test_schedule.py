@@ -29,24 +29,47 @@ def test_a_run_values_at_the_quarter_end_before_its_local_time(moment, timezone,
     assert quarter_end_before(datetime.fromisoformat(moment), timezone) == expected
 
 
-@pytest.mark.parametrize(("cron", "timezone"), [("quarterly", "UTC"), ("0 6 30 2 *", "UTC"), ("0 6 1 * *", "Mars/Base")])
+@pytest.mark.parametrize(
+    ("cron", "timezone"), [("quarterly", "UTC"), ("0 6 30 2 *", "UTC"), ("0 6 1 * *", "Mars/Base")]
+)
 def test_a_schedule_that_cannot_fire_is_refused(cron, timezone):
     with pytest.raises(ReservingError, match=r"schedule\."):
         ticks_around(datetime.now(UTC), cron, timezone)
 
 
 def api(port, path):
-    request = urllib.request.Request(f"http://127.0.0.1:{port}/api/{path}/filter", b"{}", {"Content-Type": "application/json"})
-    with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(request, timeout=60) as response:
+    request = urllib.request.Request(
+        f"http://127.0.0.1:{port}/api/{path}/filter", b"{}", {"Content-Type": "application/json"}
+    )
+    with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(
+        request, timeout=60
+    ) as response:
         return json.load(response)
 
 
 @contextmanager
 def scheduling(space, port, cron):
-    settings = [f"schedule.port={port}", f"schedule.cron={cron}", "schedule.retry_seconds=1", "schedule.retries=200", "simulation.draws=200"]
-    arguments = command("schedule", "--project", space.folder, *(part for each in settings for part in ("--set", each)))
-    quick = {"PREFECT_SERVER_SERVICES_SCHEDULER_LOOP_SECONDS": "1", "PREFECT_RUNNER_POLL_FREQUENCY": "1"}
-    env, log = environment({"PREFECT_HOME": str(space.folder / "prefect")} | quick), space.folder / "schedule.log"
+    settings = [
+        f"schedule.port={port}",
+        f"schedule.cron={cron}",
+        "schedule.retry_seconds=1",
+        "schedule.retries=200",
+        "simulation.draws=200",
+    ]
+    arguments = command(
+        "schedule",
+        "--project",
+        space.folder,
+        *(part for each in settings for part in ("--set", each)),
+    )
+    quick = {
+        "PREFECT_SERVER_SERVICES_SCHEDULER_LOOP_SECONDS": "1",
+        "PREFECT_RUNNER_POLL_FREQUENCY": "1",
+    }
+    env, log = (
+        environment({"PREFECT_HOME": str(space.folder / "prefect")} | quick),
+        space.folder / "schedule.log",
+    )
     with log.open("w") as output:
         process = subprocess.Popen(arguments, env=env, stdout=output, stderr=output)
     try:
@@ -59,7 +82,11 @@ def scheduling(space, port, cron):
 
 
 def finished(port):
-    return [run for run in api(port, "flow_runs") if run["deployment_id"] and run["state_type"] in ("COMPLETED", "FAILED", "CRASHED")]
+    return [
+        run
+        for run in api(port, "flow_runs")
+        if run["deployment_id"] and run["state_type"] in ("COMPLETED", "FAILED", "CRASHED")
+    ]
 
 
 @pytest.mark.skipif(os.name == "nt", reason="it stops the command with a POSIX signal")
@@ -75,7 +102,9 @@ def test_a_schedule_fires_retries_a_locked_file_and_makes_up_a_missed_run(space)
     assert first["state_name"] == "DataNotArrived"
     assert any("52,135" in text and "have not arrived" in text for text in artifacts)
     due = datetime.fromisoformat(first["expected_start_time"])
-    assert space.one("select as_of from mart.runs where run_id = 1") == quarter_end_before(due, "UTC")
+    assert space.one("select as_of from mart.runs where run_id = 1") == quarter_end_before(
+        due, "UTC"
+    )
     with socket.socket() as probe:
         assert probe.connect_ex(("127.0.0.1", port)) != 0  # the server stopped with the command
 
@@ -86,12 +115,19 @@ def test_a_schedule_fires_retries_a_locked_file_and_makes_up_a_missed_run(space)
     with scheduling(space, port, f"{missed.minute} {missed.hour} * * *") as said:
         assert "Making up the run missed" in said
         made_up = wait_for(lambda: finished(port), pause=1)[0]
-    assert (made_up["state_type"], datetime.fromisoformat(made_up["expected_start_time"])) == ("COMPLETED", due)
+    assert (made_up["state_type"], datetime.fromisoformat(made_up["expected_start_time"])) == (
+        "COMPLETED",
+        due,
+    )
 
 
 def test_a_server_that_is_down_is_named_without_its_password(space):
     space.load(DATA / "medmal.csv")
-    env = {"PREFECT_API_URL": f"http://me:hunter2@127.0.0.1:{free_port()}/api", "PREFECT_HOME": str(space.folder / "prefect"), "PREFECT_CLIENT_MAX_RETRIES": "0"}
+    env = {
+        "PREFECT_API_URL": f"http://me:hunter2@127.0.0.1:{free_port()}/api",
+        "PREFECT_HOME": str(space.folder / "prefect"),
+        "PREFECT_CLIENT_MAX_RETRIES": "0",
+    }
     for name in ("schedule", "refresh"):
         done = reserving(name, cwd=space.folder, env=env, check=False)
         assert (done.returncode, done.stderr.count("\n")) == (1, 1), done.stderr

@@ -13,8 +13,14 @@ from tests.support import DATA
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("[simulaton]\ndraws = 500", 'reserving.toml: "simulaton" is not a setting. Did you mean "simulation"'),
-        ("[simulation]\ndrwas = 500", 'reserving.toml, simulation: "drwas" .* Did you mean "draws"'),
+        (
+            "[simulaton]\ndraws = 500",
+            'reserving.toml: "simulaton" is not a setting. Did you mean "simulation"',
+        ),
+        (
+            "[simulation]\ndrwas = 500",
+            'reserving.toml, simulation: "drwas" .* Did you mean "draws"',
+        ),
         ('[[sources]]\npath = "a.csv"\nmesure = "paid"', 'sources 1: .*Did you mean "measure"'),
         ("[simulation]\ndraws = 5", "simulation.draws: .*100"),
         ('[tail]\nmethod = "fixed"', "needs tail.factor"),
@@ -30,15 +36,21 @@ def test_a_wrong_setting_is_named(tmp_path, text, message):
 
 
 def test_overrides_win_over_a_file_saved_by_notepad(tmp_path):
-    (tmp_path / "reserving.toml").write_bytes("[simulation]\r\ndraws = 500\r\nseed = 4\r\n".encode("utf-16"))
-    given = read_settings(tmp_path, parse_overrides(["simulation.draws=1_000", "tail.method=booked"]))
+    (tmp_path / "reserving.toml").write_bytes(
+        "[simulation]\r\ndraws = 500\r\nseed = 4\r\n".encode("utf-16")
+    )
+    given = read_settings(
+        tmp_path, parse_overrides(["simulation.draws=1_000", "tail.method=booked"])
+    )
     assert (given.simulation.draws, given.simulation.seed, given.tail.method) == (1000, 4, "booked")
     with pytest.raises(ReservingError, match=r'--set, tail: .*Did you mean "method"'):
         read_settings(tmp_path, parse_overrides(["tail.metod=booked"]))
 
 
 def test_every_commented_setting_in_the_template_is_valid_and_survives_storage(tmp_path):
-    (tmp_path / "reserving.toml").write_text(re.sub(r"(?m)^# (?=\w+ = |\[\[)", "", settings_template()))
+    (tmp_path / "reserving.toml").write_text(
+        re.sub(r"(?m)^# (?=\w+ = |\[\[)", "", settings_template())
+    )
     given = read_settings(tmp_path)
     assert (len(given.selections), given.pareto.layers[0].limit) == (2, 400_000)
     assert Settings.model_validate_json(given.stored()).stored() == given.stored()

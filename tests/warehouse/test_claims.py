@@ -31,7 +31,12 @@ A,2020-03-01,2021-02-01,110,0
 B,2020-11-20,2021-01-15,0,40
 C,2021-05-05,2021-06-06,7,0
 """
-EXPECTED = {"paid": [10, 120, 7], "reported": [100, 160, 7], "reported_count": [1, 2, 1], "closed_count": [0, 1, 1]}
+EXPECTED = {
+    "paid": [10, 120, 7],
+    "reported": [100, 160, 7],
+    "reported_count": [1, 2, 1],
+    "closed_count": [0, 1, 1],
+}
 
 
 def triangles(space):
@@ -48,17 +53,26 @@ def test_a_listing_becomes_four_triangles(space, text):
 @pytest.mark.parametrize("whole", [False, True])
 def test_the_next_file_may_hold_only_what_is_new_or_everything(space, text, first_rows, whole):
     header, *rows = text.splitlines(keepends=True)
-    space.add(header + "".join(rows[:first_rows]), case_reserves="change" if text == TRANSACTIONS else None)
+    space.add(
+        header + "".join(rows[:first_rows]),
+        case_reserves="change" if text == TRANSACTIONS else None,
+    )
     space.add(header + "".join(rows[0 if whole else first_rows :]), "next.csv")
     assert triangles(space) == EXPECTED
 
 
 def test_a_claim_counts_from_its_report_date_and_closes_on_its_close_date(space):
     space.add(
-        "claim_id,loss_date,report_date,close_date,transaction_date,paid\nA,2020-03-01,2020-12-01,2022-01-05,2021-06-01,50\n",
+        "claim_id,loss_date,report_date,close_date,transaction_date,paid\n"
+        "A,2020-03-01,2020-12-01,2022-01-05,2021-06-01,50\n",
         valuation=date(2022, 12, 31),
     )
-    assert triangles(space) == {"paid": [0, 50, 50], "reported": [], "reported_count": [1, 1, 1], "closed_count": [0, 0, 1]}
+    assert triangles(space) == {
+        "paid": [0, 50, 50],
+        "reported": [],
+        "reported_count": [1, 1, 1],
+        "closed_count": [0, 0, 1],
+    }
 
 
 @pytest.mark.parametrize(
@@ -76,12 +90,17 @@ def test_random_transactions_match_a_loop_over_them(space, options, grain, step,
         lost = date(2020, 1, 1) + timedelta(int(rng.integers(900)))
         days = [lost + timedelta(int(wait)) for wait in rng.integers(0, 500, 4)]
         rows += [(claim, lost, day, float(rng.integers(-5, 99))) for day in days if day <= last]
-    space.load(pl.DataFrame(rows, schema=["claim_id", "loss_date", "payment_date", "paid"], orient="row"), **options)
+    space.load(
+        pl.DataFrame(rows, schema=["claim_id", "loss_date", "payment_date", "paid"], orient="row"),
+        **options,
+    )
     expected = defaultdict(float)
     for _, lost, day, paid in rows:
         start = month_number(lost) - (month_number(lost) - shift) % grain
         for age in range(month_number(last) - start + 1, 0, -step):
-            expected[month_start(start), age] += paid * (day <= valuation_date(month_start(start), age))
+            expected[month_start(start), age] += paid * (
+                day <= valuation_date(month_start(start), age)
+            )
     found = space.rows("select origin, age_months, value from core.cells where measure = 'paid'")
     assert {(origin, age): x for origin, age, x in found} == expected
 
@@ -90,7 +109,19 @@ def test_an_updated_list_of_losses_replaces_the_dates_it_covers(space):
     space.add("date,loss\n2020-01-05,10\n2020-06-01,20\n")
     space.add("date,loss\n2020-01-05,11\n2020-06-01,20\n")
     space.add("date,loss\n2021-02-02,30\n", "later.csv")
-    assert space.rows("select reported from core.claims_after(9) order by 1") == [(11,), (20,), (30,)]
+    assert space.rows("select reported from core.claims_after(9) order by 1") == [
+        (11,),
+        (20,),
+        (30,),
+    ]
+
+
+def test_a_listing_does_not_replace_a_loaded_triangle(space):
+    space.add("origin,age,paid\n2020,12,9000\n", "triangle.csv")
+    with pytest.raises(ReservingError, match="--fits-only"):
+        space.add(SNAPSHOTS)
+    space.add(SNAPSHOTS, fits_only=True)
+    assert (space.cells(), space.one("select count(*) from core.claims")) == ({(2020, 12): 9000}, 4)
 
 
 def test_a_single_column_of_losses(space):

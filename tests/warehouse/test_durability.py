@@ -50,7 +50,10 @@ for line in sys.stdin:
 
 def is_whole(space):
     """Every successful run has all its percentiles, and no other run has any."""
-    counts = space.rows("select count(run.probability) from mart.runs left join history.reserve_percentiles as run using (run_id) group by run_id")
+    counts = space.rows(
+        "select count(run.probability) from mart.runs left join history.reserve_percentiles as "
+        "run using (run_id) group by run_id"
+    )
     return len(set(counts)) == 1 and counts[0][0] > 0
 
 
@@ -99,8 +102,16 @@ def test_a_reader_neither_blocks_a_refresh_nor_sees_half_of_one(refreshed):
 
 
 def test_writers_at_once_lose_no_load(space):
-    loads = [command("load", DATA / "raa.csv", "--measure", "paid", "--line", line, "--project", space.folder) for line in "abc"]
-    assert [process.wait() for process in [subprocess.Popen(each, stdout=subprocess.DEVNULL) for each in loads]] == [0, 0, 0]
+    loads = [
+        command(
+            "load", DATA / "raa.csv", "--measure", "paid", "--line", line, "--project", space.folder
+        )
+        for line in "abc"
+    ]
+    assert [
+        process.wait()
+        for process in [subprocess.Popen(each, stdout=subprocess.DEVNULL) for each in loads]
+    ] == [0, 0, 0]
     assert space.one("select count(*) from core.cells") == 3 * 55
 
 
@@ -123,7 +134,11 @@ def test_a_read_write_holder_and_then_its_log_are_explained(refreshed):
 
 
 def test_a_change_made_during_a_write_is_not_overwritten(refreshed):
-    with pytest.raises(TemporaryError, match="changed"), writing(refreshed.database), duckdb.connect(refreshed.database) as other:
+    with (
+        pytest.raises(TemporaryError, match="changed"),
+        writing(refreshed.database),
+        duckdb.connect(refreshed.database) as other,
+    ):
         other.execute("create table notes as select 42")
     assert refreshed.one("from notes") == 42
 
@@ -146,7 +161,10 @@ def test_a_full_disk_is_explained(refreshed, room):
 
 def test_users_own_tables_and_views_survive(refreshed):
     with duckdb.connect(refreshed.database) as connection:
-        connection.execute("create table budget as select 5 as plan; create view mart.mine as select plan, mean from budget, mart.reserve_summary")
+        connection.execute(
+            "create table budget as select 5 as plan; create view mart.mine as select plan, mean "
+            "from budget, mart.reserve_summary"
+        )
         connection.execute("drop view mart.reserves")
     refreshed.run()
     assert refreshed.rows("select plan, round(mean) from mart.mine") == [(5, 52_135)]
@@ -154,12 +172,20 @@ def test_users_own_tables_and_views_survive(refreshed):
 
 
 def test_a_blocking_check_stops_publication_and_the_failure_is_recorded(refreshed):
-    with pytest.raises(ReservingError, match="blocking check falling_paid failed for default/default/default"):
+    with pytest.raises(
+        ReservingError, match="blocking check falling_paid failed for default/default/default"
+    ):
         refreshed.run(checks__blocking=["falling_paid"])
-    assert refreshed.rows("select run_id, status from mart.runs order by 1") == [(1, "succeeded"), (2, "failed")]
+    assert refreshed.rows("select run_id, status from mart.runs order by 1") == [
+        (1, "succeeded"),
+        (2, "failed"),
+    ]
     assert refreshed.rows("select distinct run_id from history.reserves") == [(1,)]
     assert refreshed.one("select count(*) from mart.reserves")
-    assert refreshed.one("select check_name from history.data_quality where severity = 'error'") == "falling_paid"
+    assert (
+        refreshed.one("select check_name from history.data_quality where severity = 'error'")
+        == "falling_paid"
+    )
 
 
 def test_a_newer_file_is_refused(refreshed):
@@ -171,7 +197,9 @@ def test_a_newer_file_is_refused(refreshed):
 
 
 def test_a_later_migration_is_applied_once_and_keeps_the_data(refreshed, monkeypatch):
-    later = schema.migrations() | {900: SqlFile("900_note", "", {}, "alter table results.runs add column note varchar")}
+    later = schema.migrations() | {
+        900: SqlFile("900_note", "", {}, "alter table results.runs add column note varchar")
+    }
     monkeypatch.setattr(schema, "migrations", lambda: later)
     refreshed.run()
     refreshed.run()
@@ -187,4 +215,10 @@ def test_a_file_that_is_no_database_is_left_alone(space):
 
 
 def test_the_file_is_in_the_format_of_duckdb_1_0(refreshed):
-    assert refreshed.one("select tags['storage_version'] from duckdb_databases() where database_name = 'reserving'") == "v1.0.0+"
+    assert (
+        refreshed.one(
+            "select tags['storage_version'] from duckdb_databases() where database_name = "
+            "'reserving'"
+        )
+        == "v1.0.0+"
+    )

@@ -20,9 +20,13 @@ from warehouse.sql_files import sql_files
 def test_parquet_has_a_file_for_each_view(published, tmp_path):
     folder = tmp_path / "it's here"
     export_parquet(published.database, folder)
-    assert {path.name for path in folder.iterdir()} == {f"{view.name}.parquet" for view in sql_files("views")}
+    assert {path.name for path in folder.iterdir()} == {
+        f"{view.name}.parquet" for view in sql_files("views")
+    }
     exported = pl.read_parquet(folder / "reserve_summary.parquet")
-    assert exported.sort(exported.columns).equals(published.query("from mart.reserve_summary").sort(exported.columns))
+    assert exported.sort(exported.columns).equals(
+        published.query("from mart.reserve_summary").sort(exported.columns)
+    )
 
 
 def test_a_file_is_never_seen_half_written(tmp_path):
@@ -40,14 +44,18 @@ def test_the_workbook_has_every_exhibit_and_keeps_text_as_text(published, tmp_pa
     assert book.sheetnames == [exhibit.entries["@sheet"] for exhibit in sql_files("exhibits")]
     row = next(row for row in book["Summary"].iter_rows() if row[1].value == "=1+1")
     assert row[1].data_type == "s"
-    assert row[6].value == pytest.approx(published.one("select mean from mart.reserve_summary where company = '=1+1'"))
+    assert row[6].value == pytest.approx(
+        published.one("select mean from mart.reserve_summary where company = '=1+1'")
+    )
     assert row[6].number_format.startswith("#,##0")
 
 
 def test_a_refresh_ends_with_the_configured_exports(space):
     space.load(DATA / "medmal.csv")
     space.run(export__parquet="bi", export__xlsx="out.xlsx", export__report="out.html")
-    assert all((space.folder / name).is_file() for name in ("bi/runs.parquet", "out.xlsx", "out.html"))
+    assert all(
+        (space.folder / name).is_file() for name in ("bi/runs.parquet", "out.xlsx", "out.html")
+    )
 
 
 def test_an_export_needs_results_and_never_replaces_the_warehouse(space, published):
@@ -72,13 +80,29 @@ def test_the_report_draws_every_chart_in_a_browser(published, tmp_path):
     if not (browser := shutil.which("chromium") or shutil.which("chromium-browser")):
         pytest.skip("Chromium is not on the PATH")
     write_report(published.database, page := tmp_path / "report.html")
-    flags = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-component-update --disable-sync --dump-dom"
+    flags = (
+        "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking "
+        "--disable-component-update --disable-sync --dump-dom"
+    )
     as_root = ["--no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0)
-    arguments = [browser, *flags.split(), *as_root, f"--user-data-dir={tmp_path / 'profile'}", page.as_uri()]
+    arguments = [
+        browser,
+        *flags.split(),
+        *as_root,
+        f"--user-data-dir={tmp_path / 'profile'}",
+        page.as_uri(),
+    ]
     dom = subprocess.run(arguments, capture_output=True, text=True, timeout=180, check=True).stdout
     visible = re.sub(r"<script.*?</script>", "", dom, flags=re.DOTALL)
     assert 'data-drawn="true"' in visible
-    assert set(re.findall(r'id="(\w+)" class="chart js-plotly-plot"', visible)) == {"curves", "factors", "scores", "cone", "movement", "tail"}
+    assert set(re.findall(r'id="(\w+)" class="chart js-plotly-plot"', visible)) == {
+        "curves",
+        "factors",
+        "scores",
+        "cone",
+        "movement",
+        "tail",
+    }
     assert "<img src=x" not in visible and '<img src="x"' not in visible
     assert "<title>Reserve report" in visible
     assert not re.search(r'(src|href)="https?:', visible)

@@ -37,7 +37,9 @@ def triangles(draw):
         total = 0.25
         for age in range(step, min(end - place * grain, last_age) + 1, step):
             total += draw(st.sampled_from([0, 17.5, 1200, 2_345_678.25]))
-            cells[month_start(2015 * 12 + place * grain), age] = -total if place == 1 and age == step else total
+            cells[month_start(2015 * 12 + place * grain), age] = (
+                -total if place == 1 and age == step else total
+            )
     cells[month_start(2015 * 12), step] = 0.0
     return Triangle(grain, step, cells)
 
@@ -61,7 +63,10 @@ NUMBERS = {
 
 
 def as_long(t, origin, development, number=float):
-    rows = [[ORIGINS[origin](o, t), DEVELOPMENTS[development](o, a, t), number(x)] for (o, a), x in t.cells.items()]
+    rows = [
+        [ORIGINS[origin](o, t), DEVELOPMENTS[development](o, a, t), number(x)]
+        for (o, a), x in t.cells.items()
+    ]
     return [["Accident Period", development, "Paid Loss"], *rows]
 
 
@@ -69,10 +74,14 @@ def as_wide(t, origin, development, number=float):
     def order(cell):
         return cell[1] + (development != "age_months") * month_number(cell[0])
 
-    heads = {order(cell): DEVELOPMENTS[development](*cell, t) for cell in sorted(t.cells, key=order)}
+    heads = {
+        order(cell): DEVELOPMENTS[development](*cell, t) for cell in sorted(t.cells, key=order)
+    }
     by_place = {(cell[0], order(cell)): number(x) for cell, x in t.cells.items()}
     origins = sorted({o for o, _ in t.cells})
-    rows = [[ORIGINS[origin](o, t), *(by_place.get((o, head), "") for head in heads)] for o in origins]
+    rows = [
+        [ORIGINS[origin](o, t), *(by_place.get((o, head), "") for head in heads)] for o in origins
+    ]
     return [["Paid losses"], [], ["", *heads.values()], *rows, [], ["Total", 1, 2]]
 
 
@@ -83,17 +92,31 @@ def read_back(content, **options):
             content = Path(folder) / "input"
         cells = Source.of(content, LoadOptions(**options), Path(folder)).read().cells
     assert set(cells["measure"]) == {"paid"}
-    return {(month_start(start), age): x for start, age, x in cells.select("start", "age_months", "value").rows()}
+    return {
+        (month_start(start), age): x
+        for start, age, x in cells.select("start", "age_months", "value").rows()
+    }
 
 
-LAYOUT = st.sampled_from([as_long, as_wide]), st.sampled_from(list(ORIGINS)), st.sampled_from(list(DEVELOPMENTS))
+LAYOUT = (
+    st.sampled_from([as_long, as_wide]),
+    st.sampled_from(list(ORIGINS)),
+    st.sampled_from(list(DEVELOPMENTS)),
+)
 
 
 @pytest.mark.parametrize("numbers", NUMBERS)
-@given(triangles(), *LAYOUT, st.sampled_from(",;\t|"), st.sampled_from(["utf-8", "utf-8-sig", "utf-16"]))
+@given(
+    triangles(),
+    *LAYOUT,
+    st.sampled_from(",;\t|"),
+    st.sampled_from(["utf-8", "utf-8-sig", "utf-16"]),
+)
 def test_delimited_text(numbers, t, layout, origin, development, separator, encoding):
     text = io.StringIO()
-    csv.writer(text, delimiter=separator).writerows(layout(t, origin, development, NUMBERS[numbers]))
+    csv.writer(text, delimiter=separator).writerows(
+        layout(t, origin, development, NUMBERS[numbers])
+    )
     assert read_back(text.getvalue().encode(encoding)) == t.cells
 
 
@@ -122,19 +145,28 @@ def test_parquet_and_frames(t, origin, development):
     header, *rows = as_long(t, origin, development)
     frame, data = pl.DataFrame(rows, schema=header, orient="row"), io.BytesIO()
     frame.write_parquet(data)
-    assert read_back(data.getvalue()) == read_back(frame) == read_back(pd.DataFrame(rows, columns=header)) == t.cells
+    assert (
+        read_back(data.getvalue())
+        == read_back(frame)
+        == read_back(pd.DataFrame(rows, columns=header))
+        == t.cells
+    )
 
 
 @given(triangles())
 def test_a_pandas_pivot(t):
     header, *rows = as_long(t, "label", "age_months")
-    pivot = pd.DataFrame(rows, columns=header).pivot(index=header[0], columns=header[1], values=header[2])
+    pivot = pd.DataFrame(rows, columns=header).pivot(
+        index=header[0], columns=header[1], values=header[2]
+    )
     assert read_back(pivot, measure="paid") == t.cells
 
 
 @given(triangles(), st.sampled_from([0, 1]))
 def test_lags_from_zero_or_one(t, first):
-    rows = [(origin_label(o, t.grain), age // t.step - 1 + first, x) for (o, age), x in t.cells.items()]
+    rows = [
+        (origin_label(o, t.grain), age // t.step - 1 + first, x) for (o, age), x in t.cells.items()
+    ]
     frame = pl.DataFrame(rows, schema=["origin", "lag", "paid"], orient="row")
     grain = {"development_grain": "quarter"} if t.step < t.grain else {}
     assert read_back(frame, **grain) == t.cells

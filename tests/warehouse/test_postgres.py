@@ -32,10 +32,22 @@ def one(connection, sql):
 
 def test_the_mart_arrives_typed_and_commented(published, server):
     connection, schema = server
-    reserving("export", "postgres", "--schema", schema, "--project", published.folder, env={"RESERVING_POSTGRES_URL": URL})
+    reserving(
+        "export",
+        "postgres",
+        "--schema",
+        schema,
+        "--project",
+        published.folder,
+        env={"RESERVING_POSTGRES_URL": URL},
+    )
     summary = "select company, line, valuation_date, p99_5, booked_reserve from {}reserve_summary"
-    assert set(connection.execute(summary.format(""))) == set(published.rows(summary.format("mart.")))
-    assert one(connection, "select count(*) from reserve_draws") == published.one("select count(*) from mart.reserve_draws")
+    assert set(connection.execute(summary.format(""))) == set(
+        published.rows(summary.format("mart."))
+    )
+    assert one(connection, "select count(*) from reserve_draws") == published.one(
+        "select count(*) from mart.reserve_draws"
+    )
     assert "headline" in one(connection, "select obj_description('reserve_summary'::regclass)")
     assert one(connection, "select col_description('runs'::regclass, 1)") == "The run's number."
     assert one(connection, "select settings -> 'simulation' -> 'draws' from runs limit 1") == 100
@@ -47,7 +59,9 @@ def test_views_grants_and_open_readers_survive_a_new_export(space, server, monke
     space.load(DATA / "raa.csv", measure="paid")
     space.run(export__postgres=True, export__postgres_schema=schema)
     connection.execute("create view mine as select round(mean) from reserve_summary")
-    connection.execute("grant select on reserve_summary to public; alter table runs drop column message")
+    connection.execute(
+        "grant select on reserve_summary to public; alter table runs drop column message"
+    )
     with connection.transaction():
         connection.execute("set transaction isolation level repeatable read")
         assert one(connection, "select * from mine") == 52_135
@@ -77,7 +91,14 @@ def test_someone_elses_table_is_left_alone(published, server):
     assert one(connection, "select count(*) from runs") == 1
 
 
-@pytest.mark.parametrize("url", ["postgresql://me:hunter2@127.0.0.1:{}/db", "postgresql://me:x@hunter2@127.0.0.1:{}/db", "me:hunter2 {}"])
+@pytest.mark.parametrize(
+    "url",
+    [
+        "postgresql://me:hunter2@127.0.0.1:{}/db",
+        "postgresql://me:x@hunter2@127.0.0.1:{}/db",
+        "me:hunter2 {}",
+    ],
+)
 def test_no_error_shows_the_password(published, url):
     with pytest.raises(ReservingError) as caught:
         export_postgres(published.database, url.format(free_port()), "mart")

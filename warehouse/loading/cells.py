@@ -22,9 +22,11 @@ def stage_cells(session: Session, read: Reading, cells: pl.DataFrame, options: L
         session.stage("stored_cells")
         for place, row, fault in session.rows(
             """
-            select place, row, format('origin {} overlaps the stored origin {}', given.origin, stored.origin)
+            select place, row,
+                format('origin {} overlaps the stored origin {}', given.origin, stored.origin)
             from given
-            join (select segment_id, min(origin) as origin from stored_cells group by all) as stored using (segment_id)
+            join (select segment_id, min(origin) as origin from stored_cells group by all) as stored
+                using (segment_id)
             where datediff('month', stored.origin, given.origin) % origin_months <> 0
             order by row limit 1
             """
@@ -65,13 +67,16 @@ def _accumulate(session: Session, options: LoadOptions) -> None:
             _refuse(
                 place,
                 row,
-                f"origin {origin} has no {measure} increment at {age} months, so its later totals are "
-                "unknown. Fill it in, or give --missing-as-zero if nothing moved where a cell is missing.",
+                f"origin {origin} has no {measure} increment at {age} months, so its later totals "
+                "are "
+                "unknown. Fill it in, or give --missing-as-zero if nothing moved where a cell is "
+                "missing.",
             )
     session.execute(
         """
         insert into arrived
-        select segment_id, measure, origin, age_months, total from increments where ? or not is_missing
+        select segment_id, measure, origin, age_months, total from increments
+        where ? or not is_missing
         """,
         [options.missing_as_zero],
     )
@@ -83,10 +88,12 @@ def _join_part(session: Session, part: str) -> None:
     session.execute(
         """
         create or replace temp table joined as
-        select segment_id, origin, age_months, place, row, coalesce(own.value, stored.value) + $sign * given.value as value
+        select segment_id, origin, age_months, place, row,
+            coalesce(own.value, stored.value) + $sign * given.value as value
         from given
         left join (from arrived where measure = $base) as own using (segment_id, origin, age_months)
-        left join (from stored_cells where measure = $base) as stored using (segment_id, origin, age_months)
+        left join (from stored_cells where measure = $base) as stored
+            using (segment_id, origin, age_months)
         anti join (from arrived where measure = $whole) using (segment_id, origin, age_months)
         where given.measure = $part
         """,
@@ -98,10 +105,12 @@ def _join_part(session: Session, part: str) -> None:
         _refuse(
             place,
             row,
-            f"{part} gives {whole} only beside {base}. Load {base} for the same cells first, or in the same command.",
+            f"{part} gives {whole} only beside {base}. Load {base} for the same cells first, or "
+            "in the same command.",
         )
     session.execute(
-        "insert into arrived select segment_id, ?, origin, age_months, value from joined where value is not null",
+        "insert into arrived select segment_id, ?, origin, age_months, value from joined where "
+        "value is not null",
         [whole],
     )
 

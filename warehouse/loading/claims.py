@@ -1,6 +1,5 @@
 """Stores a listing's claims, and builds its segments' triangles from all their claims."""
 
-
 import polars as pl
 
 from warehouse.errors import ReservingError
@@ -42,7 +41,8 @@ def store_listing(
         rows = rows.filter(pl.col("dated") <= options.valuation)
         if not rows.height:
             raise ReservingError(
-                f"{listing.place} 1: every transaction is after {options.valuation}. Give a later --valuation."
+                f"{listing.place} 1: every transaction is after {options.valuation}. Give a later "
+                "--valuation."
             )
 
     grain = int(keys["origin_months"].to_numpy().min())
@@ -54,13 +54,15 @@ def store_listing(
         with session.registered("listed", rows):
             session.insert_staged("core.claims", "snapshot_states", held | {"load_id": load_id})
             session.insert_staged("core.claim_spans", "snapshot_spans", {"load_id": load_id})
-    if listing.form != "list" and rows["origin"].count():
+    if listing.form != "list" and rows["origin"].count() and not options.fits_only:
+        _refuse_to_replace_triangles(session, load_id, listing)
         _refuse_too_many_origins(listing, rows, grain)
         parameters = {"load_id": load_id, "year_end": options.fiscal_year_end or 12}
         session.insert_staged("arrived", "claim_triangles", parameters)
     elif listing.form == "list":
         notes.append(
-            "The listing has no valuation date, so it gives severity fits but no triangle; --valuation dates it."
+            "The listing has no valuation date, so it gives severity fits but no triangle; "
+            "--valuation dates it."
         )
     if (
         listing.form == "transactions"
@@ -74,21 +76,46 @@ def store_listing(
         "select count(distinct (segment_id, claim_id)) from core.claims where load_id = ?",
         [load_id],
     )
-    return f"claims: {claims:,} in {ids.height:,} segments, from {rows.height:,} rows of {'losses' if listing.form == 'list' else listing.form}"
+    return (
+        f"claims: {claims:,} in {ids.height:,} segments, from {rows.height:,} rows of "
+        f"{'losses' if listing.form == 'list' else listing.form}"
+    )
 
 
 def _ids_of(rows: pl.DataFrame, ids: pl.DataFrame) -> pl.Series:
-    """Each row's segment. The join leaves the other columns alone, and any key that never varies."""
+    """Each row's segment id, from a join on just the keys that vary."""
     varying = [key for key in ("company", "line") if ids[key].n_unique() > 1]
     if not varying:
         return pl.repeat(ids["segment_id"][0], rows.height, dtype=pl.Int32, eager=True)
-    return rows.select(varying).join(ids.select(*varying, "segment_id"), on=varying, maintain_order="left")["segment_id"]
+    return rows.select(varying).join(
+        ids.select(*varying, "segment_id"), on=varying, maintain_order="left"
+    )["segment_id"]
+
+
+def _refuse_to_replace_triangles(session: Session, load_id: int, listing: Listing) -> None:
+    """A listing beside a loaded triangle is most likely of its large claims only."""
+    name = session.scalar(
+        """
+        select min(company || '/' || line)
+        from core.cells join core.loads using (load_id) join core.segments using (segment_id)
+        where kind <> 'claims' and measure not in ('premium', 'exposure')
+            and segment_id in (select segment_id from core.claim_spans where load_id = ?)
+        """,
+        [load_id],
+    )
+    if name:
+        raise ReservingError(
+            f"{listing.place} {listing.rows['row'][0]}: {name} has triangles already, which these "
+            "claims would replace. Give --fits-only to use them for severity fits alone, or give "
+            "them a --line of their own."
+        )
 
 
 def _refuse_too_many_origins(listing: Listing, rows: pl.DataFrame, grain: int) -> None:
     first, last = rows.select(first=pl.col("origin").min(), last=pl.col("dated").max()).row(0)
     if (month_number(last) - month_number(first)) // grain > MOST_PERIODS:
         raise ReservingError(
-            f"{listing.place} {rows['row'][rows['origin'].arg_min() or 0]}: from {first} to {last} is over "
+            f"{listing.place} {rows['row'][rows['origin'].arg_min() or 0]}: from {first} to "
+            f"{last} is over "
             f"{MOST_PERIODS:,} origins, the limit. Mend the date, or use a coarser --grain."
         )

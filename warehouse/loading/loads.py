@@ -44,10 +44,8 @@ class Loaded:
         return "\n  ".join([f"{self.source}: load {self.load_id}", *self.description])
 
 
-def load(
-    path: Path, sources: Sequence[Source], wait_seconds: float, *, one_valuation: bool = True
-) -> list[Loaded]:
-    """With `one_valuation`, two of `sources` that end on the same date must agree where they meet."""
+def load(path: Path, sources: Sequence[Source], wait_seconds: float) -> list[Loaded]:
+    """Two of `sources` that end on the same date must agree where they meet."""
     keys = [
         {
             "source": s.name,
@@ -69,8 +67,7 @@ def load(
             for at in sorted(readings, key=lambda at: _order(readings[at])):
                 if not session.scalar(_LOADED, keys[at]):  # another writer may have come first
                     outcomes[at] = _store(session, sources[at], readings.pop(at), keys[at])
-            if one_valuation:
-                _refuse_rivals(session, first_id)
+            _refuse_rivals(session, first_id)
     return outcomes
 
 
@@ -111,7 +108,8 @@ def _store(session: Session, source: Source, read: Reading, key: dict[str, str])
         [load_id],
     )
     session.execute(
-        "insert into core.loads values ($id, $now, $source, $sha256, $options, $kind, $dataset, $valued_to)",
+        "insert into core.loads values ($id, $now, $source, $sha256, $options, $kind, $dataset, "
+        "$valued_to)",
         key
         | {
             "id": load_id,
@@ -126,11 +124,13 @@ def _store(session: Session, source: Source, read: Reading, key: dict[str, str])
         facts.append(f"valuation date: {valued_to}")
     if new or restated or read.cells is not None:
         facts.append(
-            f"cells: {new:,} new, {restated:,} restated{' (see mart.restatements)' * bool(restated)}"
+            f"cells: {new:,} new, {restated:,} "
+            f"restated{' (see mart.restatements)' * bool(restated)}"
         )
     if restated > 3 and restated * 2 > session.scalar("select count(*) from arrived"):
         notes.append(
-            "Most cells replace stored ones. If this is another book, load both files again, each with its own --line."
+            "Most cells replace stored ones. If this is another book, load both files again, each "
+            "with its own --line."
         )
     return Loaded(
         source.name,
@@ -178,7 +178,8 @@ def _refuse_rivals(session: Session, first_id: int) -> None:
     )
     for first, second, measure, origin, age, company, line in rivals:
         raise ReservingError(
-            f"{first} and {second} differ on {measure} for {company}/{line}, origin {origin} at {age} "
+            f"{first} and {second} differ on {measure} for {company}/{line}, origin {origin} at "
+            f"{age} "
             "months. If they are different books, load each with its own --line; if one corrects "
             "the other, load it afterwards."
         )

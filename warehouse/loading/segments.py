@@ -11,7 +11,9 @@ from warehouse.session import Session
 def as_stored(session: Session, dataset: str, rows: pl.DataFrame) -> pl.DataFrame:
     """Spell companies and lines as the dataset already does, so that AUTO continues Auto."""
     for field in ("company", "line"):
-        stored = session.rows(f"select distinct {field} from core.segments where dataset = ?", [dataset])
+        stored = session.rows(
+            f"select distinct {field} from core.segments where dataset = ?", [dataset]
+        )
         spellings = {folded(name): name for (name,) in stored}
         changes = {
             label: spelling
@@ -25,7 +27,7 @@ def as_stored(session: Session, dataset: str, rows: pl.DataFrame) -> pl.DataFram
 def register(
     session: Session, dataset: str, rows: pl.DataFrame, place: str, *, is_schedule_p: bool
 ) -> pl.DataFrame:
-    """`rows` has company, company_name, line and origin_months. Returns company, line and segment_id."""
+    """From company, company_name, line and origin_months, to company, line and segment_id."""
     seen = rows.group_by("company", "line").agg(
         pl.col("company_name").max(), pl.col("origin_months").first()
     )
@@ -49,7 +51,8 @@ def register(
         session.execute(
             """
             update core.segments
-            set company_name = coalesce(seen.company_name, segments.company_name), origin_months = seen.origin_months
+            set company_name = coalesce(seen.company_name, segments.company_name),
+                origin_months = seen.origin_months
             from seen
             where dataset = ? and (segments.company, segments.line) = (seen.company, seen.line)
             """,
@@ -61,13 +64,15 @@ def register(
             select
                 (select coalesce(max(segment_id), 0) from core.segments)
                     + row_number() over (order by company, line),
-                $dataset, company, coalesce(company_name, company), line, origin_months, $is_schedule_p
+                $dataset, company, coalesce(company_name, company), line, origin_months,
+                $is_schedule_p
             from seen
             anti join (from core.segments where dataset = $dataset) using (company, line)
             """,
             {"dataset": dataset, "is_schedule_p": is_schedule_p},
         )
         return session.frame(
-            "select company, line, segment_id from core.segments semi join seen using (company, line) where dataset = ?",
+            "select company, line, segment_id from core.segments semi join seen using (company, "
+            "line) where dataset = ?",
             [dataset],
         )

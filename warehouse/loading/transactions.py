@@ -14,19 +14,32 @@ NOTHING = 1e-6  # a case reserve below this is rounding
 
 
 def stage_valuations(
-    session: Session, load_id: int, rows: pl.DataFrame, grain: int, options: LoadOptions, notes: list[str]
+    session: Session,
+    load_id: int,
+    rows: pl.DataFrame,
+    grain: int,
+    options: LoadOptions,
+    notes: list[str],
 ) -> None:
     """Record the dates that the transactions are summed to: each span ends on one."""
     step = GRAINS[options.development_grain] if options.development_grain else grain
-    last = month_number(options.valuation) if options.valuation else _last_month(rows, step, options)
+    last = (
+        month_number(options.valuation) if options.valuation else _last_month(rows, step, options)
+    )
     if not options.valuation:
-        notes.append(f"The transactions were taken as complete to {_month_end(last)}; --valuation sets the date.")
+        notes.append(
+            f"The transactions were taken as complete to {_month_end(last)}; --valuation sets the "
+            "date."
+        )
     first = month_number(rows.select(pl.col("origin").min()).item())
     ends = [_month_end(month) for month in range(last, first - 1, -step)]
-    with session.registered("listed", rows.group_by("segment_id").agg(first_day=pl.col("dated").min())):
+    with session.registered(
+        "listed", rows.group_by("segment_id").agg(first_day=pl.col("dated").min())
+    ):
         session.stage("claim_valuations", {"ends": ends})
     session.execute(
-        "insert into core.claim_spans select ?, segment_id, first_date, valuation_date, true from claim_valuations",
+        "insert into core.claim_spans select ?, segment_id, first_date, valuation_date, true from "
+        "claim_valuations",
         [load_id],
     )
 
@@ -45,12 +58,14 @@ def _month_end(month: int) -> date:
     return month_start(month + 1) - timedelta(days=1)
 
 
-def claim_states(session: Session, load_id: int, rows: pl.DataFrame, *, case_is_balance: bool) -> pl.DataFrame:
+def claim_states(
+    session: Session, load_id: int, rows: pl.DataFrame, *, case_is_balance: bool
+) -> pl.DataFrame:
     """Rows for `core.claims`. A column that the listing lacks costs nothing, and stays NULL."""
     held = {column.name for column in rows if column.count()}
     spans = session.frame("from claim_valuations order by segment_id, valuation_date")
     summed = [name for name in ("paid", "reported", "case") if name in held]
-    carried = [name for name in ("claim_limit", "close_date", "closed") if name in held]
+    carried: list[str] = [name for name in ("claim_limit", "close_date", "closed") if name in held]
     if case_is_balance and "case" in summed:
         carried.append(summed.pop())
     session.stage("claim_openings", {"load_id": load_id})
@@ -58,7 +73,9 @@ def claim_states(session: Session, load_id: int, rows: pl.DataFrame, *, case_is_
     openings = session.frame("from claim_openings").select(*CLAIM, *kept, span=-1)
     if carried:  # the order within a valuation matters only to what is carried forward
         rows = rows.sort("dated", maintain_order=True)
-    moves = rows.select(*CLAIM, "origin", *summed, *carried, span=_span_of(rows, "dated", spans), has_moved=True)
+    moves = rows.select(
+        *CLAIM, "origin", *summed, *carried, span=_span_of(rows, "dated", spans), has_moved=True
+    )
     events = pl.concat([openings, moves, *_milestones(rows, held, spans)], how="diagonal_relaxed")
 
     # Millions of rows group far quicker on a 128-bit hash of the id than on its text.
@@ -87,7 +104,12 @@ def claim_states(session: Session, load_id: int, rows: pl.DataFrame, *, case_is_
         events["claim_id"].gather(states["at"]), spans["valuation_date"].gather(states["span"])
     )
     return states.select(
-        *CLAIM, "valuation_date", *held & {"claim_limit"}, load_id=load_id, origin_date="origin", **_balances(held)
+        *CLAIM,
+        "valuation_date",
+        *held & {"claim_limit"},
+        load_id=load_id,
+        origin_date="origin",
+        **_balances(held),
     )
 
 
@@ -95,14 +117,17 @@ def _span_of(rows: pl.DataFrame, field: str, spans: pl.DataFrame) -> pl.Series:
     """The place in `spans` of the one that holds each row's date; null if none does."""
     key = pl.col("segment_id").cast(pl.Int64) * 2**24
     days = rows.select(key + pl.col(field).to_physical()).to_series()
-    starts, ends = (spans.select(key + pl.col(name).to_physical()).to_series() for name in ("first_date", "valuation_date"))
+    starts, ends = (
+        spans.select(key + pl.col(name).to_physical()).to_series()
+        for name in ("first_date", "valuation_date")
+    )
     place = ends.search_sorted(days).clip(upper_bound=len(ends) - 1).cast(pl.Int32)
     inside = (days >= starts.gather(place)) & (days <= ends.gather(place))
     return place.set(~inside.fill_null(False), None)
 
 
 def _milestones(rows: pl.DataFrame, held: set[str], spans: pl.DataFrame) -> list[pl.DataFrame]:
-    """A claim counts from its report date, and closes on its close date, whether or not money moves."""
+    """A claim opens on its report date and closes on its close date, even if no money moves."""
     return [
         rows.select(*CLAIM, "origin", span=_span_of(rows, field, spans)).drop_nulls("span")
         for field in ("report_date", "close_date")
@@ -114,11 +139,15 @@ def _balances(held: set[str]) -> dict[str, pl.Expr]:
     paid = pl.col("paid") if "paid" in held else pl.lit(0.0)
     columns = {"paid": paid} if "paid" in held else {}
     if held & {"reported", "case"}:
-        columns["reported"] = pl.col("reported") if "reported" in held else paid + pl.col("case").fill_null(0)
+        columns["reported"] = (
+            pl.col("reported") if "reported" in held else paid + pl.col("case").fill_null(0)
+        )
     if "close_date" in held:
         columns["closed"] = (pl.col("close_date") <= pl.col("valuation_date")).fill_null(False)
     elif "closed" in held:
         columns["closed"] = pl.col("closed").fill_null(False)
     elif columns.keys() == {"paid", "reported"}:
-        columns["closed"] = pl.col("has_moved").is_not_null() & ((columns["reported"] - paid).abs() < NOTHING)
+        columns["closed"] = pl.col("has_moved").is_not_null() & (
+            (columns["reported"] - paid).abs() < NOTHING
+        )
     return columns

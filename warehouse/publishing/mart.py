@@ -34,7 +34,8 @@ def mart_views(connection: duckdb.DuckDBPyConnection) -> list[View]:
     """The product's own views, and not those that a user has added beside them."""
     rows = connection.execute(
         """
-        select view_name, views.comment, list((column_name, data_type, columns.comment) order by column_index)
+        select view_name, views.comment,
+            list((column_name, data_type, columns.comment) order by column_index)
         from duckdb_views() as views
         join duckdb_columns() as columns on table_oid = view_oid
         where views.schema_name = 'mart' and list_contains(?, view_name)

@@ -85,7 +85,8 @@ def _explained(error: BaseException, target: sa.URL) -> ReservingError:
     )
     kind = TemporaryError if passing else ReservingError
     return kind(
-        f"PostgreSQL ({target.host or 'local'}/{target.database}): {reason}. {cure}; nothing there was changed."
+        f"PostgreSQL ({target.host or 'local'}/{target.database}): {reason}. {cure}; nothing "
+        "there was changed."
     )
 
 
@@ -103,8 +104,10 @@ def _prepare(connection: sa.Connection, schema: str, view: View) -> sa.Table:
     }
     if foreign := present.keys() - set(table.columns.keys()):
         raise ReservingError(
-            f'{schema}.{view.name} in PostgreSQL has a column "{min(foreign)}" that this export does not '
-            "fill, so it was left alone and nothing was published. Move that table, or give another --schema."
+            f'{schema}.{view.name} in PostgreSQL has a column "{min(foreign)}" that this export '
+            "does not "
+            "fill, so it was left alone and nothing was published. Move that table, or give "
+            "another --schema."
         )
     name = connection.dialect.identifier_preparer.format_table(table)
     for column in table.columns:

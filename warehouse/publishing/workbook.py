@@ -24,10 +24,14 @@ _FORMATS = {  # by column name; the first that matches
 def export_workbook(database: Path, path: Path) -> None:
     with published(database) as connection, replacing(path) as draft:
         as_of = connection.execute(
-            "select arg_max(as_of, run_id), max(run_id) from mart.runs where status = 'succeeded' and kind = 'refresh'"
+            "select arg_max(as_of, run_id), max(run_id) from mart.runs where status = 'succeeded' "
+            "and kind = 'refresh'"
         )
         valued, run_id = as_of.fetchall()[0]
-        about = f"Run {run_id}{f', as of {valued}' if valued else ''}. Amounts are in the input's units."
+        about = (
+            f"Run {run_id}{f', as of {valued}' if valued else ''}. Amounts are in the input's "
+            "units."
+        )
         with draft.open("wb") as file, xlsxwriter.Workbook(file, {"constant_memory": True}) as book:
             for exhibit in sql_files("exhibits"):
                 result = connection.execute(exhibit.text)
@@ -35,7 +39,8 @@ def export_workbook(database: Path, path: Path) -> None:
                 title = exhibit.entries["@sheet"]
                 if len(rows) > MOST_ROWS:
                     raise ReservingError(
-                        f'The exhibit "{title}" has {len(rows):,} rows, more than Excel holds. Export to Parquet or PostgreSQL.'
+                        f'The exhibit "{title}" has {len(rows):,} rows, more than Excel holds. '
+                        "Export to Parquet or PostgreSQL."
                     )
                 if rows:
                     _write_sheet(book, title, f"{exhibit.description} {about}", names, rows)

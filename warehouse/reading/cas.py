@@ -65,7 +65,9 @@ def read_cas(
     cells = pl.concat(parts).select(*SCHEMA)
     block = Block(sheet, cells, table.headers["origin"], table.headers["age"], is_statement=True)
     posted = re.search(r"97|20\d\d", table.headers.get("posted", ""))
-    years = [moment.month // 12 for label in common["origin"].unique() if (moment := parse_moment(label))]
+    years = [
+        moment.month // 12 for label in common["origin"].unique() if (moment := parse_moment(label))
+    ]
     year = int(posted[0].replace("97", "1997")) if posted else max(years, default=1900)
     return block, date(year, 12, 31)
 
@@ -81,6 +83,7 @@ def _lines(table: Table, file_name: str, options: LoadOptions) -> pl.Series | pl
     if line := given or LINES.get(suffix) or named:
         return pl.lit(line)
     raise ReservingError(
-        f"{table.sheet.place} 1: neither the headers nor the file's name tell the line. Give --line "
+        f"{table.sheet.place} 1: neither the headers nor the file's name tell the line. Give "
+        "--line "
         f"with one of {', '.join(sorted(LINES.values()))}."
     )

@@ -33,16 +33,21 @@ _IS_LOSS = ~pl.col("measure").is_in(VOLUMES)
 
 
 def read_cells(blocks: list[Block], options: LoadOptions, notes: list[str]) -> pl.DataFrame:
-    """A row for each cell that has a value, with `COLUMNS`. `start` is the origin's month number."""
+    """`COLUMNS` for each cell that has a value. `start` is the origin's month number."""
     keys = labelled(pl.concat(block.cells.select(SEGMENT) for block in blocks), notes)
     blocks = [
-        replace(block, cells=block.cells.with_columns(keys.slice(end - block.cells.height, block.cells.height)))
-        for block, end in zip(blocks, accumulate(block.cells.height for block in blocks), strict=True)
+        replace(
+            block,
+            cells=block.cells.with_columns(
+                keys.slice(end - block.cells.height, block.cells.height)
+            ),
+        )
+        for block, end in zip(
+            blocks, accumulate(block.cells.height for block in blocks), strict=True
+        )
     ]
     cells = pl.concat(
-        timed(block, options, notes).with_columns(
-            place=pl.lit(block.sheet.place)
-        )
+        timed(block, options, notes).with_columns(place=pl.lit(block.sheet.place))
         for block in blocks
     )
     cells = cells.rename({"value": "text"})
@@ -66,7 +71,8 @@ def read_cells(blocks: list[Block], options: LoadOptions, notes: list[str]) -> p
         cells = _without_padding(cells, notes)
     if not cells.height:
         raise ReservingError(
-            f"{blocks[0].sheet.place} {blocks[0].cells[ROW][0]}: every amount is empty. Export the file again."
+            f"{blocks[0].sheet.place} {blocks[0].cells[ROW][0]}: every amount is empty. Export "
+            "the file again."
         )
     _refuse_odd_shapes(cells)
     cells = _without_duplicates(cells)
@@ -123,11 +129,13 @@ def _refuse_odd_shapes(cells: pl.DataFrame) -> None:
         if len(grains) > 1 or not aligned:
             kinds = " and ".join(f"{GRAIN_NAMES[grain]}s" for grain in grains)
             raise ReservingError(
-                f"{place} {row}: the origins of {company}/{line} are {kinds} that overlap. Give each kind a --line of its own."
+                f"{place} {row}: the origins of {company}/{line} are {kinds} that overlap. Give "
+                "each kind a --line of its own."
             )
         if periods > MOST_PERIODS:
             raise ReservingError(
-                f"{place} {row}: {company}/{line} has {periods:,} origins or ages; the limit is {MOST_PERIODS:,}. Use a coarser grain."
+                f"{place} {row}: {company}/{line} has {periods:,} origins or ages; the limit is "
+                f"{MOST_PERIODS:,}. Use a coarser grain."
             )
 
 
@@ -145,8 +153,10 @@ def _without_duplicates(cells: pl.DataFrame) -> pl.DataFrame:
             clashes.row(int(rivals["incremental"][0] or 0), named=True),
         )
         raise ReservingError(
-            f"{second['place']} {second[ROW]}: {second['measure']} for origin {second['origin']} at "
-            f"{second['age_months']} months is {second['value']:.12g} here and {first['value']:.12g} at "
+            f"{second['place']} {second[ROW]}: {second['measure']} for origin {second['origin']} "
+            "at "
+            f"{second['age_months']} months is {second['value']:.12g} here and "
+            f"{first['value']:.12g} at "
             f"{first['place']} {first[ROW]}. Keep one or add them up; if they belong to different "
             "segments, name that column with --column line=HEADER, or load one --sheet at a time."
         )
@@ -177,6 +187,7 @@ def _refuse_hidden_increments(cells: pl.DataFrame) -> None:
     for measure, place, row, falls, rises, share in suspects.iter_rows():
         if falls >= 3 and falls * 2 >= rises and share >= 0.5:
             raise ReservingError(
-                f"{place} {row}: {measure} falls in {falls} of {falls + rises} steps, so the amounts "
+                f"{place} {row}: {measure} falls in {falls} of {falls + rises} steps, so the "
+                "amounts "
                 "look incremental. Give --incremental if they are, or --cumulative if they are not."
             )

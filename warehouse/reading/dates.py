@@ -139,10 +139,12 @@ def date_order(
     for order, moments in readings.items():
         if len(moments) > 1 and all(moment and moment.is_month_start for moment in moments):
             notes.append(
-                f'"{differing[0]}" and the like were read as months\' first days; --date-order changes that.'
+                f'"{differing[0]}" and the like were read as months\' first days; --date-order '
+                "changes that."
             )
             return order
     raise ReservingError(
-        f"{place(differing[0])} may have the day or the month first. Say which with --date-order dmy "
+        f"{place(differing[0])} may have the day or the month first. Say which with --date-order "
+        "dmy "
         "or --date-order mdy."
     )

@@ -12,31 +12,80 @@ _PERIOD = "(year|yr|half|quarter|qtr|month|period|date)"
 _COMMON = {
     "company": "company|company(code|id)|insurer|entity|carrier|group|groupcode|grcode|naic(code)?",
     "company_name": "(company|insurer|group|gr)name",
-    "line": "line|lob|lineofbusiness|class(ofbusiness)?|reserving(class|line|segment)|segment|coverage|product",
-    "valuation": f"(valuation|val|evaluation|eval|calendar|cal|statement|snapshot){_PERIOD}?|as(of|at)(date)?|cy",
+    "line": (
+        "line|lob|lineofbusiness|class(ofbusiness)?|reserving(class|line|segment)|segment"
+        "|coverage|product"
+    ),
+    "valuation": (
+        f"(valuation|val|evaluation|eval|calendar|cal|statement|snapshot){_PERIOD}?"
+        "|as(of|at)(date)?|cy"
+    ),
 }
 TRIANGLE = _COMMON | {
-    "origin": f"{_START}{_PERIOD}s?|report(year|quarter|period)|origin|ay|uy|uwy|py|aq|fy|(fiscal)?year|period|cohort"
-    "|yearsinwhich.*",
-    "age": f"(age|dev|development|lag|maturity|delay)(lag|age)?(in)?({_PERIOD}s?)?|months(ofdevelopment)?|dy",
+    "origin": (
+        f"{_START}{_PERIOD}s?|report(year|quarter|period)|origin|ay|uy|uwy|py|aq|fy"
+        "|(fiscal)?year|period|cohort|yearsinwhich.*"
+    ),
+    "age": (
+        f"(age|dev|development|lag|maturity|delay)(lag|age)?(in)?({_PERIOD}s?)?"
+        "|months(ofdevelopment)?|dy"
+    ),
     "measure": "measure|metric|variable|(data|loss|value|triangle)type|type|basis",
-    "value": "values?|amounts?|loss(es)?|claims|(cumulative|incremental)(value|amount|loss|losses|claims)?",
+    "value": "(cumulative|incremental)?(values?|amounts?|loss|losses|claims)",
 }
 CLAIMS = _COMMON | {
     "claim_id": "(claim|clm|loss|occurrence)(id|no|nr|nbr|num|number|ref|reference|key)|claim|id",
     "origin": f"{_START}{_PERIOD}|dateof(loss|accident|occurrence)|dol|origin|ay|year",
-    "report_date": "(report|reported|notification|notified|open|opened)(date|on)|date(reported|notified|ofreport)",
+    "report_date": (
+        "(report|reported|notification|notified|open|opened)(date|on)"
+        "|date(reported|notified|ofreport)"
+    ),
     "close_date": "(close|closed|closure|settlement|settled)(date|on)|date(closed|settled)",
-    "transaction_date": "(transaction|trans|txn|payment|paid|pay|movement|posting|booking)date|datepaid",
+    "transaction_date": (
+        "(transaction|trans|txn|payment|paid|pay|movement|posting|booking)date|datepaid"
+    ),
     "date": "date",
     "status": "(claim)?status|openclosed",
     "type": "(transaction|trans|txn|movement)?type",
     "limit": "(policy|claim|occurrence)?limit",
-    "amount": "(gross|total|groundup)?(claim|loss|transaction|txn)?(amount|size|value|cost)|(gross|total|groundup)?loss(es)?|severity",
+    "amount": (
+        "(gross|total|groundup)?((claim|loss|transaction|txn)?(amount|size|value|cost)|loss(es)?)"
+        "|severity"
+    ),
 }
-_FILLER = set(
-    ["cum", "cumulative", "incremental", "incr", "inc", "loss", "losses", "amount", "amounts", "amt", "total", "net", "gross", "direct", "to", "date", "earned", "written", "and", "of", "the", "in", "value", "usd", "eur", "gbp", "change", "changes", "movement", "delta", "balance"]
-)
+_FILLER = {
+    "cum",
+    "cumulative",
+    "incremental",
+    "incr",
+    "inc",
+    "loss",
+    "losses",
+    "amount",
+    "amounts",
+    "amt",
+    "total",
+    "net",
+    "gross",
+    "direct",
+    "to",
+    "date",
+    "earned",
+    "written",
+    "and",
+    "of",
+    "the",
+    "in",
+    "value",
+    "usd",
+    "eur",
+    "gbp",
+    "change",
+    "changes",
+    "movement",
+    "delta",
+    "balance",
+}
 _COUNT = {"count", "counts", "number", "no", "num", "nbr", "n", "cnt"}
 _MEASURE_WORDS = {  # the first that fits wins: "case incurred" is reported, not case
     "booked": {"booked"},

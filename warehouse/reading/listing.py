@@ -113,7 +113,7 @@ def _with_plain_date(table: Table) -> Table:
 
 
 def _dates(table: Table, options: LoadOptions, notes: list[str]) -> dict[str, pl.Series]:
-    """Each distinct label is parsed once. A period means its first day as an origin, else its last."""
+    """Each label is parsed once. A period means its first day as an origin, else its last."""
     columns = {field: table.frame[field] for field in DATES if field in table.headers}
     columns = {f: c.dt.date() if c.dtype == pl.Datetime else c for f, c in columns.items()}
     distinct = {field: column.drop_nulls().unique().sort() for field, column in columns.items()}
@@ -157,7 +157,8 @@ def _ids(table: Table, form: Form, dates: dict[str, pl.Series]) -> pl.Series | p
         return (as_text(ids) if ids.dtype.is_float() else ids.cast(pl.String)).str.strip_chars()
     if form == "transactions" or ("valuation" in dates and dates["valuation"].n_unique() > 1):
         raise ReservingError(
-            f"{table.sheet.place} {table.frame[ROW][0]}: no column tells the claims apart. Name it with --column claim_id=HEADER."
+            f"{table.sheet.place} {table.frame[ROW][0]}: no column tells the claims apart. Name "
+            "it with --column claim_id=HEADER."
         )
     return pl.lit(None, pl.String)
 
@@ -175,7 +176,8 @@ def _coded(
         )
         if codes[label] is None and (label.strip() or field == "type"):
             raise ReservingError(
-                f"{table.place(field)((labels == label).arg_true()[0])} is not a {field}. Use {choices}."
+                f"{table.place(field)((labels == label).arg_true()[0])} is not a {field}. Use "
+                f"{choices}."
             )
     return labels.replace_strict(codes, default=None)
 
@@ -236,7 +238,8 @@ def _is_balance(table: Table, rows: pl.DataFrame, options: LoadOptions, notes: l
         return "balance" in said
     balance = not (rows["case"] < 0).any()
     notes.append(
-        f"Case reserves were read as {'balances, as none' if balance else 'changes, as some'} is negative; --case-reserves sets it."
+        f"Case reserves were read as {'balances, as none' if balance else 'changes, as some'} is "
+        "negative; --case-reserves sets it."
     )
     return balance
 
@@ -275,12 +278,14 @@ def _refuse_faults(table: Table, rows: pl.DataFrame, form: Form) -> None:
             raise ReservingError(f"{table.place(field)(places[0])} {fault}")
     if form == "transactions" and "origin" not in table.headers:
         raise ReservingError(
-            f"{table.sheet.place} {rows[ROW][0]}: no column gives the loss date. Name it with --column origin=HEADER."
+            f"{table.sheet.place} {rows[ROW][0]}: no column gives the loss date. Name it with "
+            "--column origin=HEADER."
         )
     if form != "transactions" and "claim_id" in table.headers:
         key = ["company", "line", "claim_id", "dated"]
         if len(places := (~rows.select(pl.struct(key).is_first_distinct()).to_series()).arg_true()):
             raise ReservingError(
-                f"{table.place('claim_id')(places[0])} is listed twice at one valuation. Keep one row; for "
+                f"{table.place('claim_id')(places[0])} is listed twice at one valuation. Keep one "
+                "row; for "
                 "transactions, name their date with --column transaction_date=HEADER."
             )

@@ -48,8 +48,10 @@ def read_long(sheet: Sheet, file_name: str, options: LoadOptions, notes: list[st
     cells = pl.concat(parts).drop_nulls("measure").select(*SCHEMA)
     if not development and not options.valuation and not cells["measure"].is_in(VOLUMES).all():
         raise ReservingError(
-            f"{sheet.place} {table.frame[ROW][0]}: no column gives the age or the valuation date. Name it "
-            "with --column age=HEADER or --column valuation=HEADER; for a single diagonal, give --valuation DATE."
+            f"{sheet.place} {table.frame[ROW][0]}: no column gives the age or the valuation date. "
+            "Name it "
+            "with --column age=HEADER or --column valuation=HEADER; for a single diagonal, give "
+            "--valuation DATE."
         )
     return Block(
         sheet, cells, table.headers["origin"], table.headers.get(development or "", "valuation")

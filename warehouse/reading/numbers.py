@@ -41,7 +41,8 @@ def parse_numbers(
     exponent = digits.str.contains(_EXPONENT)
     if (wrong := ~(blank | exponent | digits.str.contains(valid))).any():
         raise ReservingError(
-            f"{place(wrong.arg_true()[0])} is not a number. Leave the cell empty if the amount is unknown."
+            f"{place(wrong.arg_true()[0])} is not a number. Leave the cell empty if the amount is "
+            "unknown."
         )
     digits = digits.zip_with(exponent, digits.str.replace_all(group, "")).str.replace(",", ".")
     values = digits.cast(pl.Float64, strict=False).fill_nan(None)

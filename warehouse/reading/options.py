@@ -49,6 +49,7 @@ class LoadOptions(BaseModel):
     ages: Literal["months", "lag0", "lag1"] | None = None
     fiscal_year_end: int | None = Field(None, ge=1, le=12)
     missing_as_zero: bool = False
+    fits_only: bool = False
     case_reserves: Literal["change", "balance"] | None = None
     decimal: Literal["point", "comma"] | None = None
     date_order: Literal["dmy", "mdy"] | None = None

@@ -48,7 +48,8 @@ class Source:
         path = Path(given).absolute()
         if not path.is_file():
             raise ReservingError(
-                f"{given} is {'a folder' if path.is_dir() else 'not there'}. Give the path of a file."
+                f"{given} is {'a folder' if path.is_dir() else 'not there'}. Give the path of a "
+                "file."
             )
         if path.stat().st_size > MOST_BYTES:
             raise ReservingError(f"{given} is over 4 GB, the limit. Split it by segment.")
@@ -138,7 +139,8 @@ def _nothing_found(name: str, options: LoadOptions) -> ReservingError:
             f"{name}: no header names a column of amounts. Name it with --column amount=HEADER."
         )
     return ReservingError(
-        f"{name}: no triangle was found. A wide one needs rows of origins under a row of ages or dates. A "
+        f"{name}: no triangle was found. A wide one needs rows of origins under a row of ages or "
+        "dates. A "
         "long one needs an origin, an age or valuation, and a measure; name them with --column "
         "origin=HEADER, age=HEADER and paid=HEADER."
     )

@@ -32,7 +32,10 @@ class Table:
 def cell_place(place: str, row: int, value: str, header: str) -> str:
     shown = value.removesuffix("e0") if len(value) <= 60 else f"{value[:57]}..."
     shown = "".join(char if char.isprintable() else "?" for char in shown)
-    return f'{place} {row}: {f"{chr(34)}{shown}{chr(34)}" if shown else "the empty cell"} in column "{header}"'
+    return (
+        f"{place} {row}: {f'{chr(34)}{shown}{chr(34)}' if shown else 'the empty cell'} in column "
+        f'"{header}"'
+    )
 
 
 def find_table(
@@ -129,7 +132,8 @@ def _refuse_ragged(sheet: Sheet, body: pl.DataFrame, headers: list[str]) -> None
     last = body[str(width - 1)]
     if last.null_count() == 1 and body.height > 3:
         raise ReservingError(
-            f"{sheet.place} {body[ROW].filter(last.is_null())[0]}: there are fewer fields than the header's {width}, so the "
+            f"{sheet.place} {body[ROW].filter(last.is_null())[0]}: there are fewer fields than "
+            f"the header's {width}, so the "
             "line looks cut short. Export the file again, or end the line with its separators."
         )
 
@@ -149,7 +153,8 @@ def segment_keys(table: Table, options: LoadOptions) -> pl.DataFrame:
         labels = as_text(table.frame[source])
         if given and labels.n_unique() > 1:
             raise ReservingError(
-                f'{table.sheet.place} {table.frame[ROW][0]}: column "{table.headers[source]}" already '
+                f'{table.sheet.place} {table.frame[ROW][0]}: column "{table.headers[source]}" '
+                "already "
                 f"gives each row's {field}. Leave out --{field}."
             )
         if field != "company_name" and (labels == "").any() and (labels != "").any():

@@ -124,7 +124,8 @@ def _refuse_cut_end(rows: dict[int, list[str]], text: str, name: str) -> None:
         and not _NOTE.match(rows[last][0])
     ):
         raise ReservingError(
-            f"{name}, line {last}: the file ends after {len(rows[last])} of {min(widths)} fields, so "
+            f"{name}, line {last}: the file ends after {len(rows[last])} of {min(widths)} fields, "
+            "so "
             "it looks cut short. Export it again; if it is whole, end the line with its separators."
         )
 

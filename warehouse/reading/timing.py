@@ -70,7 +70,8 @@ def _moments(block: Block, field: str, labels: list[str], order: str) -> dict[st
         if (moment := parse_moment(label, order)) is None:
             what = "an origin" if field == "origin" else "a valuation date"
             raise ReservingError(
-                f"{block.place(field, label)} is not {what}. Write a year, 2021Q3, 2021-07 or a date, "
+                f"{block.place(field, label)} is not {what}. Write a year, 2021Q3, 2021-07 or a "
+                "date, "
                 "from 1900 to 2199."
             )
         moments[label] = moment
@@ -95,7 +96,8 @@ def _with_origins(
     for label, moment in moments.items():
         if moment.day and not (moment.is_month_start or moment.is_month_end):
             raise ReservingError(
-                f"{block.place('origin', label)} is neither the first nor the last day of a period. "
+                f"{block.place('origin', label)} is neither the first nor the last day of a "
+                "period. "
                 "If the rows are single claims, give --kind claims."
             )
     rows = []
@@ -173,7 +175,8 @@ def _valuation_months(
         label for label, moment in moments.items() if moment.day and not moment.is_month_end
     ]:
         notes.append(
-            f'The valuation "{odd[0]}" was read as the end of {"the month before" if opening else "its month"}.'
+            f'The valuation "{odd[0]}" was read as the end of '
+            f"{'the month before' if opening else 'its month'}."
         )
     return {
         label: m.month - opening
@@ -190,7 +193,8 @@ def _with_ages(
     for label in labels:
         if (number := parse_age(label)) is None:
             raise ReservingError(
-                f"{block.place('development', label)} is not an age. Write whole months, or lags from 0 or 1."
+                f"{block.place('development', label)} is not an age. Write whole months, or lags "
+                "from 0 or 1."
             )
         numbers[label] = number
     number_of = pl.col("development").replace_strict(numbers, default=None, return_dtype=pl.Int32)
@@ -226,18 +230,21 @@ def _age_scale(
     )
     if not options.ages and numbers[0] > 1 and unit > 1:
         raise ReservingError(
-            f"{block.place('development', cells.sort('number')['development'][0])} is the smallest lag, "
-            "so it is unclear whether lags count from 0 or from 1. Give --ages lag0, lag1 or months."
+            f"{block.place('development', cells.sort('number')['development'][0])} is the "
+            "smallest lag, "
+            "so it is unclear whether lags count from 0 or from 1. Give --ages lag0, lag1 or "
+            "months."
         )
     from_zero = options.ages == "lag0" if options.ages else numbers[0] == 0
     notes.append(
-        f"Development was read as lags of a {GRAIN_NAMES[unit]}, from {1 - from_zero}; --ages changes that."
+        f"Development was read as lags of a {GRAIN_NAMES[unit]}, from {1 - from_zero}; --ages "
+        "changes that."
     )
     return unit, unit * from_zero
 
 
 def _lag_months(cells: pl.DataFrame, grain: int) -> int:
-    """Each origin has an origin period's worth more lags than the next: four, if they are quarters."""
+    """Each origin has one period's worth more lags than the next: four, if they are quarters."""
     ends = (
         cells.filter(pl.col("value") != "").group_by(*SEGMENT, "start").agg(pl.col("number").max())
     )
@@ -258,7 +265,8 @@ def _checked(block: Block, cells: pl.DataFrame) -> pl.DataFrame:
         ),
         (
             age > MOST_AGE,
-            f"is over {MOST_AGE // 12} years after origin {{}}, the limit. Mend the valuation or the origin.",
+            f"is over {MOST_AGE // 12} years after origin {{}}, the limit. Mend the valuation or "
+            "the origin.",
         ),
     ):
         if (bad := cells.filter(wrong)).height:

@@ -67,7 +67,9 @@ def find_parts(sheet: Sheet, options: LoadOptions, notes: list[str]) -> list[Par
     parts: list[Part] = []
     header, title, strays = None, list[str](), list[Row]()
     for at, (number, cells) in enumerate(rows):
-        if found := _header(sheet, number, cells, rows[at + 1 : at + 4], options, header is None or bool(title)):
+        if found := _header(
+            sheet, number, cells, rows[at + 1 : at + 4], options, header is None or bool(title)
+        ):
             header, strays = found, []
             parts.append(Part(sheet, header, " | ".join(title)))
             title = []
@@ -101,7 +103,13 @@ def _not_an_origin(sheet: Sheet, header: Header, row: Row) -> ReservingError:
 
 
 def _header(
-    sheet: Sheet, number: int, cells: list[str], below: list[Row], options: LoadOptions, is_first: bool) -> Header | None:
+    sheet: Sheet,
+    number: int,
+    cells: list[str],
+    below: list[Row],
+    options: LoadOptions,
+    is_first: bool,
+) -> Header | None:
     """A row of ages or dates, with a column of origins beneath one of its other cells."""
     filled = [cell for cell in cells if cell]
     if len(filled) > 4 and not any(is_development(c) or _SPAN.fullmatch(c) for c in filled[2:-1]):
@@ -113,8 +121,7 @@ def _header(
     development = max({at: m[2] for at, m in spans.items()}, dates, ages, key=len)
     if (
         not development
-        or (_SUMMARY.search(filled[0])
-        and not _RATIOS.search(filled[0]))
+        or (_SUMMARY.search(filled[0]) and not _RATIOS.search(filled[0]))
         or re.search(TOTAL, filled[0])
     ):
         return None
@@ -172,10 +179,16 @@ def _check_other_columns(part: Part, notes: list[str]) -> None:
             continue
         inside = min(header.development) < at < max(header.development)
         worded = re.fullmatch(r"[^\W\d_]{2}\D{2,}", heading)
-        if inside or (not worded and at == header.origin + 1) or (not heading and part.sheet.separator):
+        if (
+            inside
+            or (not worded and at == header.origin + 1)
+            or (not heading and part.sheet.separator)
+        ):
             raise ReservingError(
-                f'{part.sheet.place} {filled[0]}: column {at + 1} has amounts, but its heading "{heading}" '
-                "is no age or date. Mend the heading, remove the column, or put quotes round a value that "
+                f"{part.sheet.place} {filled[0]}: column {at + 1} has amounts, but its heading "
+                f'"{heading}" '
+                "is no age or date. Mend the heading, remove the column, or put quotes round a "
+                "value that "
                 "holds the separator."
             )
         notes.append(f'Column "{heading or at + 1}" was not used.')
@@ -200,7 +213,8 @@ def _is_data(part: Part, notes: list[str]) -> bool:
     derived = part.header.is_spans or are_ratios or _AVERAGES.search(part.title.split(" | ")[-1])
     if derived or statement.is_unused(part.heading):
         notes.append(
-            f"Skipped the block at row {part.rows[0][0]}: it holds ratios, averages or counts that are not used."
+            f"Skipped the block at row {part.rows[0][0]}: it holds ratios, averages or counts "
+            "that are not used."
         )
         return False
     return True
@@ -247,7 +261,8 @@ def _name_lines(parts: list[Part], measures: list[str | None], notes: list[str])
             for (part, _), name in zip(plain, names, strict=True):
                 part.line = name
             notes.append(
-                "Lines were taken from the names of the sheets or blocks; --sheet and --line set one."
+                "Lines were taken from the names of the sheets or blocks; --sheet and --line set "
+                "one."
             )
             return
 
@@ -286,7 +301,8 @@ def _block(
                 header.cells[header.fields["measure"]],
             )
             raise ReservingError(
-                f"{place} is not a measure. Use paid, reported, booked, reported_count or closed_count."
+                f"{place} is not a measure. Use paid, reported, booked, reported_count or "
+                "closed_count."
             )
         *segment, own = keys.values()
         own = "booked" if own == "incurred" and is_statement else own

@@ -39,7 +39,10 @@ def write_report(database: Path, path: Path, company: str | None = None) -> None
             .to_dicts()
             for query in sql_files("report")
         }
-        runs = "from mart.runs where kind = 'refresh' and status = 'succeeded' order by run_id desc limit 1"
+        runs = (
+            "from mart.runs where kind = 'refresh' and status = 'succeeded' order by run_id desc "
+            "limit 1"
+        )
         run = next(connection.execute(runs).pl().iter_rows(named=True), None)
     if run is None:
         raise ReservingError(

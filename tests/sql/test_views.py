@@ -1,0 +1,73 @@
+from warehouse.sql_files import sql_files
+
+# What identifies a row, besides the segment or company where the view has one.
+GRAINS = {
+    "actual_vs_expected": "origin",
+    "backtest": "valuation_year measure method",
+    "backtest_by_line": "method measure",
+    "backtest_by_panel": "in_panel method measure",
+    "backtest_by_size": "company_size method measure",
+    "backtest_by_year": "valuation_year method measure",
+    "backtest_summary": "method measure",
+    "calibrated_parts": "part",
+    "claim_counts": "origin",
+    "claim_diagnostics": "origin age_months",
+    "claim_trends": "age_months",
+    "collective_parameters": "origin",
+    "company_percentiles": "probability",
+    "data_quality": "measure method check_name message",
+    "development_factors": "measure average age_months",
+    "expected_payments": "period_end",
+    "expected_payments_by_origin": "origin period_end",
+    "high_low_bias": "company_size measure age_months",
+    "high_low_reserve_effects": "company_size measure",
+    "industry_backtest": "origin_year",
+    "industry_errors": "origin_year",
+    "industry_forecasts": "origin_year probability",
+    "layer_costs": "attachment layer_limit",
+    "layer_percentiles": "attachment layer_limit probability",
+    "loads": "load_id",
+    "loss_ratios": "origin",
+    "pareto_development": "origin_year age_months",
+    "pareto_limits": "claim_limit",
+    "pareto_thresholds": "threshold",
+    "probability_levels": "ratio",
+    "probability_levels_by_origin": "origin ratio",
+    "reserve_distributions": "measure method",
+    "reserve_distributions_by_origin": "measure method origin",
+    "reserve_draws": "measure method draw",
+    "reserve_percentiles": "measure method probability",
+    "reserve_percentiles_by_origin": "measure method origin probability",
+    "reserves": "measure method average",
+    "reserves_by_origin": "measure method average origin",
+    "restatements": "measure origin age_months load_id",
+    "runs": "run_id",
+    "selections": "number setting",
+    "triangles": "measure origin age_months",
+}
+
+
+def test_every_view_has_rows_and_one_of_them_for_each_key(published):
+    for view in sql_files("views"):
+        rows = published.query(f"from mart.{view.name}")
+        key = [
+            name for name in ("dataset", "company", "line") if name in rows.columns
+        ] + GRAINS.get(view.name, "").split()
+        assert rows.height == rows.select(key).n_unique() > 0, view.name
+
+
+def test_every_view_and_column_has_a_comment(space):
+    for catalogue in ("duckdb_views()", "duckdb_columns()"):
+        total, commented = space.rows(
+            f"select count(*), count(nullif(comment, '')) from {catalogue} where schema_name in "
+            "('mart', 'history')"
+        )[0]
+        assert total == commented > 90
+
+
+def test_history_is_the_mart_with_a_run_id(space):
+    for (view,) in space.rows("select view_name from duckdb_views() where schema_name = 'history'"):
+        assert space.query(f"from history.{view}").columns == [
+            "run_id",
+            *space.query(f"from mart.{view}").columns,
+        ]

@@ -1,0 +1,72 @@
+"""The docs say what the product does."""
+
+import re
+import runpy
+import tomllib
+
+import pytest
+
+from flows.settings.model import Settings
+from tests.support import ROOT
+from warehouse.sql_files import sql_files
+
+DOCS = ROOT / "docs"
+PAGES = {
+    path: path.read_text(encoding="utf-8")
+    for path in [ROOT / "README.md", *sorted(DOCS.rglob("*.md"))]
+}
+
+
+def blocks(language):
+    return [
+        block
+        for text in PAGES.values()
+        for block in re.findall(rf"```{language}\n(.*?)```", text, re.DOTALL)
+    ]
+
+
+def test_generated_pages_are_up_to_date(empty_database):
+    generate = runpy.run_path(str(DOCS / "generate.py"))
+    assert PAGES[DOCS / "data-dictionary.md"] == generate["data_dictionary"](empty_database)
+    assert PAGES[DOCS / "settings.md"] == generate["settings_page"]()
+
+
+def test_every_query_runs_and_finds_something(demo, published):
+    assert len(blocks("sql")) > 12
+    for query in blocks("sql"):
+        rows = demo.query(query)
+        needs_history = re.search("reserve_movements|backtest", query)
+        assert (published.query(query) if needs_history else rows).drop_nulls().height, query
+
+
+def test_the_python_example_runs(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (example,), names = blocks("python"), {}
+    exec(example, names)
+    assert names["summary"]["method"].to_list() == ["calibrated"]
+
+
+@pytest.mark.parametrize("example", blocks("toml"))
+def test_settings_examples_are_valid(example):
+    assert Settings.model_validate(tomllib.loads(example)) != Settings()
+
+
+def test_links_lead_somewhere():
+    for page, text in PAGES.items():
+        for target in re.findall(r"\]\(([^)#:]+)[#)]", text):
+            assert (page.parent / target).exists(), f"{page.name}: {target}"
+
+
+def test_every_finding_is_listed():
+    steps = "".join(
+        path.read_text(encoding="utf-8") for path in (ROOT / "flows" / "steps").glob("*.py")
+    )
+    named = re.findall(r'"(\w+)",\s+"(?:info|warning|error)"|warn(?:\(\s*|ings\[)"(\w+)"', steps)
+    names = (
+        {"".join(pair) for pair in named}
+        | {check.name for check in sql_files("checks")}
+        | {"not_valued"}
+    )
+    assert names == set(
+        re.findall(r"`([a-z]+(?:_[a-z]+)+)`(?=,| \|)", PAGES[DOCS / "findings.md"])
+    ) - {"check_name"}
