@@ -12,7 +12,7 @@ _TABLES = {
         """
         select
             company_name as company, line, method, mean, p75, p99_5,
-            booked_reserve as booked, round(booked_probability, 2) as suffices
+            comparable_booked_reserve as booked, round(booked_probability, 2) as suffices
         from mart.reserve_summary order by dataset, p50 desc, company, line limit 8
         """,
         """
@@ -33,7 +33,8 @@ _COUNTS = """
     select
         (select count(*) from history.reserve_summary where run_id = $run),
         (select segments from mart.runs where run_id = $run),
-        (select count(*) from history.data_quality where run_id = $run and severity <> 'info')
+        (select count(*) from history.data_quality where run_id = $run and severity <> 'info'),
+        exists (from mart.reserve_summary where comparable_booked_reserve <> booked_reserve)
 """
 
 
@@ -58,7 +59,9 @@ def summarise_run(database: Path, kind: str, run_id: int) -> RunSummary:
         for query in _TABLES[kind]:
             result = connection.execute(query)
             tables.append(([column[0] for column in result.description], result.fetchall()))
-        valued, segments, warnings = connection.execute(_COUNTS, {"run": run_id}).fetchall()[0]
+        valued, segments, warnings, trimmed = connection.execute(
+            _COUNTS, {"run": run_id}
+        ).fetchall()[0]
     headline = f"Back-test {run_id} is published: see mart.backtest and its summaries."
     if kind == "refresh":
         count = f" {valued:,} of {segments:,} segments with triangles have a summary." * bool(
@@ -67,6 +70,8 @@ def summarise_run(database: Path, kind: str, run_id: int) -> RunSummary:
         headline = (
             f"Run {run_id} is published.{count} mart.data_quality holds {warnings:,} warnings."
         )
+        if trimmed:
+            headline += " With no tail, booked reserves are shown up to the last age only."
     return RunSummary(
         [headline, *late_data(database, run_id)], [table for table in tables if table[1]]
     )

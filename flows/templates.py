@@ -18,13 +18,10 @@ _LISTS = """
 # Files to load when they are new or changed. A path may be a glob, relative to this file.
 # Each source takes the options of `reserving load`, with underscores for hyphens.
 [[sources]]
-path = "data/*.csv"
+path = "data/*"
 # line = "auto"
 # measure = "paid"
 # columns = { origin = "AY" }
-
-[[sources]]
-path = "data/*.xlsx"
 
 # Choices for part of the data: by dataset, line, company, origin and measure.
 # The most specific one wins, and one that matches nothing is an error.
