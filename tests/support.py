@@ -80,11 +80,11 @@ def command(*arguments):
 
 
 def environment(extra=None):
-    """This process's, less any Prefect server of the developer's own."""
+    """This process's, less the developer's own Prefect settings and any ban on bytecode."""
     kept = {
         name: value
         for name, value in os.environ.items()
-        if not name.startswith(("PREFECT_", "DO_NOT"))
+        if not name.startswith(("PREFECT_", "DO_NOT", "PYTHONDONT"))
     }
     return kept | (extra or {})
 

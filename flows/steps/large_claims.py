@@ -38,63 +38,29 @@ def _fit(out: Results, job: ClaimsJob) -> None:
     if not (listing.amounts > 0).any():
         raise CannotValue("no claim with an amount is known at the valuation date")
     amounts, limits = listing.amounts[listing.is_latest], listing.limits[listing.is_latest]
-
-    def warn(check: str, message: str) -> None:
-        out.flag(segment_id, check, "warning", message, None, "pareto")
-
     threshold = given.threshold or _default_threshold(np.minimum(amounts, limits))
     if given.threshold is None:
         message = (
             f"pareto.threshold is not set; {threshold:g} leaves the largest tenth of the claims, "
-            "or 50."
+            "and at least 50 where there are that many."
         )
         out.flag(segment_id, "assumed_threshold", "info", message, None, "pareto")
     large = pareto.LargeClaims.above(threshold, amounts, limits)
-    fit = pareto.fit(large)
-    edges = floats([1 - given.confidence, 1 + given.confidence]) / 2
+    fit, p_value = pareto.fit(large), pareto.goodness_of_fit(large)
     needed = pareto.claims_needed(given.tolerance, given.confidence)
-    if fit.uncensored < needed:
-        warn(
-            "pareto_few_claims",
-            f"q rests on {fit.uncensored} uncensored claims; {needed:.0f} are needed to be within "
-            f"{given.tolerance:.0%} with {given.confidence:.0%} confidence.",
-        )
-    split = float(np.quantile(large.amounts, 0.7))
-    if pareto.drift_p_value(large, split) < 0.05:
-        higher = pareto.fit(pareto.LargeClaims.above(split, amounts, limits)).q
-        message = (
-            f"q drifts with the threshold: it is {fit.q:.3f} above {threshold:g} and {higher:.3f} "
-            f"above {split:.4g}."
-        )
-        warn("pareto_drift", message + " Fit near the layer being priced.")
-    if (p_value := pareto.goodness_of_fit(large)) < 0.05:
-        warn("pareto_poor_fit", f"The K-S test rejects the Pareto (p = {p_value:.2g}).")
-
     ultimate_claims, developed = _develop(out, listing, threshold)
-    if np.isnan(developed):
-        warn(
-            "pareto_immature",
-            "q pools all years as they stand: the listing has too few valuation dates to develop "
-            "it. "
-            "If large claims still grow, q is too high and layer costs too low.",
-        )
-    elif not given.develop or abs(developed / fit.q - 1) > 0.01:
-        used = "the developed one" if given.develop else "the undeveloped one"
-        warn(
-            "pareto_immature",
-            f"q {fit.q:.3f} pools immature years; developed it is {developed:.3f}. Layers use "
-            f"{used}.",
-        )
+    for check, message in _warnings(large, given, needed, p_value, developed).items():
+        out.flag(segment_id, check, "warning", message, None, "pareto")
+
     developing = given.develop and not np.isnan(developed)
-    own = developed if developing else fit.q
-    benchmark = (
-        pareto.BENCHMARKS[given.benchmark][0]
-        if isinstance(given.benchmark, str)
-        else given.benchmark
-    )
+    benchmark = given.benchmark
+    if isinstance(benchmark, str):
+        benchmark = pareto.BENCHMARKS[benchmark][0]
     credibility = 1.0 if benchmark is None else pareto.credibility(fit.uncensored, needed)
+    own = developed if developing else fit.q
     selected = credibility * own + (1 - credibility) * (benchmark or 0)
 
+    edges = floats([1 - given.confidence, 1 + given.confidence]) / 2
     lower, upper = fit.quantiles(edges)
     second = pareto.fit_two_parameters(large)
     out.add(
@@ -117,6 +83,37 @@ def _fit(out: Results, job: ClaimsJob) -> None:
     _publish_thresholds(out, segment_id, large, edges)
     claims = ultimate_claims if developing else fit.claims
     publish_layers(out, Experience(listing, large, fit, selected, claims), given, job.probabilities)
+
+
+def _warnings(
+    large: pareto.LargeClaims, given: Pareto, needed: float, p_value: float, developed: float
+) -> dict[str, str]:
+    fit, warnings = pareto.fit(large), {}
+    if fit.uncensored < needed:
+        warnings["pareto_few_claims"] = (
+            f"q rests on {fit.uncensored} uncensored claims; {needed:.0f} are needed to be within "
+            f"{given.tolerance:.0%} with {given.confidence:.0%} confidence."
+        )
+    split = float(np.quantile(large.amounts, 0.7))
+    if pareto.drift_p_value(large, split) < 0.05:
+        higher = pareto.fit(pareto.LargeClaims.above(split, large.amounts, large.limits)).q
+        warnings["pareto_drift"] = (
+            f"q drifts with the threshold: it is {fit.q:.3f} above {large.threshold:g} and "
+            f"{higher:.3f} above {split:.4g}. Fit near the layer being priced."
+        )
+    if p_value < 0.05:
+        warnings["pareto_poor_fit"] = f"The K-S test rejects the Pareto (p = {p_value:.2g})."
+    if np.isnan(developed):
+        warnings["pareto_immature"] = (
+            "q pools all years as they stand: the listing has too few valuation dates to develop "
+            "it. If large claims still grow, q is too high and layer costs too low."
+        )
+    elif not given.develop or abs(developed / fit.q - 1) > 0.01:
+        warnings["pareto_immature"] = (
+            f"q {fit.q:.3f} pools immature years; developed it is {developed:.3f}. "
+            f"Layers use the {'developed' if given.develop else 'undeveloped'} one."
+        )
+    return warnings
 
 
 def _default_threshold(amounts: Floats) -> float:

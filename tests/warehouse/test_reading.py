@@ -61,6 +61,8 @@ def cells(reading, **wanted):
         "sep=;\n" + WIDE.replace(",", ";").replace("\n", "\r"),
         LONG + "\n,,\nTotal,,825\nSource: ledger,,\n",
         LONG + LONG,
+        "id,origin,date,paid\n"
+        + "".join(f"7,{y},{y + a // 12 - 1}-12-31,{x}\n" for (y, a), x in CELLS.items()),
         LONG.replace("2021,24", "2021.0,2.4E+01"),
         "origin,calendar year,paid\n"
         + "".join(f"{y},{y + a // 12 - 1},{x}\n" for (y, a), x in CELLS.items()),

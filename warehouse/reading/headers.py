@@ -30,6 +30,7 @@ TRIANGLE = _COMMON | {
         f"(age|dev|development|lag|maturity|delay)(lag|age)?(in)?({_PERIOD}s?)?"
         "|months(ofdevelopment)?|dy"
     ),
+    "valuation": f"{_COMMON['valuation']}|date",
     "measure": "measure|metric|variable|(data|loss|value|triangle)type|type|basis",
     "value": "(cumulative|incremental)?(values?|amounts?|loss|losses|claims)",
 }

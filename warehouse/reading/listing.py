@@ -49,20 +49,10 @@ class Listing:
 
 def read_listing(sheet: Sheet, options: LoadOptions, notes: list[str]) -> Listing | None:
     def is_header(fields: set[str], cells: list[str]) -> bool:
-        ids = [cell for cell in cells if "".join(words(cell)) == "id"]
-        telling = fields & {"transaction_date", "report_date", "date", "limit"} or (
-            "claim_id" in fields and not ids
-        )
-        dated = any("date" in words(cell) for cell in cells) and "valuation" not in fields
-        aged = any(field_of(cell, TRIANGLE) == "age" for cell in cells)
-        telling = telling or ("amount" in fields and dated and not aged and not options.measure)
-        alone = sum(map(bool, cells)) == 1
-        worded = alone and sheet.frame.width > 2
-        return (
-            bool(fields & set(AMOUNTS))
-            and not worded
-            and bool(options.kind == "claims" or telling or alone)
-        )
+        if sum(map(bool, cells)) == 1:  # one column of losses, or else a title
+            return bool(fields & set(AMOUNTS)) and len(cells) == 1
+        is_claims = options.kind == "claims" or _looks_like_claims(fields, cells, options)
+        return bool(fields & set(AMOUNTS)) and is_claims
 
     table = find_table(sheet, CLAIMS, is_header, options, notes)
     if table is None:
@@ -93,6 +83,19 @@ def read_listing(sheet: Sheet, options: LoadOptions, notes: list[str]) -> Listin
     return Listing(
         form, rows, sheet.place, form != "transactions" or _is_balance(table, rows, options, notes)
     )
+
+
+def _looks_like_claims(fields: set[str], cells: list[str], options: LoadOptions) -> bool:
+    """A column called just "id" or "date" may as well belong to a triangle."""
+    if "claim_id" in fields and not any(words(cell) == ["id"] for cell in cells):
+        return True
+    if any(field_of(cell, TRIANGLE) == "age" for cell in cells):
+        return False
+    if fields & {"transaction_date", "report_date", "limit"}:
+        return True
+    dated = any("date" in words(cell) for cell in cells)
+    one_date = len(fields & {"origin", "valuation", "date"}) == 1
+    return dated and one_date and ("date" in fields or "amount" in fields) and not options.measure
 
 
 def _with_plain_date(table: Table) -> Table:

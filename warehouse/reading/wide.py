@@ -112,8 +112,8 @@ def _header(
 ) -> Header | None:
     """A row of ages or dates, with a column of origins beneath one of its other cells."""
     filled = [cell for cell in cells if cell]
-    if len(filled) > 4 and not any(is_development(c) or _SPAN.fullmatch(c) for c in filled[2:-1]):
-        return None
+    if len(filled) > 8 and not any(is_development(c) or _SPAN.fullmatch(c) for c in filled[2:]):
+        return None  # a long row of amounts
     spans = {at: m for at, cell in enumerate(cells) if (m := _SPAN.fullmatch(cell))}
     ages = {at: cell for at, cell in enumerate(cells) if parse_age(cell) is not None}
     dates = {at: cell for at, cell in enumerate(cells) if at not in ages and is_period(cell)}
@@ -128,37 +128,25 @@ def _header(
     fields = {
         name: places[0] for name, places in candidates(cells, TRIANGLE, options.columns).items()
     }
-    others = [
-        at
-        for at in range(min(development))
-        if at not in fields.values() or fields.get("origin") == at
-    ]
-    others += [
-        at for name, at in fields.items() if name not in ("origin", "company", "line", *VOLUMES)
-    ]
-    for origin in [fields["origin"]] if "origin" in fields else others:
-        # Rows such as "Prior" may come before the first origin, but not another header.
-        first = next(
-            (
-                row
-                for _, row in below
-                if is_period(row[origin]) or not re.search(TOTAL, row[origin])
-            ),
-            None,
-        )
-        if (
-            first
-            and is_period(first[origin])
-            and not is_period(cells[origin])
-            and not re.search(r"\d{3}", cells[origin])
-        ):
-            if "origin" not in fields and not _regular(development, is_first=is_first):
-                return None
-            _refuse_repeats(sheet, number, development)
-            refuse_unknown_headers(sheet, number, cells, options)
-            is_spans = development.keys() == spans.keys() and not from_zero
-            return Header(cells, origin, development, fields, is_spans)
-    return None
+    places = [fields["origin"]] if "origin" in fields else range(min(development))
+    keys = [at for name, at in fields.items() if name in ("company", "line", *VOLUMES)]
+    origin = next(
+        (at for at in places if at not in keys and _heads_origins(cells, below, at)), None
+    )
+    if origin is None or not ("origin" in fields or _regular(development, is_first=is_first)):
+        return None
+    _refuse_repeats(sheet, number, development)
+    refuse_unknown_headers(sheet, number, cells, options)
+    is_spans = development.keys() == spans.keys() and not from_zero
+    return Header(cells, origin, development, fields, is_spans)
+
+
+def _heads_origins(cells: list[str], below: list[Row], column: int) -> bool:
+    """Rows such as "Prior" may come before the first origin, but not another header."""
+    first = next((row[column] for _, row in below if not re.search(TOTAL, row[column])), "")
+    return (
+        is_period(first) and not is_period(cells[column]) and not re.search(r"\d{3}", cells[column])
+    )
 
 
 def _regular(development: dict[int, str], *, is_first: bool) -> bool:
