@@ -102,9 +102,11 @@ def batches(session: Session) -> Iterator[Batch]:
         size = int(np.clip(MOST_CELLS // (len(origins) * len(ages)), 1, MOST_SEGMENTS))
         for start in range(0, len(ids), size):
             some = ids[start : start + size]
-            chosen = "where list_contains(?, segment_id) and list_contains(?, origin)"
-            cells = session.frame(f"from cells {chosen}", [some, origins])
-            volumes = session.frame(f"from volumes {chosen}", [some, origins])
+            chosen = f"where segment_id in ({', '.join(map(str, some))})"
+            cells = session.frame(f"from cells {chosen}")
+            volumes = session.frame(f"from volumes {chosen}").filter(
+                pl.col("origin").is_in(origins)
+            )
             axes = {"segment_id": some, "origin": origins}
             yield Batch(
                 tuple(known[each] for each in some),
@@ -133,13 +135,13 @@ def paid_at_last_age(session: Session, batch: Batch) -> Array:
     """What each origin had paid by the batch's last age, as all the data now show it."""
     ids = batch.ids.tolist()
     rows = session.frame(
-        """
+        f"""
         select segment_id, origin, arg_max(value, load_id) as paid
         from core.cells
         where measure = 'paid' and age_months = ?
-            and list_contains(?, segment_id) and list_contains(?, origin)
+            and segment_id in ({", ".join(map(str, ids))}) and list_contains(?, origin)
         group by all
         """,
-        [int(batch.ages[-1]), ids, list(batch.origins)],
+        [int(batch.ages[-1]), list(batch.origins)],
     )
     return to_array(rows, "paid", {"segment_id": ids, "origin": batch.origins})

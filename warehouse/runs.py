@@ -95,16 +95,19 @@ class Run:
 
     def samples(self, set_ids: list[int]) -> dict[int, Array]:
         """Stored draws, by set id. One too large to store comes back as the largest that is not."""
-        ids = sorted(set(set_ids))
-        reserves = self.session.frame(
-            f"""
-            select coalesce(reserve, 3.4e38)::double as reserve from results.draws
-            where run_id = ? and set_id in ({", ".join(map(str, ids))})
-            order by set_id, draw
-            """,
-            [self.run_id],
-        )["reserve"]
-        return dict(zip(ids, reserves.to_numpy().reshape(len(ids), -1), strict=True))
+        ids, samples = np.unique(set_ids), dict[int, Array]()
+        # Sets lie in order of id, so a query for near ones reads only their part of the table.
+        for near in np.split(ids, np.flatnonzero(np.diff(ids) > 100) + 1):
+            reserves = self.session.frame(
+                f"""
+                select coalesce(reserve, 3.4e38)::double as reserve from results.draws
+                where run_id = {self.run_id} and set_id between {near[0]} and {near[-1]}
+                    and set_id in ({", ".join(map(str, near))})
+                order by set_id, draw
+                """
+            )["reserve"]
+            samples |= zip(near.tolist(), reserves.to_numpy().reshape(len(near), -1), strict=True)
+        return samples
 
     def finish(self, status: str, message: str | None = None) -> None:
         self.session.execute(

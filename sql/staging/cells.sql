@@ -12,3 +12,4 @@ select
 from known_cells
 where in_triangle and measure not in ('premium', 'exposure')
 group by all
+order by segment_id
