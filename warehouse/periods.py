@@ -15,8 +15,12 @@ def month_start(number: int) -> date:
     return date(number // 12, number % 12 + 1, 1)
 
 
+def month_end(number: int) -> date:
+    return month_start(number + 1) - timedelta(days=1)
+
+
 def valuation_date(origin: date, age_months: int) -> date:
-    return month_start(month_number(origin) + age_months) - timedelta(days=1)
+    return month_end(month_number(origin) + age_months - 1)
 
 
 def origin_start(label: str) -> date | None:

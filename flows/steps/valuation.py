@@ -37,21 +37,24 @@ class Valuation:
             message = (
                 "The valuation dates do not form an even triangle, so it is read at "
                 f"{len(batch.ages)} even ages from {batch.ages[0]} to {batch.ages[-1]} months. "
-                "Cells "
-                "off the dates held are interpolated, which understates volatility."
+                "Cells off the dates held are interpolated, which understates volatility."
             )
             self.out.flag(batch.ids, "uneven_valuations", "warning", message)
         self.choices = [settings.for_segment(*segment.key) for segment in batch.segments]
         self.ids = batch.ids
         self.probabilities = np.array(settings.simulation.probabilities)
         self.current = {measure: latest(cells) for measure, cells in batch.triangles.items()}
+        self._has_losses: dict[str, Bools] = {
+            measure: np.asarray((np.abs(cells) > 0).any(axis=(1, 2)))
+            for measure, cells in batch.triangles.items()
+        }
 
     def held(self, measure: str) -> Bools:
         """The origins that have data, (segments, origins)."""
         return ~np.isnan(self.current[measure])
 
     def has_losses(self, measure: str) -> Bools:
-        return np.asarray((np.abs(self.batch.triangles[measure]) > 0).any(axis=(1, 2)))
+        return self._has_losses[measure]
 
     def net_of(self, measure: str) -> str:
         """What a reserve is the ultimate less."""

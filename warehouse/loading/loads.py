@@ -179,7 +179,6 @@ def _refuse_rivals(session: Session, first_id: int) -> None:
     for first, second, measure, origin, age, company, line in rivals:
         raise ReservingError(
             f"{first} and {second} differ on {measure} for {company}/{line}, origin {origin} at "
-            f"{age} "
-            "months. If they are different books, load each with its own --line; if one corrects "
-            "the other, load it afterwards."
+            f"{age} months. If they are different books, load each with its own --line; if one "
+            "corrects the other, load it afterwards."
         )

@@ -1,11 +1,9 @@
 """Sums transactions into each claim's balances at each valuation by which it had moved."""
 
-from datetime import date, timedelta
-
 import numpy as np
 import polars as pl
 
-from warehouse.periods import GRAINS, month_number, month_start
+from warehouse.periods import GRAINS, month_end, month_number
 from warehouse.reading.options import LoadOptions
 from warehouse.session import Session
 
@@ -28,11 +26,11 @@ def stage_valuations(
     )
     if not options.valuation:
         notes.append(
-            f"The transactions were taken as complete to {_month_end(last)}; --valuation sets the "
+            f"The transactions were taken as complete to {month_end(last)}; --valuation sets the "
             "date."
         )
     first = month_number(rows.select(pl.col("origin").min()).item())
-    ends = [_month_end(month) for month in range(last, first - 1, -step)]
+    ends = [month_end(month) for month in range(last, first - 1, -step)]
     with session.registered(
         "listed", rows.group_by("segment_id").agg(first_day=pl.col("dated").min())
     ):
@@ -50,12 +48,8 @@ def _last_month(rows: pl.DataFrame, step: int, options: LoadOptions) -> int:
     month = month_number(days[-1])
     end = month + ((options.fiscal_year_end or 12) - 1 - month) % step
     gaps = np.diff(days.tail(50).to_numpy()).astype(int)
-    stopped = len(days) >= 50 and (_month_end(end) - days[-1]).days > 3 * gaps.max()
+    stopped = len(days) >= 50 and (month_end(end) - days[-1]).days > 3 * gaps.max()
     return month if stopped else end
-
-
-def _month_end(month: int) -> date:
-    return month_start(month + 1) - timedelta(days=1)
 
 
 def claim_states(

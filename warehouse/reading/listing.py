@@ -2,14 +2,14 @@
 
 import re
 from dataclasses import dataclass
-from datetime import date, timedelta
+from datetime import date
 from functools import partial
 from typing import Literal
 
 import polars as pl
 
 from warehouse.errors import ReservingError
-from warehouse.periods import month_start
+from warehouse.periods import month_end, month_start
 from warehouse.reading.dates import date_order, parse_moment
 from warehouse.reading.headers import CLAIMS, TRIANGLE, field_of, words
 from warehouse.reading.labels import labelled
@@ -140,7 +140,7 @@ def _dates(table: Table, options: LoadOptions, notes: list[str]) -> dict[str, pl
                 raise ReservingError(f"{place(label)} is not a date. Write it as 2021-07-31.")
             if moment and moment.months:
                 first = moment.month + shift * (moment.months > 1)
-                last = month_start(first + moment.months) - timedelta(days=1)
+                last = month_end(first + moment.months - 1)
                 days.append(month_start(first) if field == "origin" else last)
             else:
                 days.append(moment.day if moment else None)
