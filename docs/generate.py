@@ -3,7 +3,7 @@
 import tempfile
 from pathlib import Path
 
-from flows.templates import described_settings, toml_value
+from flows.settings.templates import described_settings, toml_value
 from warehouse.publishing.mart import mart_views
 from warehouse.reader import reading
 from warehouse.writer import writing

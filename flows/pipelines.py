@@ -7,14 +7,18 @@ from typing import Any
 
 from flows.runner import Runner
 from flows.settings.model import Settings
-from flows.steps import analysis
-from flows.steps.calibration import Lender
-from flows.steps.companies import add_companies
-from flows.steps.exports import export_results
-from flows.steps.industry import model_industry
-from flows.steps.selections import record_selections
-from flows.steps.sources import load_sources
-from warehouse.runs import RunPlan, discard_old_draws, recorded_run
+from flows.steps.add_companies import add_companies
+from flows.steps.check_data import check_data
+from flows.steps.export_results import export_results
+from flows.steps.fit_large_claims import fit_large_claims
+from flows.steps.load_sources import load_sources
+from flows.steps.model_industry import model_industry
+from flows.steps.record_selections import record_selections
+from flows.steps.score_years import score_year, summarise_scores
+from flows.steps.value_triangles import value_triangles
+from flows.valuation.lender import Lender
+from warehouse.reference import reference_data
+from warehouse.runs import Run, RunPlan, discard_old_draws, recorded_run
 
 
 def refresh(runner: Runner, database: Path, settings: Settings, as_of: date | None) -> int:
@@ -29,11 +33,11 @@ def analyse_and_publish(
 ) -> int:
     plan = RunPlan("refresh", as_of, settings.simulation.seed, settings.stored())
     with recorded_run(database, plan, settings.compute.wait_seconds) as run:
-        lender = Lender(run.session, settings)
-        runner.step(analysis.check_data, run, settings, as_of)
+        lender = _lender(run, settings)
+        runner.step(check_data, run, settings, as_of)
         runner.step(record_selections, run, settings)
-        runner.step(analysis.fit_large_claims, run, settings, runner)
-        runner.step(analysis.value_triangles, run, settings, runner, lender)
+        runner.step(fit_large_claims, run, settings, runner)
+        runner.step(value_triangles, run, settings, runner, lender)
         runner.step(add_companies, run, settings, lender)
         runner.step(model_industry, run, settings)
         runner.step(discard_old_draws, run.session, settings.simulation.keep_runs)
@@ -47,11 +51,15 @@ def backtest(runner: Runner, database: Path, settings: Settings, years: Sequence
         "backtest", date(max(years), 12, 31), settings.simulation.seed, settings.stored()
     )
     with recorded_run(database, plan, settings.compute.wait_seconds) as run:
-        lender = Lender(run.session, settings)
+        lender = _lender(run, settings)
         for year in years:
-            runner.step(analysis.score_year, run, settings, runner, lender, year)
-        runner.step(analysis.summarise_scores, run)
+            runner.step(score_year, run, settings, runner, lender, year)
+        runner.step(summarise_scores, run)
     return run.run_id
+
+
+def _lender(run: Run, settings: Settings) -> Lender:
+    return Lender(settings, lambda: reference_data(run.session, settings.reference.dataset))
 
 
 PIPELINES: dict[str, Callable[[Runner, Path, Settings, Any], int]] = {

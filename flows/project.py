@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from flows.runner import Progress, Runner, default_threads
 from warehouse.errors import ReservingError
+from warehouse.location import database_in
 
 if TYPE_CHECKING:
     import polars as pl
@@ -20,11 +21,7 @@ if TYPE_CHECKING:
 class Project:
     def __init__(self, folder: str | Path = ".") -> None:
         self.folder = Path(folder).absolute()
-        if not self.folder.is_dir():
-            raise ReservingError(
-                f"There is no folder {folder}. `reserving init {folder}` makes a project there."
-            )
-        self.database = self.folder / "reserving.duckdb"
+        self.database = database_in(folder)
 
     def load(self, *sources: Any, **options: Any) -> list[Loaded]:
         """Load paths or data frames, all or none. `options` are those of `reserving load`."""
@@ -89,7 +86,7 @@ class Project:
                 "list sources in reserving.toml."
             )
         if not direct:
-            from flows.orchestration import run_flow
+            from flows.orchestration.prefect_flows import run_flow
 
             return run_flow(kind, self.folder, settings, dict(overrides or {}), when, progress)
         from flows.pipelines import PIPELINES

@@ -7,7 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 from typing import TYPE_CHECKING, Any, ParamSpec, Protocol, TypeVar
 
 if TYPE_CHECKING:
-    from warehouse.batches import Batch
+    from warehouse.records.batch import Batch
 
 P = ParamSpec("P")
 J = TypeVar("J")

@@ -1,28 +1,63 @@
+"""Imports point one way. Those inside functions count too."""
+
 import ast
+from graphlib import TopologicalSorter
 
 import pytest
 
 from tests.support import ROOT
 
+FILES = {
+    ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"): path
+    for package in ("analytics", "flows", "warehouse")
+    for path in (ROOT / package).rglob("*.py")
+}
+DATABASE = {"duckdb", "sqlalchemy", "psycopg", "filelock"}
 
-def imported(package):
-    for path in (ROOT / package).rglob("*.py"):
-        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-            if isinstance(node, ast.Import):
-                yield from (alias.name.partition(".")[0] for alias in node.names)
-            elif isinstance(node, ast.ImportFrom):
-                yield node.module.partition(".")[0]
+
+def imports_of(path):
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            for alias in node.names:
+                yield name if (name := f"{node.module}.{alias.name}") in FILES else node.module
+
+
+IMPORTS = {module: set(imports_of(path)) for module, path in FILES.items()}
+
+
+def inside(module, package):
+    return f"{module}.".startswith(f"{package}.")
+
+
+def reached_from(package):
+    reached, waiting = set(), [module for module in FILES if inside(module, package)]
+    assert waiting, package
+    while waiting:
+        new = IMPORTS.get(waiting.pop(), set()) - reached
+        reached |= new
+        waiting += new
+    return reached
 
 
 @pytest.mark.parametrize(
     ("package", "barred"),
     [
-        (
-            "analytics",
-            {"warehouse", "flows", "prefect", "duckdb", "sqlalchemy", "polars", "pathlib"},
-        ),
+        ("analytics", {"warehouse", "flows", "prefect", "polars", "pathlib", *DATABASE}),
         ("warehouse", {"analytics", "flows", "prefect"}),
+        ("warehouse.records", DATABASE),
+        ("flows.settings", {"flows.valuation", "flows.steps", "prefect", *DATABASE}),
+        ("flows.valuation", {"flows.steps", "flows.runner", "prefect", *DATABASE}),
+        ("flows.steps", {"flows.pipelines", "prefect"}),
+        ("flows.pipelines", {"flows.project", "prefect"}),
+        ("flows.orchestration", {"flows.project", "flows.commands"}),
     ],
 )
-def test_imports_go_one_way(package, barred):
-    assert not barred & set(imported(package))
+def test_a_package_cannot_reach_what_it_is_barred_from(package, barred):
+    assert not {name for name in reached_from(package) for each in barred if inside(name, each)}
+
+
+def test_no_import_leads_back_to_where_it_started():
+    order = list(TopologicalSorter(IMPORTS).static_order())  # a cycle raises, and is named
+    assert order.index("flows.pipelines") < order.index("flows.project") < order.index("flows.cli")

@@ -1,64 +1,15 @@
 """Turns the cells known at a date into batches of arrays."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator
 from datetime import date
-from typing import Any
 
 import numpy as np
 import polars as pl
-from numpy.typing import NDArray
 
+from warehouse.records.batch import Array, Batch, Segment, to_array
 from warehouse.session import Session
 
-LOSSES = ("paid", "reported", "booked")
 MOST_SEGMENTS, MOST_CELLS = 48, 250_000  # in one batch
-
-Array = NDArray[np.floating[Any]]
-
-
-@dataclass(frozen=True)
-class Segment:
-    segment_id: int
-    dataset: str
-    company: str
-    line: str
-    is_schedule_p: bool
-
-    @property
-    def key(self) -> tuple[str, str, str]:
-        return self.dataset, self.company, self.line
-
-
-@dataclass(frozen=True)
-class Batch:
-    """Segments that share their origins, ages and measures. NaN is a cell not observed."""
-
-    segments: tuple[Segment, ...]
-    origins: tuple[date, ...]
-    origin_months: int
-    ages: NDArray[np.integer[Any]]
-    valuations: tuple[date, ...]
-    triangles: dict[str, Array]  # by measure: (segments, origins, ages)
-    premium: Array  # (segments, origins)
-    exposure: Array
-
-    @property
-    def ids(self) -> NDArray[np.int32]:
-        return np.array([segment.segment_id for segment in self.segments], dtype=np.int32)
-
-    @property
-    def origin_dates(self) -> NDArray[np.datetime64]:
-        return np.array(self.origins, dtype="datetime64[D]")
-
-    @property
-    def years(self) -> Array:
-        return np.array([origin.year + (origin.month - 1) / 12 for origin in self.origins])
-
-    @property
-    def losses(self) -> list[str]:
-        """The loss measures held. The first is the one that reserves are net of."""
-        return [measure for measure in LOSSES if measure in self.triangles]
 
 
 def stage(session: Session, as_of: date | None) -> None:
@@ -118,17 +69,6 @@ def batches(session: Session) -> Iterator[Batch]:
                 to_array(volumes, "premium", axes),
                 to_array(volumes, "exposure", axes),
             )
-
-
-def to_array(rows: pl.DataFrame, column: str, axes: Mapping[str, Sequence[Any]]) -> Array:
-    """`column`, laid out along sorted `axes` that hold every row's keys."""
-    values = np.full([len(labels) for labels in axes.values()], np.nan)
-    places = tuple(
-        np.searchsorted(pl.Series(labels).to_numpy(), rows[name].to_numpy())
-        for name, labels in axes.items()
-    )
-    values[places] = rows[column].to_numpy()
-    return values
 
 
 def paid_at_last_age(session: Session, batch: Batch) -> Array:

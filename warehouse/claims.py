@@ -1,32 +1,10 @@
 """Reads a segment's stored claims as arrays."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import Any
 
-import numpy as np
-from numpy.typing import NDArray
-
-from warehouse.batches import Array, Segment, segments
+from warehouse.batches import segments
+from warehouse.records.listing import Listing
 from warehouse.session import Session
-
-Ints = NDArray[np.integer[Any]]
-
-
-@dataclass(frozen=True)
-class Listing:
-    """A row for each state of each claim, in order of claim and then of valuation."""
-
-    segment: Segment
-    claims: Ints  # a number for each claim
-    origins: Array  # month numbers; NaN where there is no date
-    valuations: Array
-    amounts: Array
-    limits: Array  # infinite where there is none
-
-    @property
-    def is_latest(self) -> NDArray[np.bool_]:
-        return np.append(self.claims[1:] != self.claims[:-1], True)
 
 
 def listings(session: Session) -> Iterator[Listing]:

@@ -10,10 +10,10 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
-from warehouse.batches import Array
 from warehouse.checks import Blocked
 from warehouse.errors import ReservingError, TemporaryError
-from warehouse.results import DrawSet, Results
+from warehouse.records.batch import Array
+from warehouse.records.results import DrawSet, Results
 from warehouse.session import Session
 from warehouse.writer import writing
 

@@ -1,1 +1,1 @@
-"""The steps of a refresh and a back-test. None of them knows of Prefect."""
+"""The steps of `flows.pipelines`, a module each. They hold the database: stage, hand out, store."""

@@ -13,7 +13,7 @@ import duckdb
 import pytest
 
 from flows import ReservingError
-from flows.quarters import quarter_end_before, ticks_around
+from flows.orchestration.quarters import quarter_end_before, ticks_around
 from tests.support import DATA, command, environment, free_port, reserving, wait_for
 
 

@@ -6,7 +6,7 @@ import pytest
 from flows import ReservingError
 from flows.settings.file import parse_overrides, read_settings
 from flows.settings.model import Settings
-from flows.templates import TEMPLATES, create_project, settings_template
+from flows.settings.templates import TEMPLATES, create_project, settings_template
 from tests.support import DATA
 
 

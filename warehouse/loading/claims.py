@@ -46,6 +46,9 @@ def store_listing(
             )
 
     grain = int(keys["origin_months"].to_numpy().min())
+    builds_triangles = listing.form != "list" and rows["origin"].count() and not options.fits_only
+    if builds_triangles:
+        _refuse_too_many_origins(listing, rows, grain)
     if listing.form == "transactions":
         stage_valuations(session, load_id, rows, grain, options, notes)
         states = claim_states(session, load_id, rows, case_is_balance=listing.case_is_balance)
@@ -54,9 +57,8 @@ def store_listing(
         with session.registered("listed", rows):
             session.insert_staged("core.claims", "snapshot_states", held | {"load_id": load_id})
             session.insert_staged("core.claim_spans", "snapshot_spans", {"load_id": load_id})
-    if listing.form != "list" and rows["origin"].count() and not options.fits_only:
+    if builds_triangles:
         _refuse_to_replace_triangles(session, load_id, listing)
-        _refuse_too_many_origins(listing, rows, grain)
         parameters = {"load_id": load_id, "year_end": options.fiscal_year_end or 12}
         session.insert_staged("arrived", "claim_triangles", parameters)
     elif listing.form == "list":

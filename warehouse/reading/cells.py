@@ -9,9 +9,8 @@ from warehouse.errors import ReservingError
 from warehouse.periods import GRAIN_NAMES
 from warehouse.reading.block import Block
 from warehouse.reading.labels import labelled
-from warehouse.reading.long import VOLUMES
 from warehouse.reading.numbers import DASHES, parse_numbers
-from warehouse.reading.options import PARTS, LoadOptions
+from warehouse.reading.options import PARTS, VOLUMES, LoadOptions
 from warehouse.reading.sheet import ROW
 from warehouse.reading.table import cell_place
 from warehouse.reading.timing import SEGMENT, timed

@@ -8,12 +8,11 @@ from warehouse.errors import ReservingError
 from warehouse.reading.block import SCHEMA, Block, says_incremental
 from warehouse.reading.dates import parse_moment
 from warehouse.reading.headers import TRIANGLE, measure_in, measure_of
-from warehouse.reading.options import MEASURES, PARTS, LoadOptions
+from warehouse.reading.options import MEASURES, PARTS, VOLUMES, LoadOptions
 from warehouse.reading.sheet import ROW, Sheet, as_text
 from warehouse.reading.table import Table, find_table, segment_keys
 from warehouse.reading.timing import is_development
 
-VOLUMES = ("premium", "exposure")
 AMOUNTS = {*MEASURES, *PARTS, "value"}
 
 

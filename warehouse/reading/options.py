@@ -10,7 +10,8 @@ from warehouse.errors import suggestion
 Kind = Literal["triangle", "claims", "schedule-p"]
 Grain = Literal["year", "half", "quarter", "month"]
 
-MEASURES = ("paid", "reported", "booked", "reported_count", "closed_count", "premium", "exposure")
+VOLUMES = ("premium", "exposure")
+MEASURES = ("paid", "reported", "booked", "reported_count", "closed_count", *VOLUMES)
 # A part is stored through the measure that it gives: (that measure, the one it joins, its sign).
 PARTS = {
     "case": ("reported", "paid", 1),

@@ -13,7 +13,7 @@ from warehouse.periods import GRAIN_NAMES, GRAINS
 from warehouse.reading.block import Block
 from warehouse.reading.dates import Moment, date_order, parse_moment, split_year
 from warehouse.reading.headers import words
-from warehouse.reading.options import LoadOptions
+from warehouse.reading.options import VOLUMES, LoadOptions
 from warehouse.reading.sheet import plain_number
 
 MOST_AGE = 1_800
@@ -41,7 +41,7 @@ def timed(block: Block, options: LoadOptions, notes: list[str]) -> pl.DataFrame:
     """The cells with `start` (a month number), `origin_months` and `age_months` (0 for none)."""
     origins = block.cells["origin"].unique(maintain_order=True).to_list()
     labels = block.cells["development"].unique(maintain_order=True).to_list()
-    needed = block.cells.filter(~pl.col("measure").is_in(["premium", "exposure"]))["development"]
+    needed = block.cells.filter(~pl.col("measure").is_in(VOLUMES))["development"]
     labels = [label for label in labels if label or (needed == "").any()]
     by_date = bool(labels) and is_period(labels[0]) and parse_age(labels[0]) is None
 

@@ -11,8 +11,8 @@ from warehouse.errors import ReservingError
 from warehouse.reading import statement
 from warehouse.reading.block import SCHEMA, Block, says_incremental
 from warehouse.reading.headers import TRIANGLE, candidates, leftover, measure_in, measure_of
-from warehouse.reading.long import VOLUMES, implied_measure
-from warehouse.reading.options import LoadOptions
+from warehouse.reading.long import implied_measure
+from warehouse.reading.options import VOLUMES, LoadOptions
 from warehouse.reading.sheet import Sheet
 from warehouse.reading.table import TOTAL, cell_place, refuse_unknown_headers
 from warehouse.reading.timing import is_development, is_period, parse_age

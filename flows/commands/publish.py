@@ -1,0 +1,69 @@
+"""`report` and `export`: the commands that hand results on."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from typer import Argument, Option
+
+from flows.commands.options import Folder, project_of
+
+
+def report(
+    context: typer.Context,
+    project: Folder = None,
+    out: Annotated[
+        Path | None, Option(metavar="FILE", help="[default: report.html in the project]")
+    ] = None,
+    company: Annotated[str | None, Option(help="Report on this company only.")] = None,
+) -> None:
+    """Write one HTML file that works offline."""
+    from warehouse.publishing.report import write_report
+
+    chosen = project_of(context, project)
+    target = out or chosen.folder / "report.html"
+    write_report(chosen.database, target, company)
+    print(f"Wrote {target}")
+
+
+def parquet(
+    context: typer.Context, folder: Annotated[Path, Argument(metavar="DIR")], project: Folder = None
+) -> None:
+    """A Parquet file for each view."""
+    from warehouse.publishing.parquet import export_parquet
+
+    print(
+        f"Wrote {export_parquet(project_of(context, project).database, folder)} files to {folder}"
+    )
+
+
+def xlsx(context: typer.Context, file: Path, project: Folder = None) -> None:
+    """A workbook of exhibits."""
+    from warehouse.publishing.workbook import export_workbook
+
+    export_workbook(project_of(context, project).database, file)
+    print(f"Wrote {file}")
+
+
+def postgres(
+    context: typer.Context,
+    url: Annotated[
+        str | None, Argument(help="[default: the variable RESERVING_POSTGRES_URL]")
+    ] = None,
+    project: Folder = None,
+    schema: Annotated[str | None, Option(help="[default: export.postgres_schema]")] = None,
+    draws: Annotated[
+        bool | None, Option("--draws/--no-draws", help="Whether to include reserve_draws.")
+    ] = None,
+) -> None:
+    """A table for each view, replaced in one transaction."""
+    from flows.settings.file import read_settings
+    from warehouse.publishing.postgres import export_postgres
+
+    chosen = project_of(context, project)
+    given = read_settings(chosen.folder).export
+    schema = schema or given.postgres_schema
+    count = export_postgres(
+        chosen.database, url, schema, draws=given.postgres_draws if draws is None else draws
+    )
+    print(f"Published {count} tables to schema {schema}")

@@ -1,0 +1,31 @@
+"""Stages the cells that a run may see, and runs the checks on them."""
+
+from datetime import date
+
+from flows.settings.model import Settings
+from warehouse import batches
+from warehouse.checks import run_checks
+from warehouse.errors import ReservingError
+from warehouse.runs import Run
+
+
+def check_data(run: Run, settings: Settings, as_of: date | None) -> None:
+    batches.stage(run.session, as_of)
+    known = """
+        select exists (from cells) or exists (
+            from core.claims join core.segments using (segment_id) join cutoffs using (dataset)
+            where coalesce(valuation_date, origin_date, cutoff) <= cutoff
+        )
+    """
+    if not run.session.scalar(known):
+        raise ReservingError(
+            f"No losses are known on or before {as_of}. Give a later --as-of date."
+            if as_of and run.session.scalar("select count(*) from core.loads")
+            else (
+                "There are no losses to value. Run `reserving load FILE`, or list sources in "
+                "reserving.toml."
+            )
+        )
+    run.insert("findings", run_checks(run.session, settings.checks.blocking))
+    run.keep_staged("valuations")
+    run.keep_staged("origins")

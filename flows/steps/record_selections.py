@@ -1,0 +1,73 @@
+"""Checks that every selection applies to something, and stores them with the run."""
+
+import json
+from datetime import date
+from typing import Any
+
+import polars as pl
+
+from flows.settings.model import Settings
+from flows.settings.selections import Selection
+from flows.valuation.workings import working_ages
+from warehouse.batches import segments
+from warehouse.errors import ReservingError, suggestion
+from warehouse.periods import valuation_date
+from warehouse.records.batch import Segment
+from warehouse.runs import Run
+
+
+def record_selections(run: Run, settings: Settings) -> None:
+    if not settings.selections:
+        return
+    known = segments(run.session)
+    run.session.stage("grids")
+    grids = run.session.frame("from grids").to_dicts()
+    rows = []
+    for number, selection in enumerate(settings.selections, 1):
+        matched = {key for key, segment in known.items() if selection.covers(*segment.key)}
+        if not matched:
+            raise ReservingError(
+                f"Selection {number} matches no segment: {_why(selection, list(known.values()))}"
+            )
+        if any(not name.startswith("pareto") for name, _ in selection.choices()):
+            matched &= {
+                key for grid in grids if _fits(selection, grid) for key in grid["segment_ids"]
+            }
+        if not matched:
+            raise ReservingError(
+                f"Selection {number} "
+                f"({', '.join(f'{k} {v}' for k, v in selection.scope.items()) or 'all data'}) "
+                "names an origin, measure or age that its triangles do not have at this valuation. "
+                "mart.triangles shows what they have; mend the selection or remove it."
+            )
+        about = {
+            "number": number,
+            "reason": selection.reason,
+            "segments": len(matched),
+            **selection.scope,
+        }
+        for setting, value in selection.choices():
+            text = value if isinstance(value, str) else json.dumps(value)
+            rows.append({"setting": setting, "value": text, **about})
+    run.insert("selections", pl.DataFrame(rows, infer_schema_length=None))
+
+
+def _why(selection: Selection, known: list[Segment]) -> str:
+    for name in ("dataset", "company", "line"):
+        wanted, present = getattr(selection, name), {getattr(segment, name) for segment in known}
+        if wanted is not None and wanted not in present:
+            return f'there is no {name} "{wanted}". {suggestion(wanted, present)}'
+    return "no segment has that dataset, company and line together. Mend it or remove it."
+
+
+def _fits(selection: Selection, grid: dict[str, Any]) -> bool:
+    origins: list[date] = [each for each in grid["origins"] if selection.covers_origin(each)]
+    if not origins or (selection.measure and selection.measure not in grid["measures"]):
+        return False
+    ages = working_ages(
+        grid["ages"], grid["valuations"], grid["origins"][0], grid["origin_months"]
+    ).tolist()
+    seen = [age for age in ages if valuation_date(origins[0], age) <= grid["valuations"][-1]]
+    return set(selection.factors or ()) <= set(ages[:-1]) and set(selection.exclude or ()) <= set(
+        seen[:-1]
+    )

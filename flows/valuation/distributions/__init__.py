@@ -1,0 +1,1 @@
+"""A module for each method that gives a distribution of reserves. `catalogue` lists them."""

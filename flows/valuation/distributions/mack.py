@@ -1,0 +1,34 @@
+"""Mack's moments, taken as those of a lognormal ultimate."""
+
+import numpy as np
+
+from analytics.arrays import CannotValue
+from analytics.distributions import lognormal_percentiles, lognormal_summary, midpoints
+from analytics.mack import mack, with_tail
+from analytics.tails import tail_variance
+from flows.valuation.distributions.method import UNDEFINED, Forecast, Method, deducted
+from flows.valuation.patterns import Pattern
+from flows.valuation.workings import Valuation
+
+
+def mack_method(v: Valuation, measure: str, pattern: Pattern) -> Method:
+    fit = mack(v.batch.triangles[measure], v.settings.mack.sigma)
+    spread = tail_variance(pattern.tail, pattern.tail_cv)
+    grid = midpoints(v.settings.simulation.draws)
+
+    def forecast(row: int) -> Forecast:
+        if np.isnan(fit.ultimates[row]).any():
+            raise CannotValue(UNDEFINED)
+        if np.isnan(fit.total_variance[row]):
+            raise CannotValue("an age that it needs has too few ratios for a sigma")
+        tail, less = (pattern.tail[row], spread[row]), deducted(v, measure, row)
+        origins = with_tail(fit.ultimates[row], fit.variances[row], *tail)
+        total = with_tail(fit.ultimates[row].sum(), fit.total_variance[row], *tail)
+        return Forecast(
+            lognormal_summary(*total, v.probabilities).less(less.sum()),
+            lognormal_summary(*origins, v.probabilities).less(less),
+            lognormal_percentiles(*total, grid) - less.sum(),
+            simulated=False,
+        )
+
+    return Method(measure, "mack", forecast)

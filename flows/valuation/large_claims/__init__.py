@@ -1,0 +1,1 @@
+"""The Pareto fit of a claim listing, and the layers priced from it."""

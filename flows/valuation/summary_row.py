@@ -1,0 +1,86 @@
+"""Publishes a segment's distributions, and the one that heads its summary."""
+
+import numpy as np
+
+from analytics.arrays import Floats, floats
+from analytics.distributions import sample_percentiles
+from analytics.scoring import probability_at_most
+from analytics.tails import booked_tail
+from flows.valuation.distributions.method import Forecast, Method, attempts, publish
+from flows.valuation.patterns import Pattern
+from flows.valuation.workings import Valuation
+from warehouse.records.results import DrawSet
+
+LEVELS = {"p50": 0.5, "p75": 0.75, "p90": 0.9, "p95": 0.95, "p99": 0.99, "p99_5": 0.995}
+
+
+def publish_distributions(
+    v: Valuation, methods: list[Method], patterns: dict[str, Pattern]
+) -> None:
+    order: list[str] = list(v.settings.summary.methods)
+    measure = v.batch.losses[0]
+    if measure != "paid":
+        message = f"There are no paid data, so distributions are of ultimate less {measure}."
+        v.out.flag(v.ids, "no_paid_data", "warning", message)
+    for row in range(len(v.ids)):
+        found = list(attempts(v, methods, row))
+        ranked = sorted(
+            (pair for pair in found if pair[0].name in order),
+            key=lambda pair: (v.batch.losses.index(pair[0].measure), order.index(pair[0].name)),
+        )
+        head = ranked[0][0] if ranked else None
+        for method, forecast in found:
+            publish(v, row, method, forecast)
+            if forecast.simulated or method is head:
+                with np.errstate(over="ignore"):
+                    draws = forecast.sample.astype(np.float32)
+                labels = int(v.ids[row]), method.measure, method.name
+                v.out.draw_sets.append(DrawSet(*labels, forecast.simulated, draws))
+        if head is None:
+            message = "No method of summary.methods can value it, so it has no summary."
+            v.flag(row, "no_summary", "warning", message)
+            continue
+        if head.name != order[0]:
+            message = f"The summary falls back from {order[0]} to {head.name}."
+            if head.name in ("mack", "bootstrap"):
+                message += " On Schedule P that method's ranges are too narrow."
+            v.flag(row, "summary_fallback", "warning", message, head.measure, head.name)
+        _summarise(v, row, head, ranked[0][1], patterns[head.measure])
+
+
+def _summarise(
+    v: Valuation, row: int, method: Method, forecast: Forecast, pattern: Pattern
+) -> None:
+    levels = sample_percentiles(np.sort(forecast.sample), floats(list(LEVELS.values())))
+    published = dict(zip(v.probabilities, forecast.total.percentiles, strict=True))
+    booked, comparable = _booked(v, row, method.measure, pattern.tail)
+    v.out.add(
+        "summaries",
+        segment_id=v.ids[row],
+        measure=method.measure,
+        method=method.name,
+        mean=forecast.total.mean,
+        sd=forecast.total.sd,
+        booked_reserve=booked,
+        comparable_booked_reserve=comparable,
+        booked_probability=(
+            None if np.isnan(comparable) else probability_at_most(forecast.sample, comparable)
+        ),
+        **{
+            name: published.get(p, level)
+            for (name, p), level in zip(LEVELS.items(), levels, strict=True)
+        },
+    )
+
+
+def _booked(v: Valuation, row: int, measure: str, tail: Floats) -> tuple[float, float]:
+    """The booked reserve, and the part of it that a distribution with no tail covers."""
+    if "booked" not in v.current or v.net_of(measure) == "booked":
+        return np.nan, np.nan
+    held, cells = v.held(measure)[row], v.batch.triangles
+    ultimate, less = (float(v.current[m][row, held].sum()) for m in ("booked", v.net_of(measure)))
+    if tail[row] != 1:
+        return ultimate - less, ultimate - less
+    most = v.settings.tail.maximum
+    implied = np.nan_to_num(booked_tail(cells[measure][[row]], cells["booked"][[row]])[0], nan=1.0)
+    return ultimate - less, ultimate / float(np.clip(implied, 1 / most, most)) - less

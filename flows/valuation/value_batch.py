@@ -1,0 +1,22 @@
+"""The valuation of one batch of segments, a line a stage."""
+
+from flows.valuation.distributions.catalogue import distribution_methods
+from flows.valuation.job import Job
+from flows.valuation.patterns import develop
+from flows.valuation.payments import expect_payments
+from flows.valuation.revaluation import revalue
+from flows.valuation.summary_row import publish_distributions
+from flows.valuation.ultimates import select_ultimates
+from flows.valuation.workings import Valuation
+from warehouse.records.results import Results
+
+
+def value_batch(job: Job) -> Results:
+    v = Valuation(job.batch, job.settings)
+    if v.can_project():
+        patterns = develop(v)
+        selected = select_ultimates(v, patterns)
+        publish_distributions(v, distribution_methods(v, job, patterns, selected), patterns)
+        expect_payments(v, patterns, selected)
+        revalue(v, job.previous)
+    return v.out

@@ -1,0 +1,13 @@
+"""Where a project's warehouse lies."""
+
+from pathlib import Path
+
+from warehouse.errors import ReservingError
+
+
+def database_in(folder: str | Path) -> Path:
+    if not Path(folder).is_dir():
+        raise ReservingError(
+            f"There is no folder {folder}. `reserving init {folder}` makes a project there."
+        )
+    return Path(folder).absolute() / "reserving.duckdb"

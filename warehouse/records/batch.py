@@ -1,0 +1,79 @@
+"""Segments' triangles as arrays."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from datetime import date
+from typing import Any
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+LOSSES = ("paid", "reported", "booked")
+
+Array = NDArray[np.floating[Any]]
+
+
+@dataclass(frozen=True)
+class Segment:
+    segment_id: int
+    dataset: str
+    company: str
+    line: str
+    is_schedule_p: bool
+
+    @property
+    def key(self) -> tuple[str, str, str]:
+        return self.dataset, self.company, self.line
+
+
+@dataclass(frozen=True)
+class Batch:
+    """Segments that share their origins, ages and measures. NaN is a cell not observed."""
+
+    segments: tuple[Segment, ...]
+    origins: tuple[date, ...]
+    origin_months: int
+    ages: NDArray[np.integer[Any]]
+    valuations: tuple[date, ...]
+    triangles: dict[str, Array]  # by measure: (segments, origins, ages)
+    premium: Array  # (segments, origins)
+    exposure: Array
+
+    @property
+    def ids(self) -> NDArray[np.int32]:
+        return np.array([segment.segment_id for segment in self.segments], dtype=np.int32)
+
+    @property
+    def origin_dates(self) -> NDArray[np.datetime64]:
+        return np.array(self.origins, dtype="datetime64[D]")
+
+    @property
+    def years(self) -> Array:
+        return np.array([origin.year + (origin.month - 1) / 12 for origin in self.origins])
+
+    @property
+    def losses(self) -> list[str]:
+        """The loss measures held. The first is the one that reserves are net of."""
+        return [measure for measure in LOSSES if measure in self.triangles]
+
+    def only(self, rows: Sequence[int]) -> "Batch":
+        """Some of the segments. Each is valued the same alone as among the others."""
+        return replace(
+            self,
+            segments=tuple(self.segments[row] for row in rows),
+            triangles={measure: cells[list(rows)] for measure, cells in self.triangles.items()},
+            premium=self.premium[list(rows)],
+            exposure=self.exposure[list(rows)],
+        )
+
+
+def to_array(rows: pl.DataFrame, column: str, axes: Mapping[str, Sequence[Any]]) -> Array:
+    """`column`, laid out along sorted `axes` that hold every row's keys."""
+    values = np.full([len(labels) for labels in axes.values()], np.nan)
+    places = tuple(
+        np.searchsorted(pl.Series(labels).to_numpy(), rows[name].to_numpy())
+        for name, labels in axes.items()
+    )
+    values[places] = rows[column].to_numpy()
+    return values
