@@ -1,0 +1,145 @@
+"""Records a release for the tests of its two promises: a warehouse, and its public surface.
+
+    uv run python tests/releases/record.py COMMIT
+
+It unpacks that commit and runs this file again on the commit's own code, so `build` may use
+only what is public. All the data are synthetic.
+"""
+
+import io
+import json
+import lzma
+import os
+import subprocess
+import sys
+import tarfile
+import tempfile
+from datetime import date
+from pathlib import Path
+
+import duckdb
+import numpy as np
+import polars as pl
+
+HERE = Path(__file__).parent
+SETTINGS = """
+[simulation]
+draws = 100
+probabilities = [0.5, 0.75, 0.995]
+
+[lognormal]
+forms = ["exact"]
+
+[[selections]]
+company = "Alpha"
+line = "commercial_auto"
+measure = "paid"
+factors = { 12 = 2.5 }
+tail = 1.02
+reason = "Typed in."
+
+[[selections]]
+company = "Alpha"
+line = "commercial_auto"
+origin = 2018
+exclude = [24]
+
+[[selections]]
+dataset = "claims"
+pareto = { threshold = 30000 }
+"""
+
+
+def triangles():
+    """Five companies' accident years 2010 to 2024, to 120 months, valued up to 2024."""
+    rng, rows = np.random.default_rng(8), []
+    books = [(name, "commercial_auto") for name in ("Alpha", "Beta", "Gamma", "Delta", "Zürich")]
+    for company, line in [*books, ("Alpha", "property")]:
+        for year in range(2010, 2025):
+            paid = np.cumsum(4000 * 0.55 ** np.arange(10) * rng.gamma(30, 1 / 30, 10))
+            reported = paid + (paid[-1] - paid) * rng.uniform(0.6, 0.9, 10)
+            booked = paid + (paid[-1] - paid) * rng.uniform(0.9, 1.2, 10)
+            cells = np.column_stack([paid, reported, booked]).round()[: 2025 - year]
+            rows += [
+                (company, line, year, 12 * age, *map(float, amounts), 12_000)
+                for age, amounts in enumerate(cells, 1)
+            ]
+    names = ["company", "line", "origin", "age_months", "paid", "reported", "booked", "premium"]
+    return pl.DataFrame(rows, names, orient="row")
+
+
+def diagonals(first, last):
+    valued = pl.col("origin") + pl.col("age_months") // 12 - 1
+    return triangles().filter(valued.is_between(first, last))
+
+
+def claims():
+    rng, rows = np.random.default_rng(9), []
+    for number in range(200):
+        year, size = 2018 + number % 6, round(25_000 * (1 + rng.pareto(1.5)))
+        known, closed = year + rng.integers(2), year + 1 + rng.integers(3)
+        rows += [
+            (
+                f"C{number}",
+                date(year, 7, 1),
+                date(valued, 12, 31),
+                size if valued >= closed else size // 4,
+                size,
+                "closed" if valued >= closed else "open",
+            )
+            for valued in range(known, 2024)
+        ]
+    names = ["claim_id", "loss_date", "valuation_date", "paid", "incurred", "status"]
+    return pl.DataFrame(rows, names, orient="row")
+
+
+def build(folder):
+    """Refreshes at 2022 and 2023, a restated cell, a back-test, and a user's own table and view."""
+    from flows import Project
+
+    (folder / "reserving.toml").write_text(SETTINGS, encoding="utf-8")
+    project = Project(folder)
+    project.load(diagonals(2010, 2022))
+    project.load(claims(), dataset="claims")
+    project.refresh(date(2022, 12, 31), direct=True)
+    project.load(diagonals(2023, 2023))
+    project.load(diagonals(2022, 2022).head(1).with_columns(pl.col("reported") + 1))
+    project.refresh(direct=True)
+    project.backtest([2019], direct=True)
+    with duckdb.connect(project.database) as connection:
+        connection.execute(
+            """
+            create table notes as select 'Alpha' as company, 'Agreed in March.' as note;
+            create view noted as select company, line, p75, note
+            from mart.reserve_summary join notes using (company)
+            """
+        )
+    return project.database
+
+
+def record(commit):
+    import surface
+
+    with tempfile.TemporaryDirectory() as folder:
+        database = build(Path(folder))
+        names = sorted(surface.public_names(database, Path.cwd()))
+        (HERE / f"{commit}.duckdb.xz").write_bytes(lzma.compress(database.read_bytes(), preset=9))
+    migrations = surface.migration_digests(Path.cwd())
+    listed = json.dumps({"migrations": migrations, "names": names}, indent=0)
+    (HERE / f"{commit}.json").write_text(listed + "\n", encoding="utf-8", newline="\n")
+
+
+def unpack_and_record(commit):
+    archive = subprocess.check_output(["git", "archive", commit], cwd=HERE.parents[1])
+    with tempfile.TemporaryDirectory() as folder, tarfile.open(fileobj=io.BytesIO(archive)) as tar:
+        tar.extractall(folder, filter="data")
+        subprocess.run(
+            [sys.executable, Path(__file__).absolute(), commit, "--unpacked"],
+            cwd=folder,
+            env=os.environ | {"PYTHONPATH": folder},
+            check=True,
+        )
+
+
+if __name__ == "__main__":
+    (record if "--unpacked" in sys.argv else unpack_and_record)(sys.argv[1])
