@@ -1,8 +1,10 @@
-"""Writes the two reference pages from the product itself: `uv run python docs/generate.py`."""
+"""Writes the reference pages, and the tutorial's output: `uv run python -m docs.generate`."""
 
+import shutil
 import tempfile
 from pathlib import Path
 
+from docs.transcripts import replayed
 from flows.settings.templates import described_settings, toml_value
 from warehouse.publishing.mart import mart_views
 from warehouse.reader import reading
@@ -54,10 +56,16 @@ def settings_page():
     return "\n".join([NOTICE, "", SETTINGS, *rows]) + "\n"
 
 
+def tutorial(folder):
+    shutil.copytree(Path(__file__).parent / "tutorial", folder)
+    return replayed((folder / "README.md").read_text(encoding="utf-8"), folder)
+
+
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
         with writing(empty := Path(folder) / "reserving.duckdb"):
             pass
         pages = {"data-dictionary.md": data_dictionary(empty), "settings.md": settings_page()}
+        pages["tutorial/README.md"] = tutorial(Path(folder) / "tutorial")
     for page, text in pages.items():
         (Path(__file__).parent / page).write_text(text, encoding="utf-8", newline="\n")

@@ -1,11 +1,11 @@
 """The docs say what the product does."""
 
 import re
-import runpy
 import tomllib
 
 import pytest
 
+from docs import generate
 from flows.settings.model import Settings
 from tests.support import ROOT
 from warehouse.sql_files import sql_files
@@ -26,9 +26,14 @@ def blocks(language):
 
 
 def test_generated_pages_are_up_to_date(empty_database):
-    generate = runpy.run_path(str(DOCS / "generate.py"))
-    assert PAGES[DOCS / "data-dictionary.md"] == generate["data_dictionary"](empty_database)
-    assert PAGES[DOCS / "settings.md"] == generate["settings_page"]()
+    assert PAGES[DOCS / "data-dictionary.md"] == generate.data_dictionary(empty_database)
+    assert PAGES[DOCS / "settings.md"] == generate.settings_page()
+
+
+def test_the_tutorial_prints_what_it_shows(tmp_path):
+    page = PAGES[DOCS / "tutorial" / "README.md"]
+    assert page.count("$ reserving") > 5
+    assert page == generate.tutorial(tmp_path / "tutorial")
 
 
 def test_every_query_runs_and_finds_something(demo, published):
