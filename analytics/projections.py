@@ -43,6 +43,16 @@ def cape_cod_rate(current: Floats, multiples: Floats, base: Floats) -> Floats:
     return divide(losses, np.nansum(used_up, axis=1))
 
 
+def paid_by_last_age(developed: Floats, paid_share: Floats) -> Floats:
+    """The share of an origin's unpaid losses that it will pay by the triangle's last age.
+
+    `developed` is its share so far of what it will have paid by then. `paid_share` is paid over
+    reported, or over booked, at that age.
+    """
+    due = np.abs(1 - developed) * paid_share
+    return floats(np.nan_to_num(divide(due, due + 1 - paid_share), nan=1.0))
+
+
 def common_trend(averages: Floats, years: Floats) -> Floats:
     """One exponential trend across origins for (segments, origins, ages), with a level by age."""
     logs = log_of_positive(averages)

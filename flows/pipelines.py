@@ -11,12 +11,13 @@ from flows.steps.add_companies import add_companies
 from flows.steps.check_data import check_data
 from flows.steps.export_results import export_results
 from flows.steps.fit_large_claims import fit_large_claims
+from flows.steps.fold_findings import fold_findings
 from flows.steps.load_sources import load_sources
 from flows.steps.model_industry import model_industry
 from flows.steps.record_selections import record_selections
 from flows.steps.score_years import score_year, summarise_scores
 from flows.steps.value_triangles import value_triangles
-from flows.valuation.lender import Lender
+from flows.valuation.lender import Lender, Library
 from warehouse.reference import reference_data
 from warehouse.runs import Run, RunPlan, discard_old_draws, recorded_run
 
@@ -40,6 +41,7 @@ def analyse_and_publish(
         runner.step(value_triangles, run, settings, runner, lender)
         runner.step(add_companies, run, settings, lender)
         runner.step(model_industry, run, settings)
+        runner.step(fold_findings, run)
         runner.step(discard_old_draws, run.session, settings.simulation.keep_runs)
     return run.run_id
 
@@ -51,15 +53,17 @@ def backtest(runner: Runner, database: Path, settings: Settings, years: Sequence
         "backtest", date(max(years), 12, 31), settings.simulation.seed, settings.stored()
     )
     with recorded_run(database, plan, settings.compute.wait_seconds) as run:
-        lender = _lender(run, settings)
+        lender = _lender(run, settings, blind=True)
         for year in years:
             runner.step(score_year, run, settings, runner, lender, year)
         runner.step(summarise_scores, run)
     return run.run_id
 
 
-def _lender(run: Run, settings: Settings) -> Lender:
-    return Lender(settings, lambda: reference_data(run.session, settings.reference.dataset))
+def _lender(run: Run, settings: Settings, *, blind: bool = False) -> Lender:
+    if (dataset := settings.reference.dataset) is None:
+        return Lender(settings, blind=blind)
+    return Lender(settings, Library(lambda: reference_data(run.session, dataset)), blind=blind)
 
 
 PIPELINES: dict[str, Callable[[Runner, Path, Settings, Any], int]] = {

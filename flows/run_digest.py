@@ -7,13 +7,16 @@ from typing import Any
 
 from warehouse.reader import reading
 
+Table = tuple[list[str], list[tuple[Any, ...]]]
+
 _TABLES = {
     "refresh": [
         """
         select
             company_name as company, line, method, mean, p75, p99_5,
-            comparable_booked_reserve as booked, round(booked_probability, 2) as suffices
-        from mart.reserve_summary order by dataset, p50 desc, company, line limit 8
+            selected_reserve as selected, round(selected_probability, 2) as suffices,
+            comparable_booked_reserve as booked, round(booked_probability, 2) as booked_suffices
+        from mart.reserve_summary order by p50 * amount_unit desc, dataset, company, line limit 8
         """,
         """
         select dataset, line, threshold, claims, q, q_lower, q_upper, selected_q
@@ -24,11 +27,23 @@ _TABLES = {
         """
         select
             method, measure, triangles, round(ks, 3) as ks, round(coverage_90, 3) as coverage_90,
-            round(above_99_5, 3) as above_99_5, round(crps_per_premium, 4) as crps_per_premium
+            round(above_99_5, 3) as above_99_5, round(crps_per_premium, 4) as crps_per_premium,
+            round(crps_over_mack, 2) as crps_over_mack,
+            round(mean_over_actual, 2) as mean_over_actual
         from mart.backtest_summary order by ks
         """
     ],
 }
+_GRAVEST = """
+    select concat_ws(' ', company_name, line) || ': ' || message
+    from mart.data_quality as found
+    left join mart.reserve_summary using (dataset, company, company_name, line)
+    where severity <> 'info' and company is not null
+    order by
+        severity = 'error' desc, amount * found.amount_unit desc nulls last,
+        abs(p50) * found.amount_unit desc nulls last, dataset, company, line, check_name, message
+    limit 5
+"""
 _COUNTS = """
     select
         (select count(*) from history.reserve_summary where run_id = $run),
@@ -41,7 +56,7 @@ _COUNTS = """
 @dataclass(frozen=True)
 class RunSummary:
     lines: list[str]
-    tables: list[tuple[list[str], list[tuple[Any, ...]]]]
+    tables: list[Table]
 
 
 def late_data(database: Path, run_id: int) -> list[str]:
@@ -62,6 +77,7 @@ def summarise_run(database: Path, kind: str, run_id: int) -> RunSummary:
         valued, segments, warnings, trimmed = connection.execute(
             _COUNTS, {"run": run_id}
         ).fetchall()[0]
+        gravest = connection.execute(_GRAVEST).fetchall() if kind == "refresh" else []
     headline = f"Back-test {run_id} is published: see mart.backtest and its summaries."
     if kind == "refresh":
         count = f" {valued:,} of {segments:,} segments with triangles have a summary." * bool(
@@ -71,10 +87,16 @@ def summarise_run(database: Path, kind: str, run_id: int) -> RunSummary:
             f"Run {run_id} is published.{count} mart.data_quality holds {warnings:,} warnings."
         )
         if trimmed:
-            headline += " With no tail, booked reserves are shown up to the last age only."
-    return RunSummary(
-        [headline, *late_data(database, run_id)], [table for table in tables if table[1]]
-    )
+            headline += " With no tail, booked reserves leave out what they hold past the last age."
+        if gravest and warnings > len(gravest):
+            headline += " By money, these warnings matter most:"
+    lines = [headline, *(f"- {shown(text)}" for (text,) in gravest), *late_data(database, run_id)]
+    return RunSummary(lines, [_without_blanks(*table) for table in tables if table[1]])
+
+
+def _without_blanks(names: list[str], rows: list[tuple[Any, ...]]) -> Table:
+    kept = [place for place in range(len(names)) if any(row[place] is not None for row in rows)]
+    return [names[place] for place in kept], [tuple(row[place] for place in kept) for row in rows]
 
 
 def shown(value: object) -> str:

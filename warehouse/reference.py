@@ -1,17 +1,11 @@
 """Reads the reference data that the settings name."""
 
-import polars as pl
-
 from warehouse.errors import ReservingError
-from warehouse.records.reference import ReferenceData, bundled_reference, reference_from
+from warehouse.records.reference import ReferenceData, reference_from
 from warehouse.session import Session
 
 
-def reference_data(session: Session, dataset: str | None) -> ReferenceData:
-    return bundled_reference() if dataset is None else reference_from(_loaded(session, dataset))
-
-
-def _loaded(session: Session, dataset: str) -> pl.DataFrame:
+def reference_data(session: Session, dataset: str) -> ReferenceData:
     table = session.frame(
         """
         select
@@ -32,4 +26,4 @@ def _loaded(session: Session, dataset: str) -> pl.DataFrame:
             f'reference.dataset: "{dataset}" has no paid triangles by calendar year. Load them, or '
             "remove the setting to calibrate on the bundled Schedule P data."
         )
-    return table
+    return reference_from(table)

@@ -15,12 +15,19 @@ from warehouse.session import Session
 from warehouse.sql_files import SQL, SqlFile, sql_files
 
 
+def _glossary() -> str:
+    return (SQL / "columns.toml").read_text(encoding="utf-8")
+
+
+def views_digest() -> str:
+    source = "".join([_glossary(), *(file.name + file.text for file in sql_files("views"))])
+    return hashlib.sha256(source.encode()).hexdigest()
+
+
 def publish_views(session: Session) -> None:
     """Replace the product's views if their files have changed or one has gone."""
     files = {file.name: file for file in sql_files("views")}
-    glossary = (SQL / "columns.toml").read_text(encoding="utf-8")
-    source = "".join([glossary, *(file.name + file.text for file in files.values())])
-    digest = hashlib.sha256(source.encode()).hexdigest()
+    digest = views_digest()
     present = session.rows("select view_name from duckdb_views() where schema_name = 'mart'")
     unchanged = digest == session.scalar("select digest from meta.views")
     if unchanged and files.keys() <= {name for (name,) in present}:
@@ -29,7 +36,7 @@ def publish_views(session: Session) -> None:
         name: set(re.findall(r"(?:from|join) history\.(\w+)", file.text))
         for name, file in files.items()
     }
-    shared = tomllib.loads(glossary)
+    shared = tomllib.loads(_glossary())
     for name in TopologicalSorter(uses).static_order():
         _publish(session, files[name], shared | files[name].entries)
     session.execute("delete from meta.views")

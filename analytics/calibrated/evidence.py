@@ -1,131 +1,145 @@
-"""What a batch of triangles says of its future payments, and how unsure that is."""
+"""What a book's data say of its future payments, and how unsure that is."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
+from typing import Any
 
 import numpy as np
 
-from analytics.arrays import (
-    Bools,
-    Floats,
-    Ints,
-    at_latest_age,
-    divide,
-    floats,
-    increments,
-    latest,
-    latest_age,
-)
-from analytics.calibrated.peers import Pattern, steadied_factors
+from analytics.arrays import Floats, divide, floats, increments
+from analytics.calibrated.book import Book
+from analytics.calibrated.development import Development, credible_development, first_guess
+from analytics.calibrated.peers import Peers
+from analytics.calibrated.projection import expected_losses, project
 from analytics.factors import to_ultimate
-from analytics.mack import mack
-from analytics.projections import cape_cod_rate
+from analytics.projections import paid_by_last_age
 
-ESTIMATES = (
-    "paid_chain_ladder",
-    "paid_cape_cod",
-    "reported_chain_ladder",
-    "reported_cape_cod",
-    "booked",
-)
-RISKS = ("paid_volatility", "reported_volatility", "disagreement", "size")
+OPEN_SPREAD = 0.7  # of books' shares still open at the last age, relative to their peers'
 
 
 @dataclass(frozen=True)
-class Book:
-    """Segments of one line on one grid. `triangles` has paid, and may have reported and booked."""
+class Signals:
+    """For each segment, or each of its origins."""
 
-    triangles: Mapping[str, Floats]
-    premium: Floats | None
-    ages: Floats
-    origin_months: int = 12
+    estimates: Floats  # (..., measures): the payments still to come by the last age
+    errors: Floats  # (..., measures but booked): standard errors
+    size: Floats  # of the estimates, whatever their signs
+    year: Floats  # a year's losses, or its premium if that is more
+    stillness: Floats  # the share of expected payments that fell where nothing was paid
+    thinness: Floats  # the share of paid cells, a year old or more, that are not above zero
+    gap: Floats  # between the paid chain ladder and Cape Cod
+    paid: Floats
+
+    def of(self, rows: Any) -> "Signals":
+        return Signals(*(getattr(self, field.name)[rows] for field in fields(self)))
+
+    @classmethod
+    def joined(cls, pieces: Sequence["Signals"]) -> "Signals":
+        return cls(*(np.concatenate([getattr(p, f.name) for p in pieces]) for f in fields(cls)))
 
 
 @dataclass(frozen=True)
 class Evidence:
-    """Estimates are of the payments still to come by the last age; NaN for a measure not held."""
-
-    estimates: Floats  # (segments, origins, ESTIMATES)
-    risks: Floats  # (segments, RISKS), in the units of the amounts
-    origin_risks: Floats  # (segments, origins, RISKS)
-    paid: Floats  # (segments, origins)
-    sparse: Bools  # (segments,): some paid cell is zero or less, a year or more into its origin
-    stillness: Floats  # (segments,): how often an origin with losses pays nothing in an early age
-    paid_multiples: Floats  # (segments, ages): steadied factors to the last age
-
-    @property
-    def size(self) -> Floats:
-        return self.risks[:, RISKS.index("size")]
-
-    def of(self, rows: Ints | Bools) -> "Evidence":
-        return Evidence(*(getattr(self, field.name)[rows] for field in fields(self)))
+    total: Signals
+    origins: Signals
+    left_open: Mapping[str, Floats]  # (segments, origins): a measure less paid, at the last age
+    sizes: Floats  # (segments, origins): roughly, their ultimates
+    progress: Floats  # (segments, ages): expected payments and recoveries so far
 
 
-def gather(book: Book, peers: Mapping[str, Pattern]) -> Evidence:
-    paid_cells = book.triangles["paid"]
-    paid = np.nan_to_num(latest(paid_cells))
-    open_origins = latest_age(paid_cells) < len(book.ages) - 1
-    estimates = np.full((*paid.shape, len(ESTIMATES)), np.nan)
-    errors, origin_errors = np.zeros((len(paid), 2)), np.zeros((*paid.shape, 2))
-    multiples = {}
-    ultimates: dict[str, Floats]
-    for measure, cells in book.triangles.items():
-        current = np.nan_to_num(latest(cells))
-        if measure == "booked":  # within its period, an origin is booked for the earned part only
-            earned = np.minimum(book.ages[latest_age(cells)] / book.origin_months, 1)
-            ultimates = {"booked": current / earned}
-        else:
-            factors = steadied_factors(cells, peers[measure], book.ages, book.origin_months)
-            multiples[measure] = to_ultimate(factors)
-            each = at_latest_age(multiples[measure], cells)
-            ultimates = {
-                f"{measure}_chain_ladder": current * each,
-                f"{measure}_cape_cod": _cape_cod(current, each, book.premium),
-            }
-            fit, column = mack(cells), int(measure == "reported")
-            errors[:, column], origin_errors[..., column] = fit.total_variance, fit.variances
-        share = _paid_share(paid_cells, cells, peers[measure].paid_share_at(book.ages[-1]))
-        for name, ultimate in ultimates.items():
-            unpaid = ultimate * (1 if measure == "paid" else share[:, None]) - paid
-            settled = ~open_origins | (np.abs(unpaid) < 1e-9 * np.abs(paid))
-            estimates[..., ESTIMATES.index(name)] = np.where(settled, 0.0, unpaid)
-    held = ~np.isnan(estimates).all(axis=(0, 1))
-    return Evidence(
-        estimates,
-        _risks(estimates[..., held].sum(axis=1), np.sqrt(errors)),
-        _risks(estimates[..., held], np.sqrt(origin_errors)),
+def gather(book: Book, peers: Peers) -> Evidence:
+    paid = book.current["paid"]
+    theirs = {name: peers[name].factors(book.ages, book.origin_months) for name in book.triangles}
+    sizes = _sizes(book, theirs["paid"])
+    fits = {"paid": credible_development(book, "paid", theirs["paid"], sizes)}
+    if "reported" in book.triangles:
+        fits["reported"] = credible_development(
+            book, "reported", theirs["reported"], sizes, fits["paid"]
+        )
+    projections = {name: project(book, name, fit, sizes) for name, fit in fits.items()}
+
+    developed = book.at_latest(fits["paid"].developed, "paid")
+    is_open = book.ahead("paid").any(axis=2)
+    estimates, left_open = [(projections["paid"].ultimates - paid) * is_open], {}
+    for name in [name for name in book.triangles if name != "paid"]:
+        unpaid = (projections[name].ultimates if name in fits else _booked(book)) - paid
+        share = _paid_share(book, name, peers[name].paid_share_at(book.ages[-1]), fits["paid"])
+        estimates.append(unpaid * paid_by_last_age(developed, share) * is_open)
+        left_open[name] = unpaid - estimates[-1]
+
+    stacked, stillness = np.stack(estimates, axis=-1), _stillness(book, sizes, fits["paid"])
+    thinness = _thinness(book)
+    volumes = sizes if book.premium is None else np.fmax(sizes, np.abs(book.premium))
+    volumes = volumes * (sizes > 0).any(axis=1, keepdims=True)
+    origins = Signals(
+        stacked,
+        np.stack([each.errors for each in projections.values()], axis=-1),
+        np.abs(stacked).mean(axis=-1),
+        volumes,
+        stillness[:, None] * is_open,
+        thinness[:, None] * is_open,
+        projections["paid"].gaps,
         paid,
-        np.asarray((paid_cells[..., book.ages >= 12] <= 0).any(axis=(1, 2))),
-        _stillness(paid_cells, book.ages),
-        multiples["paid"],
     )
+    total = Signals(
+        stacked.sum(axis=1),
+        np.stack([each.total_error for each in projections.values()], axis=-1),
+        origins.size.sum(axis=1),
+        volumes.mean(axis=1) / book.origin_years,
+        origins.stillness.max(axis=1),
+        thinness,
+        origins.gap.sum(axis=1),
+        paid.sum(axis=1),
+    )
+    return Evidence(total, origins, left_open, sizes, np.cumsum(fits["paid"].activity, axis=1))
 
 
-def _stillness(paid: Floats, ages: Floats) -> Floats:
-    """Near 0 for a book of many claims, and near 1 for a book of a few, whatever the units."""
-    early = increments(paid)[..., ages <= 60]
-    counted = ~np.isnan(early) & (np.abs(paid) > 0).any(axis=2, keepdims=True)
-    share = divide((counted & (early == 0)).sum(axis=(1, 2)), counted.sum(axis=(1, 2)))
+def _booked(book: Book) -> Floats:
+    """Within its period, an origin is booked for the earned part only."""
+    cells = book.triangles["booked"]
+    ages = book.at_latest(np.broadcast_to(book.ages, (len(cells), len(book.ages))), "booked")
+    return floats(book.current["booked"] / np.minimum(ages / book.origin_months, 1))
+
+
+def _sizes(book: Book, peers: Floats) -> Floats:
+    cells = book.triangles["paid"]
+    developed = np.minimum(book.at_latest(1 / to_ultimate(first_guess(cells, peers)), "paid"), 1)
+    most = np.nan_to_num(np.fmax.reduce(np.abs(cells), axis=2))
+    rough = most + (1 - developed) * np.abs(expected_losses(book, most, developed))
+    return floats(np.max([rough, *map(np.abs, book.current.values())], axis=0))
+
+
+def _paid_share(book: Book, measure: str, peers: float, paid: Development) -> Floats:
+    """How much of a measure is paid by the last age: its own share, as far as that is credible."""
+    last = book.triangles["paid"][..., -1], book.triangles[measure][..., -1]
+    settled, whole = (
+        np.where(np.isnan(sum(last)), 0.0, part).sum(axis=1)[:, None] for part in last
+    )
+    peers = min(peers, 0.995)
+    weight = np.maximum(whole, 0) * (1 - peers) * OPEN_SPREAD**2
+    credibility = divide(weight, weight + paid.dispersion)
+    own = np.clip(divide(settled, whole), 0, 1)
+    return floats(peers + np.nan_to_num(credibility * (own - peers)))
+
+
+def _thinness(book: Book) -> Floats:
+    cells = book.triangles["paid"][..., book.ages >= 12]
+    share = divide((cells <= 0).sum(axis=(1, 2)), (~np.isnan(cells)).sum(axis=(1, 2)))
+    return floats(np.nan_to_num(share))
+
+
+def _stillness(book: Book, sizes: Floats, paid: Development) -> Floats:
+    """Near 0 for a book of many claims, and near 1 for a book of a few.
+
+    Cells are taken a year by a year, so that a finer grain does not make a book look stiller.
+    """
+    moves = np.abs(increments(book.triangles["paid"]))
+    expected = ~np.isnan(moves) * sizes[..., None] * paid.activity[:, None]
+    rows = np.arange(0, sizes.shape[1], max(12 // book.origin_months, 1))
+    columns = np.unique((book.ages - book.ages[0]) // 12, return_index=True)[1]
+    moves, expected = (
+        np.add.reduceat(np.add.reduceat(np.nan_to_num(cells), rows, axis=1), columns, axis=2)
+        for cells in (moves, expected)
+    )
+    share = divide((expected * (moves == 0)).sum(axis=(1, 2)), expected.sum(axis=(1, 2)))
     return floats(np.nan_to_num(share, nan=1.0))
-
-
-def _cape_cod(current: Floats, multiples: Floats, premium: Floats | None) -> Floats:
-    """An origin with no premium keeps its chain ladder."""
-    if premium is None:
-        return current * multiples
-    expected = premium * cape_cod_rate(current, multiples, premium)[:, None]
-    return np.where(premium > 0, current + expected * (1 - 1 / multiples), current * multiples)
-
-
-def _paid_share(paid: Floats, cells: Floats, peers: float) -> Floats:
-    """How much of a measure is paid by the last age: halfway between its own and the peers'."""
-    both = ~np.isnan(paid[..., -1] + cells[..., -1])
-    own = divide(*(np.where(both, part[..., -1], 0.0).sum(axis=1) for part in (paid, cells)))
-    return np.where(np.isnan(own), peers, (np.clip(own, 0, 1) + peers) / 2)
-
-
-def _risks(estimates: Floats, standard_errors: Floats) -> Floats:
-    """A thin triangle's Mack error is itself erratic, so its geometric mean with size is used."""
-    size = np.abs(estimates).mean(axis=-1, keepdims=True)
-    volatility = np.sqrt(np.where(np.isnan(standard_errors), size, standard_errors) * size)
-    return np.concatenate([volatility, estimates.std(axis=-1, keepdims=True), size], axis=-1)

@@ -1,17 +1,20 @@
 """Replays a reference body of companies at past year ends, and sees how each turned out."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, fields
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, fields
+from typing import Any
 
 import numpy as np
 
-from analytics.arrays import Bools, Floats, Ints, divide, latest, latest_age
-from analytics.calibrated.evidence import Book, Evidence, gather
-from analytics.calibrated.peers import Pattern, pattern
+from analytics.arrays import Floats, Ints, at_latest_age, divide, floats, latest
+from analytics.calibrated.book import Book
+from analytics.calibrated.evidence import Evidence, Signals, gather
+from analytics.calibrated.peers import patterns
 
 YEARS = 10  # origins and ages in a replayed triangle, at the most
 FEWEST_YEARS = 5
 EMERGED_YEARS = 3  # how long ago a valuation must be, for its error to count
+LEAST_EMERGED = 0.3
 
 
 @dataclass(frozen=True)
@@ -22,6 +25,7 @@ class Reference:
     premium: Floats | None  # (segments, years)
     lines: Ints
     companies: Ints
+    _replays: dict[tuple[int, int], Evidence] = field(default_factory=dict, init=False)
 
     def book(self, line: int, year: int, known_at: int) -> Book:
         """A line's ten latest origins at the end of `year`, with the cells known at `known_at`."""
@@ -36,72 +40,84 @@ class Reference:
         premium = None if self.premium is None else self.premium[rows, origins]
         return Book(triangles, premium, 12.0 * (ages + 1))
 
+    def replay(self, line: int, year: int) -> Evidence:
+        """The line's evidence at the end of `year`, from the cells known then."""
+        if (line, year) not in self._replays:
+            book = self.book(line, year, year)
+            self._replays[line, year] = gather(book, patterns(book))
+        return self._replays[line, year]
+
     def newest_origin(self, now: int) -> int:
         started = ~np.isnan(self.triangles["paid"][:, : now + 1, 0]).all(axis=0)
         return int(np.flatnonzero(started).max(initial=0))
 
 
 @dataclass(frozen=True)
-class Errors:
-    """A row for each past valuation of a segment."""
+class Outcomes:
+    """A row for each past valuation of a segment, or of one of its origins."""
 
-    estimates: Floats  # (rows, ESTIMATES)
-    risks: Floats  # (rows, RISKS)
-    outcome: Floats
-    sparse: Bools
-    stillness: Floats
-    paid: Floats
+    signals: Signals
+    amounts: Floats  # paid since, plus today's estimate of what is still to come
+    damping: Floats  # the root of the share that has emerged: how much of an error can show yet
+    segment: Ints  # the row of the whole segment's valuation
     year: Ints
-    line: Ints
     company: Ints
 
-    def of(self, rows: Bools) -> "Errors":
-        return Errors(*(getattr(self, field.name)[rows] for field in fields(self)))
+    def of(self, rows: Any) -> "Outcomes":
+        rest = (getattr(self, each.name)[rows] for each in fields(self)[1:])
+        return Outcomes(self.signals.of(rows), *rest)
+
+    @classmethod
+    def joined(cls, pieces: Sequence["Outcomes"]) -> "Outcomes":
+        rest = (np.concatenate([getattr(p, f.name) for p in pieces]) for f in fields(cls)[1:])
+        return cls(Signals.joined([piece.signals for piece in pieces]), *rest)
 
 
-def patterns(book: Book) -> dict[str, Pattern]:
-    paid = book.triangles["paid"]
-    return {measure: pattern(cells, paid) for measure, cells in book.triangles.items()}
+def past_outcomes(reference: Reference, now: int) -> tuple[Outcomes, Outcomes] | None:
+    """Of segments and of origins, from no cell valued after the end of year `now`.
 
-
-def past_errors(reference: Reference, now: int) -> Errors | None:
-    """Uses no cell valued after the end of year `now`. None if no valuation is old enough."""
-    newest = reference.newest_origin(now)
-    pieces = []
-    for line in np.unique(reference.lines):
+    None if no valuation is old enough.
+    """
+    totals: list[Outcomes] = []
+    origins: list[Outcomes] = []
+    newest, rows = reference.newest_origin(now), 0
+    for line in map(int, np.unique(reference.lines)):
         today = reference.book(line, newest, now)
-        present = gather(today, patterns(today))
+        present = reference.replay(line, now) if now == newest else gather(today, patterns(today))
         for year in range(FEWEST_YEARS - 1, min(now - EMERGED_YEARS, newest) + 1):
-            then = reference.book(line, year, year)
-            past = gather(then, patterns(then))
-            cells = reference.book(line, year, now).triangles["paid"]
-            outcome = _paid_by_last_age(cells, present, newest - year) - past.paid.sum(axis=1)
-            whole = ~np.isnan(latest(then.triangles["paid"])).any(axis=1)
-            used = whole & (past.size + np.abs(past.paid.sum(axis=1)) > 0) & np.isfinite(outcome)
-            past, each = past.of(used), np.ones(used.sum(), dtype=int)
-            totals = (
-                past.estimates.sum(axis=1),
-                past.risks,
-                outcome[used],
-                past.sparse,
-                past.stillness,
-            )
-            companies = reference.companies[reference.lines == line][used]
-            pieces.append(Errors(*totals, past.paid.sum(1), year * each, line * each, companies))
-    if not pieces:
-        return None
-    return Errors(*(np.concatenate([getattr(p, f.name) for p in pieces]) for f in fields(Errors)))
+            past = reference.replay(line, year)
+            then, since = (reference.book(line, year, at).triangles["paid"] for at in (year, now))
+            unpaid = _still_to_pay(since, present, newest - year)
+            amounts = latest(since) + unpaid - latest(then)
+            start = at_latest_age(past.progress, then)
+            seen = (at_latest_age(past.progress, since) - start) * past.sizes
+            due = (past.progress[:, -1:] - start) * past.sizes
+
+            used = np.isfinite(amounts).all(axis=1) & (due.sum(axis=1) > 0)
+            companies, places = reference.companies[reference.lines == line], np.cumsum(used) - 1
+            keys = rows + places, np.full(len(used), year), companies
+            damping = _damping(seen.sum(axis=1), due.sum(axis=1))
+            totals.append(Outcomes(past.total, amounts.sum(axis=1), damping, *keys).of(used))
+            spread = (np.broadcast_to(key[:, None], due.shape) for key in keys)
+            each = Outcomes(past.origins, amounts, _damping(seen, due), *spread)
+            origins.append(each.of(used[:, None] & (due > 0)))
+            rows += int(used.sum())
+    return (Outcomes.joined(totals), Outcomes.joined(origins)) if totals else None
 
 
-def _paid_by_last_age(cells: Floats, present: Evidence, years_since: int) -> Floats:
-    """Payments known now, plus today's estimate of those still to come by the old last age."""
-    origins, today = cells.shape[1], present.paid.shape[1]
+def _damping(seen: Floats, due: Floats) -> Floats:
+    return floats(np.sqrt(np.clip(divide(seen, due), LEAST_EMERGED, 1)))
+
+
+def _still_to_pay(cells: Floats, present: Evidence, years_since: int) -> Floats:
+    """Today's estimate of what an old triangle's origins have yet to pay by its last age."""
+    origins, today = cells.shape[1], present.sizes.shape[1]
     unpaid = np.zeros(cells.shape[:2])
     shared = max(min(today - years_since, origins), 0)  # origins in both triangles
     if shared:
-        estimates = present.estimates[:, today - years_since - shared : today - years_since]
-        unpaid[:, -shared:] = np.nanmean(estimates, axis=-1)
-    developed = 1 / present.paid_multiples
-    so_far = np.take_along_axis(developed, latest_age(cells), axis=1)
-    due = divide(developed[:, [cells.shape[2] - 1]] - so_far, 1 - so_far)
-    return np.asarray((latest(cells) + unpaid * np.clip(np.nan_to_num(due), 0, 1)).sum(axis=1))
+        both = slice(today - years_since - shared, today - years_since)
+        unpaid[:, -shared:] = present.origins.estimates[:, both].mean(axis=-1)
+    progress = present.progress
+    so_far = at_latest_age(progress, cells)
+    due = divide(progress[:, [cells.shape[2] - 1]] - so_far, progress[:, -1:] - so_far)
+    return floats(unpaid * np.clip(np.nan_to_num(due), 0, 1))

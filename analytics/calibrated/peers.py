@@ -1,13 +1,15 @@
-"""A line's development pattern, from all its companies, and its use to steady one triangle."""
+"""A line's development pattern, from all its companies."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
 from analytics.arrays import Floats, divide, floats
+from analytics.calibrated.book import Book
 from analytics.factors import Links, to_ultimate, volume_average
 
-PEER_WEIGHT = 3  # the peers' factor counts for this many of a triangle's own link ratios
+LATE_DECAY = 0.75  # past the peers' last age, each year develops this much of the one before
 
 
 @dataclass(frozen=True)
@@ -19,16 +21,40 @@ class Pattern:
 
     def factors(self, ages: Floats, origin_months: int) -> Floats:
         """Factors between any `ages`, matched to the annual ones by the losses' average age."""
-        knots = np.append(0, 12 * np.arange(len(self.developed)) + 6)
+        known = self.developed
+        late = np.sqrt(known[-1] / known[-3:][0]) - 1
+        later = np.cumprod(1 + late * LATE_DECAY ** np.arange(1, ages[-1] / 12 + 2))
+        shares = np.concatenate([[0], known, known[-1] * later])
+        knots = np.append(0, 12 * np.arange(len(shares) - 1) + 6)
         earned = np.minimum(ages, origin_months)
-        developed = earned * np.interp(ages - earned / 2, knots, np.append(0, self.developed))
+        developed = earned * np.interp(ages - earned / 2, knots, shares)
         return floats(developed[1:] / developed[:-1])
 
     def paid_share_at(self, age: float) -> float:
         return float(np.interp(age, 12 * (1 + np.arange(len(self.paid_share))), self.paid_share))
 
 
-def pattern(triangles: Floats, paid: Floats) -> Pattern:
+Peers = Mapping[str, Pattern]  # by measure
+
+
+def patterns(book: Book) -> Peers:
+    paid = book.triangles["paid"]
+    return {measure: _pattern(cells, paid) for measure, cells in book.triangles.items()}
+
+
+def nearest_line(book: Book, lines: Mapping[int, Peers]) -> int:
+    """The line that pays at the speed most like that of the book's first segment."""
+    own = volume_average(Links.of(book.triangles["paid"][:1])).factors
+
+    def distance(line: int) -> float:
+        theirs = lines[line]["paid"].factors(book.ages, book.origin_months)[None]
+        ours = np.where(own > 0, own, theirs)
+        return float(np.abs(1 / to_ultimate(ours) - 1 / to_ultimate(theirs)).sum())
+
+    return min(lines, key=distance)
+
+
+def _pattern(triangles: Floats, paid: Floats) -> Pattern:
     links = Links.of(triangles)
     factors = _typical_ratio(links.later.sum(axis=1), links.earlier.sum(axis=1), positive=True)
     both = ~np.isnan(triangles + paid)
@@ -43,13 +69,3 @@ def _typical_ratio(above: Floats, below: Floats, *, positive: bool = False) -> F
     return floats(
         np.nan_to_num(divide((above * weights).sum(0), (below * weights).sum(0)), nan=1.0)
     )
-
-
-def steadied_factors(triangles: Floats, peers: Pattern, ages: Floats, origin_months: int) -> Floats:
-    """Volume-weighted factors, drawn toward the peers' as far as those reach."""
-    links = Links.of(triangles)
-    own = volume_average(links).factors
-    weight = np.where(ages[:-1] < 12 * len(peers.developed), PEER_WEIGHT, 1e-12)
-    credibility = np.where(own > 0, links.count / (links.count + weight), 0.0)
-    borrowed = peers.factors(ages, origin_months)
-    return floats(borrowed + credibility * (np.nan_to_num(own) - borrowed))

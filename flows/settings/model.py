@@ -65,6 +65,13 @@ class Settings(s.Section):
         selections = [each.model_dump(mode="json", exclude_unset=True) for each in self.selections]
         return json.dumps(self.model_dump(mode="json") | {"selections": selections})
 
+    @classmethod
+    def restored(cls, stored: str) -> "Settings":
+        """What a past run used. A setting that it predates has the value that held then."""
+        given = json.loads(stored)
+        given["tail"] = {"case_reserves": False} | given["tail"]
+        return cls.model_validate(given)
+
     def for_segment(self, dataset: str, company: str, line: str) -> "Choices":
         covering = [each for each in self.selections if each.covers(dataset, company, line)]
         return Choices(self, tuple(sorted(covering, key=lambda each: each.specificity)))
@@ -73,7 +80,7 @@ class Settings(s.Section):
         """No tail, as outcomes stop at the last age, and no figure picked with later knowledge."""
         dropped = dict.fromkeys({*HINDSIGHT, "tail"})
         kept = tuple(each.model_copy(update=dropped) for each in self.selections if not each.origin)
-        return self.model_copy(update={"selections": kept, "tail": s.Tail()})
+        return self.model_copy(update={"selections": kept, "tail": s.Tail(case_reserves=False)})
 
 
 @dataclass(frozen=True)
@@ -107,6 +114,10 @@ class Choices:
                 update={key: getattr(part, key) for key in part.model_fields_set}
             )
         return base
+
+    def amount_unit(self, *, is_schedule_p: bool) -> float:
+        unit = 1000 if is_schedule_p else self.settings.amount_unit
+        return float(self.one("amount_unit") or unit)
 
     def sets_for_origin(self, origin: date, names: tuple[str, ...]) -> bool:
         return any(

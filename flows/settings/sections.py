@@ -10,7 +10,7 @@ Positive = Annotated[float, Field(gt=0)]
 Probability = Annotated[float, Field(gt=0, lt=1)]
 Rate = Annotated[float, Field(gt=-1, lt=5)]
 Form = Literal["exact", "approximate", "approximate_log", "normal"]
-Method = Literal["calibrated", "mack", "bootstrap", "collective_risk", "lognormal"]
+Method = Literal["calibrated", "selected", "mack", "bootstrap", "collective_risk", "lognormal"]
 AVERAGE = r"^((volume|simple)(_[1-9]\d*)?|high_low(_corrected|_exact)?)$"
 
 
@@ -74,6 +74,11 @@ class Tail(Section):
     )
     maximum: float = Field(
         2.0, ge=1, description="An estimated tail is held between this and its reciprocal."
+    )
+    case_reserves: bool = Field(
+        True,
+        description="With no tail, selected and calibrated reserves keep the case reserves that "
+        "stand at the last age.",
     )
 
     @model_validator(mode="before")
@@ -204,7 +209,8 @@ class Calibration(Section):
     line: str | None = Field(
         None,
         examples=["other_liability"],
-        description="The reference line to borrow from. Unset: the line of the segment's own name.",
+        description="The reference line to borrow from. Unset: the line of the segment's own name, "
+        "or else the one that pays at the nearest speed.",
     )
 
 
@@ -227,7 +233,8 @@ class Summary(Section):
     methods: tuple[Method, ...] = Field(
         ("calibrated", "mack", "bootstrap", "collective_risk", "lognormal"),
         min_length=1,
-        description="A segment's headline is the first of these that can value it.",
+        description="A segment's headline is the first of these that can value it. selected "
+        "puts the calibrated range around your own reserve.",
     )
 
 

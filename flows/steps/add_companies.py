@@ -1,16 +1,15 @@
 """Adds each company's lines, with the dependence between them."""
 
 from collections.abc import Iterator
-from datetime import date
 from itertools import islice
 from typing import Any
 
 import numpy as np
 
-from analytics.arrays import Floats, floats, generator
-from analytics.dependence import correlated_total
+from analytics.arrays import Floats, floats
 from analytics.distributions import summarise
 from flows.settings.model import Settings
+from flows.valuation.company_total import company_total
 from flows.valuation.lender import Lender
 from warehouse.records.results import Results
 from warehouse.runs import Run
@@ -21,33 +20,46 @@ COMPANIES_AT_ONCE = 64
 def add_companies(run: Run, settings: Settings, lender: Lender) -> None:
     run.session.stage("headlines", {"run_id": run.run_id})
     out, probabilities = Results(), floats(settings.simulation.probabilities)
-    correlations: dict[tuple[str, date], float] = {}
+    assumed: set[tuple[str, str]] = set()
     for company, samples in _with_samples(run):
-        dataset, name, seed = company["dataset"], company["company"], settings.simulation.seed
-        correlation = np.nan
+        key, correlation = (company["dataset"], company["company"]), np.nan
         if len(samples) > 1:
-            key = dataset, company["valuation_date"]
-            if key not in correlations:
-                correlations[key] = _correlation(out, settings, lender, *key)
-            correlation = correlations[key]
-        own = [generator(seed, dataset, name, line, "company") for line in company["lines"]]
-        shared = generator(seed, dataset, name)
-        total = correlated_total(samples, float(np.nan_to_num(correlation)), shared, own)
-        summary = summarise(total, probabilities).with_moments(2 * company["has_mean"])
+            correlation, source = lender.correlation(
+                company["valuation_date"], key[0], is_schedule_p=company["is_schedule_p"]
+            )
+            if source:
+                assumed.add((key[0], f"{correlation:.2f}, {source}"))
+        total = company_total(
+            key, company["lines"], samples, company["units"], correlation, settings.simulation.seed
+        )
+        summary = summarise(total.sample, probabilities).with_moments(2 * company["has_mean"])
         out.add(
             "company_percentiles",
             np.isfinite(summary.percentiles),
-            dataset=np.array(dataset),
-            company=np.array(name),
+            dataset=np.array(key[0]),
+            company=np.array(key[1]),
             probability=probabilities,
             reserve=summary.percentiles,
             tvar=summary.tvar,
-            undiversified_reserve=summarise(floats(samples), probabilities).percentiles.sum(axis=0),
+            undiversified_reserve=summarise(total.lines, probabilities).percentiles.sum(axis=0),
             mean=summary.mean,
             correlation=correlation,
             lines=len(samples),
             lines_left_out=company["lines_left_out"],
+            amount_unit=total.unit,
         )
+        for unlike in company["unlike"] or ():
+            message = (
+                f"It is left out of its company's total. That is of ultimate less "
+                f"{company['basis']}, and this line's is of ultimate less {unlike['net_of']}. Load "
+                f"its {company['basis']} losses to have it added."
+            )
+            out.flag(unlike["segment_id"], "mixed_bases", "warning", message, amount=unlike["p50"])
+    for dataset, how in sorted(assumed):
+        message = (
+            f"A company's lines are added with correlation {how}. company.correlation sets it."
+        )
+        out.flag((dataset, None), "assumed_correlation", "info", message)
     run.store(out)
 
 
@@ -57,21 +69,3 @@ def _with_samples(run: Run) -> Iterator[tuple[dict[str, Any], list[Floats]]]:
         samples = run.samples([set_id for company in some for set_id in company["set_ids"]])
         for company in some:
             yield company, [samples[set_id] for set_id in company["set_ids"]]
-
-
-def _correlation(
-    out: Results, settings: Settings, lender: Lender, dataset: str, valued: date
-) -> float:
-    if settings.company.correlation is not None:
-        return settings.company.correlation
-    learnt = lender.calibration(valued)
-    if isinstance(learnt, str) or np.isnan(learnt.correlation):
-        correlation, source = 1.0, "since the reference data cannot show it at this date"
-    else:
-        correlation, source = learnt.correlation, "as in the reference companies' past errors"
-    message = (
-        f"A company's lines are added with correlation {correlation:.2f}, {source}. "
-        "company.correlation sets it."
-    )
-    out.flag((dataset, None), "assumed_correlation", "info", message)
-    return correlation

@@ -2,6 +2,8 @@
 
 from datetime import date
 
+import polars as pl
+
 from flows.settings.model import Settings
 from warehouse import batches
 from warehouse.checks import run_checks
@@ -27,5 +29,20 @@ def check_data(run: Run, settings: Settings, as_of: date | None) -> None:
             )
         )
     run.insert("findings", run_checks(run.session, settings.checks.blocking))
+    _stage_units(run, settings)
     run.keep_staged("valuations")
     run.keep_staged("origins")
+
+
+def _stage_units(run: Run, settings: Settings) -> None:
+    units = [
+        (key, settings.for_segment(*each.key).amount_unit(is_schedule_p=each.is_schedule_p))
+        for key, each in batches.segments(run.session).items()
+    ]
+    with run.session.registered(
+        "units", pl.DataFrame(units, ["segment_id", "amount_unit"], orient="row")
+    ):
+        run.session.execute(
+            "create or replace temp table valuations as "
+            "from valuations join units using (segment_id)"
+        )

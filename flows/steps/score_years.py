@@ -3,14 +3,19 @@
 from collections.abc import Iterator
 from datetime import date
 
+import numpy as np
+
+from analytics.arrays import Floats
 from flows.runner import Runner
 from flows.settings.model import Settings
+from flows.valuation.company_total import company_total
 from flows.valuation.job import Job
 from flows.valuation.lender import Lender
-from flows.valuation.score_batch import PastJob, score_batch
+from flows.valuation.score_batch import PastJob, score_batch, scores
 from flows.valuation.workings import on_even_ages
 from warehouse import batches
 from warehouse.errors import ReservingError
+from warehouse.records.results import Results
 from warehouse.runs import Run
 
 
@@ -23,8 +28,41 @@ def score_year(run: Run, settings: Settings, runner: Runner, lender: Lender, yea
             outcomes = batches.paid_at_last_age(run.session, on_even_ages(batch))
             yield PastJob(Job(batch, settings, lender.borrowings(batch)), year, outcomes)
 
+    samples: dict[int, Floats] = {}
     for results in runner.map(score_batch, jobs()):
+        samples |= {each.segment_id: each.reserves for each in results.draw_sets}
+        results.draw_sets.clear()
         run.store(results)
+    _score_companies(run, settings, lender, year, samples)
+
+
+def _score_companies(
+    run: Run, settings: Settings, lender: Lender, year: int, samples: dict[int, Floats]
+) -> None:
+    out, method = Results(), settings.summary.methods[0]
+    run.session.stage("scored_companies", {"run_id": run.run_id, "year": year, "method": method})
+    for row in run.session.frame("from scored_companies").iter_rows(named=True):
+        key, own = (row["dataset"], row["company"]), [samples[each] for each in row["segment_ids"]]
+        correlation, _ = lender.correlation(
+            date(year, 12, 31), key[0], is_schedule_p=row["is_schedule_p"]
+        )
+        total = company_total(
+            key, row["lines"], own, row["units"], correlation, settings.simulation.seed
+        )
+        mean = float(total.sample.mean()) if row["has_mean"] else np.nan
+        out.add(
+            "backtest_companies",
+            dataset=np.array(key[0]),
+            company=np.array(key[1]),
+            valuation_year=year,
+            method=method,
+            lines=len(own),
+            premium=(row["premium"] or np.nan) / total.unit,
+            amount_unit=total.unit,
+            in_panel=row["in_panel"],
+            **scores(total.sample, mean, row["actual"] / total.unit),
+        )
+    run.store(out)
 
 
 def summarise_scores(run: Run) -> None:

@@ -39,7 +39,5 @@ def _previous_runs(session: Session) -> dict[int, Previous]:
         group by all
         """
     )
-    runs = [
-        (Previous(run_id, Settings.model_validate_json(text)), ids) for run_id, text, ids in rows
-    ]
+    runs = [(Previous(run_id, Settings.restored(text)), ids) for run_id, text, ids in rows]
     return {segment_id: previous for previous, ids in runs for segment_id in ids}

@@ -12,6 +12,7 @@ from warehouse.records.results import Results
 
 FEWEST_COMPANIES, FEWEST_YEARS, ENOUGH_YEARS = 5, 8, 20
 FIRST_WINDOW = 5  # years in the first of the growing windows for the sigma link
+SIZE_GAP = 0.1
 
 Line = tuple[str, str]
 
@@ -25,12 +26,14 @@ def model_line(out: Results, line: Line, rows: pl.DataFrame, settings: Settings)
     years = rows["origin_year"].to_numpy()
     fits = [industry.fit_year(floats(ratios)) for ratios in rows["ratios"]]
     mu, sigma = floats([fit.mu for fit in fits]), floats([fit.sigma for fit in fits])
+    weighted = floats(rows["weighted_ratio"])
     # The series is the latest unbroken run of years.
     first = int(np.flatnonzero(np.diff(years) > 1).max(initial=-1)) + 1
     forecast_mu, percentile = np.full((2, len(years)), np.nan)
     if len(years) - first >= FEWEST_YEARS and np.ptp(np.abs(mu)) > 0:
         link = industry.fit_link(mu, sigma)
-        model = _forecast(out, line, mu[first:], link, int(years[-1]), settings)
+        adjustment = _size_adjustment(out, line, mu, sigma, weighted)
+        model = _forecast(out, line, mu[first:], link, adjustment, int(years[-1]), settings)
         past = industry.hindcast(mu[first:], model, settings.industry.horizon)
         tested = slice(len(years) - len(past[0]), None)
         forecast_mu[tested], percentile[tested] = past
@@ -50,6 +53,7 @@ def model_line(out: Results, line: Line, rows: pl.DataFrame, settings: Settings)
             sigma_slope=link.slope if enough else None,
             forecast_mu=forecast_mu[place],
             percentile=percentile[place],
+            weighted_ratio=weighted[place],
             **vars(fit),
             **keys,
         )
@@ -60,11 +64,28 @@ def model_line(out: Results, line: Line, rows: pl.DataFrame, settings: Settings)
         out.flag(line, "industry_not_lognormal", "warning", message, "booked", "industry")
 
 
+def _size_adjustment(
+    out: Results, line: Line, mu: Floats, sigma: Floats, weighted: Floats
+) -> float:
+    """The paper's industry ratio counts every writer alike, which holds only if sizes are alike."""
+    adjustment = float(np.exp(np.mean(np.log(weighted) - mu - sigma**2 / 2)))
+    if abs(np.log(adjustment)) < SIZE_GAP:
+        return 1.0
+    message = (
+        f"Taken together, its writers' error ratios ran from {weighted.min():.2f} to "
+        f"{weighted.max():.2f}: {adjustment:.2f} times the lognormal mean, in which small, erratic "
+        "writers count as much as large ones. The industry's forecast is multiplied by that."
+    )
+    out.flag(line, "industry_small_writers", "warning", message, "booked", "industry")
+    return adjustment
+
+
 def _forecast(
     out: Results,
     line: Line,
     mu: Floats,
     link: industry.SigmaLink,
+    adjustment: float,
     last_year: int,
     settings: Settings,
 ) -> autoregression.AR2:
@@ -83,6 +104,7 @@ def _forecast(
         sigma_slope=link.slope,
         direct_lag4=direct[0],
         direct_lag5=direct[1],
+        size_adjustment=adjustment,
         **vars(model),
         **keys,
     )
@@ -97,9 +119,9 @@ def _forecast(
             origin_year=year,
             probability=probabilities,
             mu=cone.mu,
-            error_ratio=cone.industry_ratio,
+            error_ratio=cone.industry_ratio * adjustment,
             company_error_ratio=cone.company_ratio,
-            mean_error_ratio=cone.mean_ratio,
+            mean_error_ratio=cone.mean_ratio * adjustment,
             **keys,
         )
     return model

@@ -7,13 +7,15 @@ from functools import cached_property
 
 import numpy as np
 
-from analytics.arrays import CannotValue
+from analytics.arrays import CannotValue, latest
 from analytics.calibrated import model
-from analytics.calibrated.hindsight import Reference
+from analytics.calibrated.hindsight import YEARS, Reference
 from flows.settings.model import Settings
 from warehouse.errors import ReservingError, suggestion
 from warehouse.records.batch import LOSSES, Batch
 from warehouse.records.reference import ReferenceData, bundled_reference
+
+EVERYTHING = (*LOSSES, "premium")
 
 
 @dataclass(frozen=True)
@@ -21,71 +23,114 @@ class Borrowing:
     """What one segment takes from the reference data."""
 
     calibration: model.Calibration
-    line: str
-    line_code: int
+    lines: list[str]  # the reference's, in the order of their codes
+    line: str | None  # None if the segment names none of them
     measures: tuple[str, ...]  # that both it and the reference hold
+    saw_its_future: bool  # it is in the reference, whose later years had to be used
 
 
-class Lender:
-    """Calibrates once for each valuation year and set of measures, when first asked."""
+class Library:
+    """Reference data, and the calibrations learnt from them so far."""
 
-    def __init__(
-        self, settings: Settings, read: Callable[[], ReferenceData] = bundled_reference
-    ) -> None:
-        self._settings, self._read = settings, read
+    def __init__(self, read: Callable[[], ReferenceData]) -> None:
+        self._read = read
+        self._references: dict[tuple[str, ...], Reference] = {}
         self._learnt: dict[tuple[int, tuple[str, ...]], model.Calibration | str] = {}
 
     @cached_property
-    def _data(self) -> ReferenceData:
+    def data(self) -> ReferenceData:
         return self._read()
 
     @cached_property
-    def _lines(self) -> list[str]:
-        return sorted(set(self._data.lines))
+    def lines(self) -> list[str]:
+        return sorted(set(self.data.lines))
+
+    def calibration(self, known: date, measures: tuple[str, ...]) -> model.Calibration | str:
+        """As of the last year end on or before `known`; or the reason why there is none."""
+        data = self.data
+        year_end = known.year if known == date.max else (known + timedelta(days=1)).year - 1
+        now = int(np.clip(year_end - data.first_year, 0, data.premium.shape[1] + YEARS))
+        if measures not in self._references:
+            self._references[measures] = Reference(
+                {m: cells for m, cells in data.triangles.items() if m in measures},
+                data.premium if "premium" in measures else None,
+                np.searchsorted(self.lines, data.lines),
+                np.unique(data.companies, return_inverse=True)[1],
+            )
+        if (now, measures) not in self._learnt:
+            try:
+                self._learnt[now, measures] = model.calibrate(self._references[measures], now)
+            except CannotValue as reason:
+                self._learnt[now, measures] = str(reason)
+        return self._learnt[now, measures]
+
+
+BUNDLED = Library(bundled_reference)
+
+
+class Lender:
+    """A `blind` one, for the back-test, lends only what was known at each valuation date.
+
+    Otherwise only the reference's own segments are so limited, as their outcomes are in it.
+    """
+
+    def __init__(
+        self, settings: Settings, library: Library = BUNDLED, *, blind: bool = False
+    ) -> None:
+        self._settings, self._library, self._blind = settings, library, blind
 
     def borrowings(self, batch: Batch) -> list[Borrowing | str]:
         """For each segment, what it borrows, or the reason why it cannot."""
         return [self._borrowing(batch, row) for row in range(len(batch.segments))]
 
+    def correlation(self, valued: date, dataset: str, *, is_schedule_p: bool) -> tuple[float, str]:
+        """Between a company's lines, with where it comes from unless the user set it."""
+        if self._settings.company.correlation is not None:
+            return self._settings.company.correlation, ""
+        learnt = self._calibration(valued, EVERYTHING, dataset, is_schedule_p)[0]
+        if isinstance(learnt, str) or np.isnan(learnt.correlation):
+            return 1.0, "since the reference data cannot show it at this date"
+        return learnt.correlation, "as in the reference companies' past errors"
+
     def _borrowing(self, batch: Batch, row: int) -> Borrowing | str:
-        segment = batch.segments[row]
+        segment, lines = batch.segments[row], self._library.lines
         named = self._settings.for_segment(*segment.key).section(self._settings.calibration).line
-        line = named or segment.line
-        if line not in self._lines:
-            if named:
-                raise ReservingError(
-                    f'calibration.line: "{named}" is no reference line. '
-                    f"{suggestion(named, self._lines)}"
-                )
-            return (
-                "it has no line to borrow from; set calibration.line to one of "
-                f"{', '.join(self._lines[:8])}"
+        if named and named not in lines:
+            raise ReservingError(
+                f'calibration.line: "{named}" is no reference line. {suggestion(named, lines)}'
             )
         if "paid" not in batch.triangles:
             return "it needs paid data"
-        measures = tuple(m for m in batch.losses if m in self._data.triangles)
+        measures = tuple(
+            name
+            for name in batch.losses
+            if name in self._library.data.triangles and _stands_beside_paid(batch, row, name)
+        )
         if not np.isnan(batch.premium[row]).all():
             measures += ("premium",)
-        learnt = self.calibration(batch.valuations[-1], measures)
+        learnt, saw_its_future = self._calibration(
+            batch.valuations[-1], measures, segment.dataset, segment.is_schedule_p
+        )
         if isinstance(learnt, str):
             return learnt
-        return Borrowing(learnt, line, self._lines.index(line), measures)
+        line = named or (segment.line if segment.line in lines else None)
+        return Borrowing(learnt, lines, line, measures, saw_its_future)
 
-    def calibration(
-        self, valuation: date, measures: tuple[str, ...] = (*LOSSES, "premium")
-    ) -> model.Calibration | str:
-        """As of the last year end on or before `valuation`; or the reason why there is none."""
-        data = self._data
-        now = (valuation + timedelta(days=1)).year - 1 - data.first_year
-        if (now, measures) not in self._learnt:
-            reference = Reference(
-                {m: cells for m, cells in data.triangles.items() if m in measures},
-                data.premium if "premium" in measures else None,
-                np.searchsorted(self._lines, data.lines),
-                np.unique(data.companies, return_inverse=True)[1],
-            )
-            try:
-                self._learnt[now, measures] = model.calibrate(reference, max(now, 0))
-            except CannotValue as reason:
-                self._learnt[now, measures] = str(reason)
-        return self._learnt[now, measures]
+    def _calibration(
+        self, valued: date, measures: tuple[str, ...], dataset: str, is_schedule_p: bool
+    ) -> tuple[model.Calibration | str, bool]:
+        source = self._settings.reference.dataset
+        inside = is_schedule_p if source is None else dataset == source
+        if self._blind or inside:
+            learnt = self._library.calibration(valued, measures)
+            if self._blind or not isinstance(learnt, str):
+                return learnt, False
+        return self._library.calibration(date.max, measures), inside
+
+
+def _stands_beside_paid(batch: Batch, row: int, measure: str) -> bool:
+    """It has every origin that paid has, and is not a column of zeros beside real payments."""
+    own, paid = (batch.triangles[name][[row]] for name in (measure, "paid"))
+    if (np.isnan(latest(own)) != np.isnan(latest(paid))).any():
+        return False
+    return bool((np.abs(own) > 0).any() or not (np.abs(paid) > 0).any())

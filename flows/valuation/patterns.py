@@ -75,7 +75,7 @@ def select_pattern(v: Valuation, measure: str, cells: Floats, *, adjusted: bool 
 def _pattern(
     v: Valuation, measure: str, cells: Floats, origin: date | None, adjusted: bool
 ) -> Pattern:
-    links, kept = Links.of(cells), _kept_ratios(v, measure)
+    links, kept = Links.of(cells), kept_ratios(v, measure)
     default = v.settings.factors.average
     names = np.array([choices.one("average", origin, measure) or default for choices in v.choices])
     factors, count = np.empty((2, *links.count.shape))
@@ -101,7 +101,7 @@ def _average(v: Valuation, name: str, links: Links, kept: Bools | None = None) -
     return named_average(name, links, v.settings.factors.window, v.settings.factors.drop, kept)
 
 
-def _kept_ratios(v: Valuation, measure: str) -> Bools:
+def kept_ratios(v: Valuation, measure: str) -> Bools:
     kept = np.ones((len(v.ids), len(v.batch.origins), len(v.batch.ages) - 1), dtype=bool)
     for row, choices in enumerate(v.choices):
         for place, origin in enumerate(v.batch.origins if choices.selections else ()):

@@ -19,7 +19,8 @@ def expect_payments(v: Valuation, patterns: dict[str, Pattern], selected: Select
     ahead = np.arange(len(ages)) >= latest_age(v.batch.triangles["paid"])[..., None]
     shares = divide(rises * ahead, (rises * ahead).sum(axis=2, keepdims=True))
     shares = np.where(np.isnan(shares), np.arange(len(ages)) == len(ages) - 1, shares)
-    amounts = shares * (selected.ultimates - v.current["paid"])[..., None]
+    amounts = shares * (selected.ultimates - selected.carried - v.current["paid"])[..., None]
+    amounts[..., -1] += selected.carried
     v.out.add(
         "payments",
         np.abs(amounts) > 0,

@@ -4,15 +4,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analytics.arrays import Bools, Floats
+from analytics.arrays import Bools, Floats, latest_age
+from analytics.distributions import midpoints
 from analytics.scoring import crps, percentile_of
 from flows.valuation.distributions.catalogue import distribution_methods
-from flows.valuation.distributions.method import attempts
+from flows.valuation.distributions.method import Forecast, Method, attempts
 from flows.valuation.job import Job
 from flows.valuation.patterns import develop
-from flows.valuation.ultimates import select_ultimates
+from flows.valuation.ultimates import Selected, select_ultimates
 from flows.valuation.workings import Valuation
-from warehouse.records.results import Results
+from warehouse.records.results import DrawSet, Results
+
+MATURE_MONTHS = 120  # from which a reported or booked ultimate may be scored against payments
+AROUND_SELECTED = ("selected", "collective_risk")
 
 
 @dataclass(frozen=True)
@@ -23,40 +27,89 @@ class PastJob:
 
 
 def score_batch(past: PastJob) -> Results:
-    """Forecast as a refresh does, but keep only the scores, and the reasons for having none."""
+    """Forecast as a refresh does, but keep only the scores, and the reasons for having none.
+
+    The draws of the first of `summary.methods` come back too, for company totals.
+    """
     v = Valuation(past.job.batch, past.job.settings)
+    v.probabilities = midpoints(1000)  # so that an origin's percentiles can stand for its draws
     if v.can_project():
         _score(v, past)
-    v.out.keep_only("backtest", {"not_valued", "no_losses", "method_failed"}, f"At {past.year}: ")
+    reasons = {"not_valued", "no_losses", "method_failed"}
+    v.out.keep_only({"backtest", "backtest_origins"}, reasons, f"At {past.year}: ")
     return v.out
 
 
 def _score(v: Valuation, past: PastJob) -> None:
     patterns = develop(v)
-    methods = distribution_methods(v, past.job, patterns, select_ultimates(v, patterns))
+    selected = select_ultimates(v, patterns)
+    methods = distribution_methods(v, past.job, patterns, selected)
     held = v.held("paid")
-    actuals = np.where(held, past.outcomes - v.current["paid"], 0.0).sum(axis=1)
-    premium, panel = np.where(held, v.batch.premium, 0.0).sum(axis=1), _in_panel(v)
+    by_origin = np.where(held, past.outcomes - v.current["paid"], 0.0)
+    actuals, panel = by_origin.sum(axis=1), _in_panel(v)
+    premium = np.where(held, v.batch.premium, 0.0).sum(axis=1)
     v.out.skip(v.ids[np.isnan(actuals)], "backtest", "a paid cell at the last age is missing")
     for row in map(int, np.flatnonzero(~np.isnan(actuals))):
-        for method, forecast in attempts(v, methods, row):
-            # The score of a distribution with a log-t tail is infinite, like its mean.
-            score = np.nan if np.isnan(forecast.total.mean) else crps(forecast.sample, actuals[row])
+        for method, forecast in attempts(v, _comparable(v, row, methods, selected), row):
+            keys = {"segment_id": v.ids[row], "valuation_year": past.year}
+            labels = {"measure": method.measure, "method": method.name}
             v.out.add(
                 "backtest",
-                segment_id=v.ids[row],
-                valuation_year=past.year,
                 horizon_months=v.batch.ages[-1],
-                measure=method.measure,
-                method=method.name,
-                mean=forecast.total.mean,
                 sd=forecast.total.sd,
-                actual=actuals[row],
-                percentile=percentile_of(forecast.sample, actuals[row]),
-                crps=score,
                 premium=premium[row],
                 in_panel=panel[row],
+                amount_unit=v.unit(row),
+                **scores(forecast.sample, float(forecast.total.mean), actuals[row]),
+                **keys,
+                **labels,
             )
+            _score_origins(v, row, forecast, by_origin[row], keys | labels)
+            if (method.measure, method.name) == ("paid", v.settings.summary.methods[0]):
+                draws = np.clip(forecast.sample, -1e38, 1e38).astype(np.float32)
+                v.out.draw_sets.append(DrawSet(int(v.ids[row]), "paid", method.name, True, draws))
+
+
+def scores(sample: Floats, mean: float, actual: float) -> dict[str, float]:
+    """The score of a distribution with a log-t tail is infinite, like its mean."""
+    return {
+        "mean": mean,
+        "actual": actual,
+        "percentile": percentile_of(sample, actual),
+        "crps": np.nan if np.isnan(mean) else crps(sample, actual),
+    }
+
+
+def _score_origins(
+    v: Valuation, row: int, forecast: Forecast, actuals: Floats, keys: dict[str, object]
+) -> None:
+    ages, each = v.batch.ages[latest_age(v.batch.triangles["paid"][row])], forecast.by_origin
+    known = np.isfinite(each.percentiles).all(axis=1)
+    places = np.flatnonzero((ages < v.batch.ages[-1]) & known)
+    found = [scores(each.percentiles[p], each.mean[p], actuals[p]) for p in places]
+    if found:
+        columns = {name: np.array([one[name] for one in found]) for name in found[0]}
+        columns |= {"origin": v.batch.origin_dates[places], "age_months": ages[places]}
+        v.out.add("backtest_origins", True, **columns, **keys)
+
+
+def _comparable(v: Valuation, row: int, methods: list[Method], selected: Selected) -> list[Method]:
+    """At a young age a reported or booked ultimate holds much that is not yet due to be paid."""
+    if v.batch.ages[-1] >= MATURE_MONTHS:
+        return methods
+    kept = []
+    for method in methods:
+        if method.measure == "paid" and (
+            method.name not in AROUND_SELECTED or selected.from_paid_alone[row]
+        ):
+            kept.append(method)
+            continue
+        reason = (
+            f"it rests on reported or booked losses, which payments to {v.batch.ages[-1]} months "
+            "cannot test"
+        )
+        v.out.skip(v.ids[row], method.name, reason, method.measure, expected=True)
+    return kept
 
 
 def _in_panel(v: Valuation) -> Bools:

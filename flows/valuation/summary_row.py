@@ -2,12 +2,14 @@
 
 import numpy as np
 
-from analytics.arrays import Floats, floats
+from analytics.arrays import floats
 from analytics.distributions import sample_percentiles
 from analytics.scoring import probability_at_most
 from analytics.tails import booked_tail
 from flows.valuation.distributions.method import Forecast, Method, attempts, publish
 from flows.valuation.patterns import Pattern
+from flows.valuation.reasonableness import check_headline
+from flows.valuation.ultimates import Selected
 from flows.valuation.workings import Valuation
 from warehouse.records.results import DrawSet
 
@@ -15,45 +17,68 @@ LEVELS = {"p50": 0.5, "p75": 0.75, "p90": 0.9, "p95": 0.95, "p99": 0.99, "p99_5"
 
 
 def publish_distributions(
-    v: Valuation, methods: list[Method], patterns: dict[str, Pattern]
+    v: Valuation, methods: list[Method], patterns: dict[str, Pattern], selected: Selected
 ) -> None:
-    order: list[str] = list(v.settings.summary.methods)
-    measure = v.batch.losses[0]
+    first, measure = v.settings.summary.methods[0], v.batch.losses[0]
     if measure != "paid":
         message = f"There are no paid data, so distributions are of ultimate less {measure}."
         v.out.flag(v.ids, "no_paid_data", "warning", message)
     for row in range(len(v.ids)):
         found = list(attempts(v, methods, row))
-        ranked = sorted(
-            (pair for pair in found if pair[0].name in order),
-            key=lambda pair: (v.batch.losses.index(pair[0].measure), order.index(pair[0].name)),
-        )
-        head = ranked[0][0] if ranked else None
+        headline = headline_of(v, found)
         for method, forecast in found:
             publish(v, row, method, forecast)
-            if forecast.simulated or method is head:
+            if forecast.simulated or (headline and method is headline[0]):
                 with np.errstate(over="ignore"):
                     draws = forecast.sample.astype(np.float32)
                 labels = int(v.ids[row]), method.measure, method.name
                 v.out.draw_sets.append(DrawSet(*labels, forecast.simulated, draws))
-        if head is None:
+        if headline is None:
             message = "No method of summary.methods can value it, so it has no summary."
             v.flag(row, "no_summary", "warning", message)
             continue
-        if head.name != order[0]:
-            message = f"The summary falls back from {order[0]} to {head.name}."
+        head, forecast = headline
+        if head.name != first:
+            message = f"The summary falls back from {first} to {head.name}."
             if head.name in ("mack", "bootstrap"):
                 message += " On Schedule P that method's ranges are too narrow."
-            v.flag(row, "summary_fallback", "warning", message, head.measure, head.name)
-        _summarise(v, row, head, ranked[0][1], patterns[head.measure])
+            middle = float(np.median(forecast.sample))
+            v.flag(row, "summary_fallback", "warning", message, head.measure, head.name, middle)
+        _summarise(v, row, head, forecast, patterns, selected)
+
+
+def headline_of(
+    v: Valuation, found: list[tuple[Method, Forecast]]
+) -> tuple[Method, Forecast] | None:
+    order: list[str] = list(v.settings.summary.methods)
+    return min(
+        (pair for pair in found if pair[0].name in order),
+        key=lambda pair: (v.batch.losses.index(pair[0].measure), order.index(pair[0].name)),
+        default=None,
+    )
 
 
 def _summarise(
-    v: Valuation, row: int, method: Method, forecast: Forecast, pattern: Pattern
+    v: Valuation,
+    row: int,
+    method: Method,
+    forecast: Forecast,
+    patterns: dict[str, Pattern],
+    selected: Selected,
 ) -> None:
     levels = sample_percentiles(np.sort(forecast.sample), floats(list(LEVELS.values())))
     published = dict(zip(v.probabilities, forecast.total.percentiles, strict=True))
-    booked, comparable = _booked(v, row, method.measure, pattern.tail)
+    reaches, first = forecast.reaches or method.measure, v.batch.losses[0]
+    booked, comparable = _booked(v, row, reaches, patterns[reaches].tail[row])
+    held = v.held(first)[row]
+    chosen = float((selected.ultimates[row] - v.current[first][row])[held].sum())
+    covered = chosen - (selected.carried[row, held].sum() if reaches == "paid" else 0)
+    if v.net_of(method.measure) != first:
+        covered = np.nan
+
+    def chance(amount: float) -> float | None:
+        return None if np.isnan(amount) else probability_at_most(forecast.sample, amount)
+
     v.out.add(
         "summaries",
         segment_id=v.ids[row],
@@ -63,23 +88,24 @@ def _summarise(
         sd=forecast.total.sd,
         booked_reserve=booked,
         comparable_booked_reserve=comparable,
-        booked_probability=(
-            None if np.isnan(comparable) else probability_at_most(forecast.sample, comparable)
-        ),
+        booked_probability=chance(comparable),
+        selected_reserve=chosen,
+        selected_probability=chance(covered),
         **{
             name: published.get(p, level)
             for (name, p), level in zip(LEVELS.items(), levels, strict=True)
         },
     )
+    check_headline(v, row, method, forecast, covered)
 
 
-def _booked(v: Valuation, row: int, measure: str, tail: Floats) -> tuple[float, float]:
-    """The booked reserve, and the part of it that a distribution with no tail covers."""
+def _booked(v: Valuation, row: int, measure: str, tail: float) -> tuple[float, float]:
+    """The booked reserve, and the part of it that stays within `measure`'s last age and tail."""
     if "booked" not in v.current or v.net_of(measure) == "booked":
         return np.nan, np.nan
     held, cells = v.held(measure)[row], v.batch.triangles
     ultimate, less = (float(v.current[m][row, held].sum()) for m in ("booked", v.net_of(measure)))
-    if tail[row] != 1:
+    if tail != 1:
         return ultimate - less, ultimate - less
     most = v.settings.tail.maximum
     implied = np.nan_to_num(booked_tail(cells[measure][[row]], cells["booked"][[row]])[0], nan=1.0)

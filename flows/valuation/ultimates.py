@@ -13,6 +13,7 @@ from analytics.projections import (
     select,
     trend_index,
 )
+from flows.valuation.case_reserves import case_reserves_left_out
 from flows.valuation.count_projections import count_projections, ultimate_counts
 from flows.valuation.patterns import Pattern, complete
 from flows.valuation.workings import Valuation
@@ -27,6 +28,8 @@ class Selected:
     ultimates: Floats
     variances: Floats  # among the methods
     counts: Floats | None  # ultimate claim counts
+    carried: Floats  # the part that only the case reserves at the last age put there
+    from_paid_alone: Bools  # (segments,)
 
 
 def select_ultimates(v: Valuation, patterns: dict[str, Pattern]) -> Selected:
@@ -44,7 +47,8 @@ def select_ultimates(v: Valuation, patterns: dict[str, Pattern]) -> Selected:
         found[name] = complete(v, measure, method, ultimates)
 
     measure = v.batch.losses[0]
-    selection = select(np.stack(list(found.values())), _weights(v, patterns, found))
+    lifts = case_reserves_left_out(v, patterns, found)
+    selection = select(np.stack(list(found.values())) + lifts, _weights(v, patterns, found))
     picked = v.chosen("ultimate")
     ultimates = np.where(np.isnan(picked), selection.ultimates, picked)
     broken = np.asarray((v.held(measure) & np.isnan(ultimates)).any(axis=1))
@@ -53,12 +57,18 @@ def select_ultimates(v: Valuation, patterns: dict[str, Pattern]) -> Selected:
 
     weights = np.where(np.isnan(picked), selection.weights, 0.0)
     weights = np.where(np.isnan(ultimates), np.nan, weights)
-    rows = [*zip(found.items(), weights, strict=True), ((f"{measure}_selected", ultimates), None)]
-    for (name, values), weight in rows:
+    for (name, values), weight in zip(found.items(), weights, strict=True):
         own, _, method = name.partition("_")
         labels = {"measure": own, "method": method, "average": "selected"}
         v.add_by_origin("ultimates", ~np.isnan(values), ultimate=values, weight=weight, **labels)
-    return Selected(ultimates, selection.variances, counts)
+    carried = (weights * lifts).sum(axis=0)
+    labels = {"measure": measure, "method": "selected", "average": "selected"}
+    v.add_by_origin(
+        "ultimates", ~np.isnan(ultimates), ultimate=ultimates, carried=carried, **labels
+    )
+    others = weights[[not name.startswith("paid_") for name in found]]
+    alone = np.asarray(~(others > 0).any(axis=(0, 2)))
+    return Selected(ultimates, selection.variances, counts, carried, alone)
 
 
 def _from_premium(

@@ -4,6 +4,7 @@ from flows.valuation.distributions.catalogue import distribution_methods
 from flows.valuation.job import Job
 from flows.valuation.patterns import develop
 from flows.valuation.payments import expect_payments
+from flows.valuation.reasonableness import check_selection
 from flows.valuation.revaluation import revalue
 from flows.valuation.summary_row import publish_distributions
 from flows.valuation.ultimates import select_ultimates
@@ -16,7 +17,9 @@ def value_batch(job: Job) -> Results:
     if v.can_project():
         patterns = develop(v)
         selected = select_ultimates(v, patterns)
-        publish_distributions(v, distribution_methods(v, job, patterns, selected), patterns)
+        check_selection(v, patterns, selected)
+        methods = distribution_methods(v, job, patterns, selected)
+        publish_distributions(v, methods, patterns, selected)
         expect_payments(v, patterns, selected)
         revalue(v, job.previous)
     return v.out

@@ -85,6 +85,9 @@ class Valuation:
     def rng(self, index: int, *purpose: str) -> np.random.Generator:
         return generator(self.settings.simulation.seed, *self.batch.segments[index].key, *purpose)
 
+    def unit(self, row: int) -> float:
+        return self.choices[row].amount_unit(is_schedule_p=self.batch.segments[row].is_schedule_p)
+
     def chosen(self, name: str) -> Floats:
         """A number selected by segment or origin, (segments, origins); NaN where none is."""
         values = np.full((len(self.ids), len(self.batch.origins)), np.nan)
@@ -105,5 +108,6 @@ class Valuation:
         message: str,
         measure: str | None = None,
         method: str | None = None,
+        amount: float | None = None,
     ) -> None:
-        self.out.flag(self.ids[where], check, severity, message, measure, method)
+        self.out.flag(self.ids[where], check, severity, message, measure, method, amount)

@@ -18,5 +18,5 @@ select
     percentiles
 from mart.backtest_summary
 join curves using (method, measure)
-where measure = 'paid' and method not like 'lognormal\_%' escape '\'
+where measure = 'paid' and method <> 'selected' and method not like 'lognormal\_%' escape '\'
 order by ks

@@ -6,6 +6,7 @@ with curves as (
         list(reserve order by probability) as reserve
     from mart.reserve_percentiles
     where method not like 'lognormal\_%' escape '\'
+        and (method <> 'selected' or 'selected' in (select method from mart.reserve_summary))
     group by all
 ),
 factors as (
@@ -42,4 +43,4 @@ select
 from mart.reserve_summary as summary
 left join findings using (dataset, company, line)
 where ($company::varchar is null or company = $company)
-order by dataset, p50 desc, company, line
+order by dataset, p50 * coalesce(amount_unit, 1) desc, company, line

@@ -1,6 +1,6 @@
 -- One row for each dataset, line and mature accident year: its largest writers' error ratios.
 with writers as (
-    select dataset, line, company, year(origin) as origin_year, booked / original_booked as ratio
+    select dataset, line, company, year(origin) as origin_year, booked, original_booked
     from origins
     join core.segments using (segment_id)
     where origin_months = 12 and age_months >= $mature_months
@@ -10,6 +10,9 @@ with writers as (
         <= $companies
         and premium >= $least_share * sum(premium) over (partition by dataset, line, origin_year)
 )
-select dataset, line, origin_year, list(ratio order by company) as ratios
+select
+    dataset, line, origin_year,
+    list(booked / original_booked order by company) as ratios,
+    sum(booked order by company) / sum(original_booked order by company) as weighted_ratio
 from writers
 group by all

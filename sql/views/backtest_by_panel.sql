@@ -4,6 +4,7 @@
 select
     run_id,
     dataset, try_cast(label as boolean) as in_panel, method, measure, triangles, ks, coverage_90,
-    above_99_5, below_0_5, crps_per_premium
+    above_99_5, below_0_5, crps_per_premium,
+    crps_over_mack, steady_crps_over_mack, mean_over_actual
 from results.backtest_scores
 where breakdown = 'panel'

@@ -2,6 +2,7 @@
 -- @run: backtest
 select
     run_id,
-    population, method, measure, triangles, ks, coverage_90, above_99_5, below_0_5, crps_per_premium
+    population, method, measure, triangles, ks, coverage_90, above_99_5, below_0_5, crps_per_premium,
+    crps_over_mack, steady_crps_over_mack, mean_over_actual
 from results.backtest_scores
 where breakdown = 'all'

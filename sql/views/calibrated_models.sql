@@ -1,13 +1,13 @@
 -- One row for each segment with a calibrated distribution: reserve = centre + scale * error, before
 -- any tail.
 -- reference_line: The line whose development pattern was borrowed.
--- error_group: The kind of triangle whose past errors give the shape.
+-- error_group: The band of past errors nearest to it: steady, middling, volatile, lumpy or dormant.
 -- centre: The weighted estimates.
 -- scale: The unit in which errors are measured.
--- cycle_shift: The mean, in scales, of the error that a line's companies share.
--- shared_sd: The standard deviation, in scales, of the error that a line's companies share.
--- group_errors: The past errors behind the shape.
--- all_errors: The past errors in all groups.
+-- cycle_shift: 0, but for runs of format version 8: the mean of a separate, shared error.
+-- shared_sd: 0, but for those runs: that error's standard deviation.
+-- group_errors: The past errors in that band.
+-- all_errors: The past errors in all bands.
 select
     run_id, dataset, company, company_name, line,
     reference_line, error_group, centre, scale, cycle_shift, shared_sd, group_errors, all_errors

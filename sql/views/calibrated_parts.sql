@@ -1,5 +1,6 @@
 -- One row for each segment and part of its calibrated distribution, before any tail.
--- role: centre parts are weighted and added; scale parts are weighted and added in squares.
+-- role: centre parts are weighted and added; scale parts are weighted and added in squares;
+--   width parts are weighted and added, which gives the log of the weight of the scale part `size`.
 -- part: The estimate, or the source of uncertainty.
 -- amount: Its size for this segment.
 -- weight: Its weight, learnt from past errors.

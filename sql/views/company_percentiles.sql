@@ -4,7 +4,9 @@
 -- diversification: The undiversified reserve less the reserve.
 -- correlation: Between any two lines, in a Gaussian copula. NULL for a single line.
 -- lines: The lines added.
--- lines_left_out: Lines that have losses but no headline distribution.
+-- lines_left_out: Lines that have losses but no headline distribution, or one that is net of
+--   another measure.
+-- amount_unit: The currency in one unit of the amounts: the smallest unit among the lines.
 with names as (
     select dataset, company, min(company_name) as company_name
     from core.segments
@@ -13,6 +15,6 @@ with names as (
 select
     run_id, dataset, company, company_name, probability, reserve, tvar, undiversified_reserve,
     undiversified_reserve - reserve as diversification,
-    mean, correlation, lines, lines_left_out
+    mean, correlation, lines, lines_left_out, amount_unit
 from results.company_percentiles
 join names using (dataset, company)

@@ -6,11 +6,15 @@
 -- check_name: The kind of finding.
 -- severity: info, warning or error.
 -- message: What was found.
+-- amount: The money that it puts in doubt, where that can be said.
+-- follows_from: For a repeat or a consequence of another finding on the segment, that finding's
+--   name. Only that one is a warning.
 select
     run_id,
     coalesce(segments.dataset, findings.dataset) as dataset,
     company, company_name,
     coalesce(segments.line, findings.line) as line,
-    measure, method, check_name, severity, message
+    measure, method, check_name, severity, message, amount, amount_unit, follows_from
 from results.findings
 left join core.segments using (segment_id)
+left join results.valuations using (run_id, segment_id)

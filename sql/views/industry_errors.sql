@@ -9,8 +9,9 @@
 -- sigma_intercept: a in sigma = a + b abs(mu), fitted to the years up to this one. NULL before
 --   five.
 -- sigma_slope: b in the same fit.
+-- weighted_ratio: The error ratio of these companies taken together.
 select
     run_id,
     dataset, line, origin_year, companies, mean_ratio, sd_ratio, mu, sigma, ks_p_value,
-    sigma_intercept, sigma_slope
+    sigma_intercept, sigma_slope, weighted_ratio
 from results.industry_errors

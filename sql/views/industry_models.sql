@@ -8,8 +8,10 @@
 -- sigma_slope: b in the same.
 -- direct_lag4: The weight of mu four years back, in the direct model.
 -- direct_lag5: The weight of mu five years back, in the same.
+-- size_adjustment: What the industry's forecast ratio is multiplied by; 1 unless small writers have
+--   drawn the lognormal mean away from the weighted ratio.
 select
     run_id,
     dataset, line, years, ar1, ar2, constant, residual_sd, sigma_intercept, sigma_slope,
-    direct_lag4, direct_lag5
+    direct_lag4, direct_lag5, size_adjustment
 from results.industry_models

@@ -6,13 +6,17 @@
 -- p99: The 99th percentile.
 -- p99_5: The 99.5th percentile.
 -- booked_reserve: Booked losses less paid. NULL where there are no booked data.
--- comparable_booked_reserve: The booked reserve, less the part that falls past the last age when
---   the run has no tail.
+-- comparable_booked_reserve: The booked reserve, less the part that the headline does not reach
+--   when the run has no tail.
 -- booked_probability: The chance that the comparable booked reserve suffices.
+-- selected_reserve: The selected ultimate less paid; less reported where there are no paid data.
+-- selected_probability: The chance that it suffices. Against a headline that stops at the last age,
+--   the case reserves that stand there are first taken out.
 select
     run_id, dataset, company, company_name, line,
     valuation_date, measure, method, mean, sd, p50, p75, p90, p95, p99, p99_5,
-    booked_reserve, comparable_booked_reserve, booked_probability
+    booked_reserve, comparable_booked_reserve, booked_probability,
+    selected_reserve, selected_probability, amount_unit
 from results.summaries
 join results.valuations using (run_id, segment_id)
 join core.segments using (segment_id)

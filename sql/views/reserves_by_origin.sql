@@ -1,12 +1,15 @@
 -- One row for each segment, measure, point method, average and origin.
 -- reserve: Ultimate less paid. NULL where there are no paid data.
 -- weight: This projection's share of the selected ultimate. NULL for one that is no candidate.
+-- carried_case_reserve: What the selected ultimate holds beyond its weighted projections, for case
+--   reserves at the last age when no tail is set. NULL for other methods.
 select
     run_id, dataset, company, company_name, line,
     measure, method, average, year(origin) as origin_year, origin, ultimate,
     ultimate - paid as reserve,
     ultimate - reported as ibnr,
-    weight
+    weight,
+    carried as carried_case_reserve
 from results.ultimates
 join results.origins using (run_id, segment_id, origin)
 join core.segments using (segment_id)

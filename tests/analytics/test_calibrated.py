@@ -2,10 +2,10 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from analytics.calibrated.cycle import shared_error
 
 from analytics.arrays import CannotValue
 from analytics.calibrated import model
-from analytics.calibrated.cycle import shared_error
 from analytics.calibrated.evidence import gather
 from analytics.calibrated.hindsight import Reference
 from analytics.calibrated.peers import Pattern

@@ -1,15 +1,19 @@
 """What the mart holds."""
 
+import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import duckdb
 
 from warehouse.errors import ReservingError
 from warehouse.reader import reading
 from warehouse.sql_files import sql_files
+from warehouse.views import views_digest
+from warehouse.writer import writing
 
 
 @dataclass(frozen=True)
@@ -21,13 +25,24 @@ class View:
 
 @contextmanager
 def published(database: Path) -> Iterator[duckdb.DuckDBPyConnection]:
-    """A reader of a warehouse that has results."""
+    """A reader of a warehouse that has results, with this release's views.
+
+    One that an earlier release last wrote is left as it is, and an upgraded copy is read.
+    """
     with reading(database) as connection:
         if not connection.execute(
             "select 1 from results.runs where status = 'succeeded'"
         ).fetchall():
             raise ReservingError(f"{database} has no results yet. Run `reserving refresh` first.")
-        yield connection
+        if connection.execute("select digest from meta.views").fetchall() == [(views_digest(),)]:
+            yield connection
+            return
+    with TemporaryDirectory() as folder:
+        copy = Path(shutil.copyfile(database, Path(folder) / "upgraded.duckdb"))
+        with writing(copy):
+            pass
+        with reading(copy) as connection:
+            yield connection
 
 
 def mart_views(connection: duckdb.DuckDBPyConnection) -> list[View]:

@@ -9,6 +9,12 @@ import polars as pl
 from numpy.typing import ArrayLike, NDArray
 
 Severity = Literal["info", "warning", "error"]
+_FINDING = {
+    "segment_id": pl.Int32(),
+    **dict.fromkeys(["dataset", "line"], pl.String()),
+    "amount": pl.Float64(),
+    **dict.fromkeys(["measure", "method", "check_name", "severity", "message"], pl.String()),
+}
 
 
 @dataclass(frozen=True)
@@ -44,9 +50,20 @@ class Results:
         message: str,
         measure: str | None = None,
         method: str | None = None,
+        amount: float | None = None,
     ) -> None:
-        """A finding about each of some segment ids, or about a (dataset, line)."""
-        finding = (measure, method, check, severity, message)
+        """A finding about each of some segment ids, or about a (dataset, line).
+
+        `amount` is the money that it puts in doubt, where that can be said.
+        """
+        finding = (
+            None if amount is None else abs(float(amount)),
+            measure,
+            method,
+            check,
+            severity,
+            message,
+        )
         if isinstance(about, tuple):
             self._findings.append((None, *about, *finding))
         else:
@@ -65,9 +82,11 @@ class Results:
         message = f"No {method} result: {reason}."
         self.flag(about, "not_valued", "info" if expected else "warning", message, measure, method)
 
-    def keep_only(self, table: str, checks: set[str], prefix: str) -> None:
-        """Forget all but one table and some findings, whose messages get `prefix`."""
-        self._columns = defaultdict(list, {k: v for k, v in self._columns.items() if k[0] == table})
+    def keep_only(self, tables: set[str], checks: set[str], prefix: str) -> None:
+        """Forget all but some tables and some findings, whose messages get `prefix`."""
+        self._columns = defaultdict(
+            list, {k: v for k, v in self._columns.items() if k[0] in tables}
+        )
         kept = [finding for finding in self._findings if finding[-3] in checks]
         self._findings = [(*finding[:-1], prefix + finding[-1]) for finding in kept]
 
@@ -78,9 +97,7 @@ class Results:
             columns = [_series(name, np.concatenate([p[name] for p in pieces])) for name in names]
             texts = [pl.lit(text).alias(name) for name, text in labels]
             parts[table].append(pl.DataFrame(columns).with_columns(texts))
-        fields = ["dataset", "line", "measure", "method", "check_name", "severity", "message"]
-        schema = {"segment_id": pl.Int32(), **dict.fromkeys(fields, pl.String())}
-        parts["findings"].append(pl.DataFrame(self._findings, schema=schema, orient="row"))
+        parts["findings"].append(pl.DataFrame(self._findings, schema=_FINDING, orient="row"))
         self._columns.clear()
         self._findings.clear()
         return {table: pl.concat(frames, how="diagonal_relaxed") for table, frames in parts.items()}

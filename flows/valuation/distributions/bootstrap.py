@@ -2,9 +2,11 @@
 
 import numpy as np
 
+from analytics.arrays import Bools, Floats
 from analytics.bootstrap import bootstrap
 from flows.valuation.distributions.method import Forecast, Method, from_draws
 from flows.valuation.patterns import Pattern
+from flows.valuation.wording import counted
 from flows.valuation.workings import Valuation
 
 
@@ -22,6 +24,21 @@ def bootstrap_method(v: Valuation, measure: str, pattern: Pattern) -> Method:
                 "and the far percentiles are unreliable."
             )
             v.flag(row, "unstable_bootstrap", "warning", message, measure, "bootstrap")
+        elif (
+            wild := _wild_origins(result, ultimates, np.nan_to_num(v.current[measure][row]))
+        ).any():
+            message = (
+                f"Resampled cells come near zero for {counted(int(wild.sum()), 'origin')}, "
+                f"up to that of {v.batch.origin_dates[wild][-1]}. Percentiles there are unreliable."
+            )
+            v.flag(row, "unstable_bootstrap", "warning", message, measure, "bootstrap")
         return result
 
     return Method(measure, "bootstrap", forecast)
+
+
+def _wild_origins(result: Forecast, reserves: Floats, current: Floats) -> Bools:
+    """Those with a real share of the reserve, whose ultimate is below zero in many draws."""
+    means = result.by_origin.mean
+    negative = (reserves < -current[:, None]).mean(axis=1) > 0.05
+    return np.asarray(negative & (current > 0) & (np.abs(means) > 0.02 * np.abs(means).sum()))

@@ -1,79 +1,165 @@
-"""The calibrated distribution of a segment, from what it borrows of the reference data."""
+"""The calibrated distribution of a segment, and the same range around its selected reserve."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
-from analytics.arrays import CannotValue, floats
+from analytics.arrays import CannotValue, Floats, NotApplicable, floats
 from analytics.calibrated import model
-from analytics.calibrated.evidence import ESTIMATES, RISKS, Book, Evidence, gather
-from flows.valuation.distributions.method import Forecast, Method, from_draws
+from analytics.calibrated.book import Book
+from analytics.calibrated.evidence import Evidence, gather
+from analytics.calibrated.formula import lumps, scale_terms, term_names
+from analytics.calibrated.peers import nearest_line
+from analytics.calibrated.shapes import STILL
+from analytics.distributions import summarise
+from analytics.tails import tail_draws
+from flows.valuation.case_reserves import carried_measure
+from flows.valuation.distributions.method import Forecast, Method, deducted
 from flows.valuation.lender import Borrowing
 from flows.valuation.patterns import Pattern
+from flows.valuation.ultimates import Selected
 from flows.valuation.workings import Valuation
 
 
-def calibrated_method(
-    v: Valuation, patterns: dict[str, Pattern], borrowings: list[Borrowing | str]
-) -> Method:
-    batch = v.batch
-
-    def forecast(row: int) -> Forecast:
+def calibrated_methods(
+    v: Valuation,
+    patterns: dict[str, Pattern],
+    selected: Selected,
+    borrowings: list[Borrowing | str],
+) -> list[Method]:
+    @lru_cache(maxsize=1)
+    def calibrated(row: int) -> Forecast:
         borrowed = borrowings[row]
         if isinstance(borrowed, str):
             raise CannotValue(borrowed)
-        triangles = {
-            m: cells[[row]] for m, cells in batch.triangles.items() if m in borrowed.measures
-        }
-        if not any(v.has_losses(measure)[row] for measure in triangles):
-            raise CannotValue("there are no losses")
-        if any((v.held(measure)[row] != v.held("paid")[row]).any() for measure in triangles):
-            raise CannotValue("its measures do not cover the same origins")
-        premium = batch.premium[[row]] if "premium" in borrowed.measures else None
-        learnt = borrowed.calibration
-        book = Book(triangles, premium, floats(batch.ages), batch.origin_months)
-        evidence = gather(book, learnt.peers[borrowed.line_code])
-        group = int(learnt.groups(evidence)[0])
-        rng = v.rng(row, "paid", "calibrated")
-        ultimates = model.simulate(
-            learnt, evidence, borrowed.line_code, group, v.settings.simulation.draws, rng
-        )
-        _publish_parts(v, row, borrowed, evidence, group)
-        return from_draws(v, "paid", row, ultimates, patterns["paid"])
+        return _forecast(v, row, borrowed, patterns)
 
-    return Method("paid", "calibrated", forecast, needs_losses=False)
+    def around_selected(row: int) -> Forecast:
+        if np.isnan(selected.ultimates[row]).all():
+            raise CannotValue("there is no selected ultimate to put a range around")
+        try:
+            around = calibrated(row)
+        except CannotValue:
+            raise NotApplicable("there is no calibrated range to put around its reserve") from None
+        reserves = np.nan_to_num(selected.ultimates[row] - deducted(v, "paid", row))
+        excess = floats(around.total.mean - reserves.sum())
+        return replace(
+            around,
+            total=around.total.less(excess),
+            by_origin=around.by_origin.less(around.by_origin.mean - reserves),
+            sample=around.sample - excess,
+        )
+
+    return [
+        Method("paid", "calibrated", calibrated, needs_losses=False),
+        Method("paid", "selected", around_selected, needs_losses=False),
+    ]
+
+
+def _forecast(
+    v: Valuation, row: int, borrowed: Borrowing, patterns: dict[str, Pattern]
+) -> Forecast:
+    batch, learnt, draws = v.batch, borrowed.calibration, v.settings.simulation.draws
+    triangles = {m: batch.triangles[m][[row]] for m in batch.losses if m in borrowed.measures}
+    if not any(v.has_losses(measure)[row] for measure in triangles):
+        raise CannotValue("there are no losses")
+    premium = batch.premium[[row]] if "premium" in borrowed.measures else None
+    book = Book(triangles, premium, floats(batch.ages), batch.origin_months)
+    line = borrowed.line or borrowed.lines[nearest_line(book, learnt.peers)]
+    evidence = gather(book, learnt.peers[borrowed.lines.index(line)])
+    whole, parts = model.reserves(learnt, evidence, draws)
+
+    # What comes after the last age: the paid tail, or else the case reserves that stand there.
+    rng, paid, reaches = (
+        v.rng(row, "paid", "calibrated"),
+        book.current["paid"][0],
+        carried_measure(v, row),
+    )
+    ultimates, carried = paid + parts.mean(axis=1), np.zeros_like(paid)
+    if reaches in triangles:
+        carried = np.maximum(evidence.left_open[reaches][0], 0)
+        carried += (ultimates + carried) * (patterns[reaches].tail[row] - 1)
+    elif reaches:  # the measure lacks some origins, so the model has no view of it
+        carried = np.fmax(v.current[reaches][row] - ultimates, 0)
+    whole, tail = rng.permutation(whole), patterns["paid"].tail[row]
+    if tail != 1 or carried.any():
+        luck = tail_draws(2.0, patterns["paid"].tail_cv[row], draws, rng) - 1
+        whole = _with_tail(whole, floats(paid.sum()), floats(carried.sum()), tail, luck)
+        parts = _with_tail(parts, paid, carried, tail, luck)
+
+    _publish_parts(v, row, borrowed, line, evidence)
+    _state_assumptions(v, row, borrowed, line)
+    total, by_origin = (summarise(amounts, v.probabilities) for amounts in (whole, parts))
+    return Forecast(total, by_origin, whole, simulated=True, reaches=reaches)
+
+
+def _with_tail(
+    reserves: Floats, paid: Floats, carried: Floats, tail: float, luck: Floats
+) -> Floats:
+    """Each mean is kept exact, so that those of the origins still add up."""
+    beyond = (reserves + paid[..., None]) * (tail - 1) + carried[..., None]
+    lucky = beyond * luck
+    return floats(reserves + lucky + (beyond - lucky).mean(axis=-1, keepdims=True))
 
 
 def _publish_parts(
-    v: Valuation, row: int, borrowed: Borrowing, evidence: Evidence, group: int
+    v: Valuation, row: int, borrowed: Borrowing, line: str, evidence: Evidence
 ) -> None:
-    learnt, formula, segment_id = borrowed.calibration, borrowed.calibration.formula, v.ids[row]
-    estimates, risks = evidence.estimates[0].sum(axis=0), evidence.risks[0]
-    for role, names, amounts, weights in (
-        ("centre", ESTIMATES, estimates, formula.weights),
-        ("scale", RISKS, risks, formula.loadings),
-    ):
-        parts = {"part": np.array(names), "amount": amounts, "weight": weights}
-        v.out.add("calibrated_parts", ~np.isnan(amounts), segment_id=segment_id, role=role, **parts)
+    learnt, signals, segment_id = borrowed.calibration, evidence.total.of(0), v.ids[row]
+    formula, measures = learnt.formula, tuple(m for m in borrowed.measures if m != "premium")
+    weights, scale = formula.weights(signals), formula.scale(signals)
+    _add_parts(v, row, "centre", measures, signals.estimates, weights)
+    loadings = floats([formula.relative_scale(signals), np.ones(())])
+    _add_parts(v, row, "scale", ["size", "lumps"], floats([signals.size, lumps(signals)]), loadings)
+    _add_parts(v, row, "width", term_names(measures), scale_terms(signals), formula.powers)
+    group, errors = learnt.total_shapes.nearest(signals, scale)
     v.out.add(
         "calibrated_models",
         segment_id=segment_id,
-        reference_line=borrowed.line,
-        error_group=model.GROUPS[group],
-        centre=formula.centre(estimates),
-        scale=formula.unit(risks, evidence.paid.sum()),
-        cycle_shift=(group != model.CLOSED) * learnt.shared.shifts[borrowed.line_code],
-        shared_sd=(group != model.CLOSED) * learnt.shared.sd,
-        group_errors=len(learnt.shapes[group]),
+        reference_line=np.array(line),
+        error_group=group,
+        centre=signals.estimates @ weights,
+        scale=scale,
+        cycle_shift=0.0,
+        shared_sd=0.0,
+        group_errors=errors,
         all_errors=learnt.errors,
     )
-    if model.GROUPS[group] in ("lumpy", "dormant"):
+    if group in STILL:
         message = (
             "Payments are few and far between. Such books usually pay little and now and then a "
             "great deal, so the mean can lie above most percentiles."
         )
         v.flag(row, "lumpy_book", "warning", message, "paid", "calibrated")
+
+
+def _add_parts(
+    v: Valuation, row: int, role: str, names: Sequence[str], amounts: Floats, weights: Floats
+) -> None:
+    parts = {"part": np.array(names), "amount": amounts, "weight": weights}
+    v.out.add("calibrated_parts", segment_id=v.ids[row], role=role, **parts)
+
+
+def _state_assumptions(v: Valuation, row: int, borrowed: Borrowing, line: str) -> None:
+    notes = []
     if not v.batch.segments[row].is_schedule_p:
-        message = (
-            f"Patterns and past errors are borrowed from the reference line {borrowed.line}, whose "
-            "triangles are annual and stop at 120 months."
+        why = (
+            "" if borrowed.line else ", which pays at the nearest speed (calibration.line sets it)"
         )
-        v.flag(row, "borrowed_experience", "info", message, "paid", "calibrated")
+        notes.append(
+            f"Where its own data are thin it borrows from the reference line {line}{why}. The past "
+            "errors are of annual triangles that stop at 120 months."
+        )
+    if unused := [name for name in v.batch.losses if name not in borrowed.measures]:
+        notes.append(
+            f"It leaves out {' and '.join(unused)}, for want of losses in every origin that paid "
+            "has, or in the reference data."
+        )
+    if borrowed.saw_its_future:
+        notes.append(
+            "Too few errors were known at this date, so later years were used, its own among them."
+        )
+    if notes:
+        v.flag(row, "borrowed_experience", "info", " ".join(notes), "paid", "calibrated")

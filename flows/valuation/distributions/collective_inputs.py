@@ -32,8 +32,7 @@ class Inputs:
         self.by_origin = [
             choices.section(v.settings.collective, origin) for origin in batch.origins
         ]
-        usual = 1000 if batch.segments[row].is_schedule_p else v.settings.amount_unit
-        self.unit: float = choices.one("amount_unit") or usual
+        self.unit = v.unit(row)
 
     def assume(self, message: str) -> None:
         measure = self.v.batch.losses[0]

@@ -11,6 +11,7 @@ from analytics.aggregate import Aggregate, Counts
 from analytics.arrays import CannotValue, Floats, floats
 from analytics.distributions import Summary, midpoints
 from analytics.severity import ParetoTail, matched_lognormal
+from flows.valuation.case_reserves import carried_measure
 from flows.valuation.distributions.collective_inputs import Claims, Inputs
 from flows.valuation.distributions.method import Forecast, Method, deducted
 from flows.valuation.ultimates import Selected
@@ -67,9 +68,8 @@ def collective_method(v: Valuation, selected: Selected, tails: Mapping[int, Pare
         sample = np.fmin(
             total.percentiles(midpoints(v.settings.simulation.draws)), total.points[-1]
         )
-        return Forecast(
-            total.summary(v.probabilities), Summary(*by_origin), sample, simulated=False
-        )
+        reaches = carried_measure(v, row)
+        return Forecast(total.summary(v.probabilities), Summary(*by_origin), sample, False, reaches)
 
     return Method(measure, "collective_risk", forecast)
 

@@ -22,6 +22,7 @@ class Forecast:
     by_origin: Summary  # (origins, ...)
     sample: Floats  # of the total: draws, or else evenly spaced quantiles
     simulated: bool
+    reaches: str | None = None  # the measure whose last value it runs to, if not its method's
 
 
 @dataclass(frozen=True)

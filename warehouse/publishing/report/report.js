@@ -3,7 +3,7 @@ const data = JSON.parse(document.getElementById("data").textContent);
 const byId = (id) => document.getElementById(id);
 const words = (name) => name.replaceAll("_", " ");
 const ACCENT = "#0b6e99", GREY = "#8795a1", RED = "#b3261e";
-const COLOURS = { calibrated: ACCENT, mack: "#e08e0b", bootstrap: "#4c9f70", lognormal: "#8e6bbf", collective_risk: "#c2567a" };
+const COLOURS = { calibrated: ACCENT, selected: "#2a9d9a", mack: "#e08e0b", bootstrap: "#4c9f70", lognormal: "#8e6bbf", collective_risk: "#c2567a" };
 
 function draw(id, traces, xaxis, yaxis, extra = {}) {
   const axis = (given) => ({ gridcolor: "#edf0f3", zeroline: false, automargin: true, ...given, title: { text: given.title, standoff: 8 } });
@@ -24,10 +24,10 @@ function drawCurves(segment) {
     COLOURS[curve.method], curve.method === segment.method ? { width: 3.2 } : {}));
   const head = segment.curves.find((curve) => curve.method === segment.method);
   const shown = head.reserve.filter((_, at) => head.probability[at] <= 0.995);
-  const booked = segment.comparable_booked_reserve;
-  if (booked !== null) {
-    traces.push(line("booked", [booked, booked], [0, 1], RED, { dash: "dash" }));
-    shown.push(booked);
+  const held = [["selected reserve", segment.selected_reserve, COLOURS.selected], ["booked", segment.comparable_booked_reserve, RED]];
+  for (const [name, amount, colour] of held.filter((each) => each[1] !== null)) {
+    traces.push(line(name, [amount, amount], [0, 1], colour, { dash: "dash" }));
+    shown.push(amount);
   }
   const low = Math.min(...shown), high = Math.max(...shown), pad = (high - low) * 0.08 || 1;
   draw("curves", traces, { title: "Reserve", range: [low - pad, high + pad], tickformat: ",~r" },

@@ -1,0 +1,10 @@
+-- One row for each segment, valuation year, measure, method and open origin of the latest
+-- back-test.
+-- @run: backtest
+-- age_months: The origin's age at the valuation.
+select
+    run_id, dataset, company, company_name, line,
+    valuation_year, measure, method, year(origin) as origin_year, origin, age_months, mean, actual,
+    percentile, crps
+from results.backtest_origins
+join core.segments using (segment_id)
