@@ -82,6 +82,7 @@ def published(built_once):
     def create(folder):
         space = Workspace(folder)
         space.load("bundled:schedule-p", line="medical_malpractice")
+        space.load("bundled:schedule-p", line="other_liability", company="669")
         space.load(
             DATA / "medmal.csv",
             company="=1+1",

@@ -6,7 +6,6 @@ from analytics.arrays import Floats
 from analytics.averages import HIGH_LOW, named_average
 from analytics.factors import Links, chain_ladder, dormant_links, usable, volume_factors
 from analytics.scoring import percentile_of
-from analytics.tails import exponential_tail
 from flows.valuation.case_reserves import carried_measure
 from flows.valuation.distributions.method import Forecast, Method
 from flows.valuation.patterns import Pattern, kept_ratios
@@ -102,13 +101,14 @@ def _check_tail(
     last, before = factors[0, -yearly:].prod() - 1, factors[0, -2 * yearly : -yearly].prod() - 1
     if last < LATE_DEVELOPMENT or (before <= 0 and factors.shape[1] > yearly):
         return
-    fitted = float(np.fmin(exponential_tail(factors, ages.astype(float))[0], rule.maximum))
-    tail = max(fitted if factors.shape[1] > 1 and fitted < rule.maximum else 1 + last, 1 + last / 2)
+    decay = float(np.clip(last / before, 0.3, 0.8)) if before > 0 else 0.3
+    tail = 1 + last * decay / (1 - decay)
     amount = (tail - 1) * float(np.nansum(selected.ultimates[row]))
     if amount > MATERIAL * size:
         message = (
             f"{measure.capitalize()} losses grew {last:.1%} in the year to {ages[-1]} months, and "
-            f"no tail is set. One of {tail:.3f} would add {money(amount)}. Set tail.method."
+            f"no tail is set. At the pace of the last ages, about {money(amount)} is missing. "
+            "Set tail.method."
         )
         v.flag(row, "needs_tail", "warning", message, measure, None, amount)
 

@@ -2,13 +2,13 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from analytics.calibrated.cycle import shared_error
 
 from analytics.arrays import CannotValue
 from analytics.calibrated import model
+from analytics.calibrated.book import Book
 from analytics.calibrated.evidence import gather
 from analytics.calibrated.hindsight import Reference
-from analytics.calibrated.peers import Pattern
+from analytics.calibrated.peers import Pattern, nearest_line
 from analytics.scoring import percentile_of
 
 NOW = 14
@@ -32,23 +32,33 @@ def synthetic_reference(seed, companies=300):
 REFERENCE = synthetic_reference(22)
 
 
-def forecasts(reference, count):
-    learnt, rng = model.calibrate(reference, NOW), np.random.default_rng(23)
+def distributions(reference, count):
+    """The total's quantiles and the origins', for the first companies of the first line."""
+    learnt = model.calibrate(reference, NOW)
     evidence = gather(reference.book(0, NOW, NOW), learnt.peers[0])
-    groups = learnt.groups(evidence)
-    return np.array(
-        [model.simulate(learnt, evidence.of([at]), 0, groups[at], 1000, rng) for at in range(count)]
-    )
+    each = [
+        replace(evidence, total=evidence.total.of([at]), origins=evidence.origins.of([at]))
+        for at in range(count)
+    ]
+    return map(np.array, zip(*(model.reserves(learnt, one, 1000) for one in each), strict=True))
 
 
-def test_percentiles_hold_on_synthetic_companies():
-    found = []
-    for reference in map(synthetic_reference, range(22, 28)):
-        actual = reference.book(0, NOW, 99).triangles["paid"][..., -1].sum(axis=1)
-        found += map(percentile_of, forecasts(reference, 300).sum(axis=1), actual)
-    found = np.array(found)
-    assert ((found > 0.05) & (found < 0.95)).mean() == pytest.approx(0.9, abs=0.05)
-    assert found.mean() == pytest.approx(0.5, abs=0.06)
+def forecasts(reference, count):
+    return next(distributions(reference, count))
+
+
+def test_percentiles_hold_on_synthetic_companies_in_total_and_by_origin():
+    totals, newest = [], []
+    for reference in map(synthetic_reference, range(22, 26)):
+        then, paid = (reference.book(0, NOW, at).triangles["paid"] for at in (NOW, 99))
+        actual = paid[..., -1] - np.nanmax(then, axis=2)
+        whole, parts = distributions(reference, 300)
+        np.testing.assert_allclose(parts.mean(axis=2).sum(axis=1), whole.mean(axis=1))
+        totals += map(percentile_of, whole, actual.sum(axis=1))
+        newest += map(percentile_of, parts[:, -1], actual[:, -1])
+    for found in np.array([totals, newest]):
+        assert ((found > 0.05) & (found < 0.95)).mean() == pytest.approx(0.9, abs=0.05)
+        assert found.mean() == pytest.approx(0.5, abs=0.06)
 
 
 def test_independent_lines_show_no_correlation():
@@ -71,20 +81,25 @@ def test_the_unit_of_the_amounts_does_not_matter():
     np.testing.assert_allclose(forecasts(in_dollars, 3), 1000 * forecasts(REFERENCE, 3), rtol=1e-4)
 
 
-def test_the_cycle_shifts_errors_only_where_it_has_foretold_them():
-    moves = np.sin(np.arange(15)) / 10  # every company's booking of a year moves by this much
-    booked = np.exp(moves[:, None] * (np.arange(10) > 0)) * np.ones((600, 1, 1))
-    reference = replace(REFERENCE, triangles=REFERENCE.triangles | {"booked": booked})
-    positions = np.log([np.exp(moves[year - 3 : year]).mean() for year in range(4, 15)])
-    year, line, scores = (
-        np.repeat(range(4, 12), 20),
-        np.zeros(160, int),
-        np.repeat(positions[:8], 20),
-    )
-    expected = 2 * (positions[-1] - positions[:8].mean())
-    assert shared_error(reference, NOW, 2 * scores, year, line).shifts[0] == pytest.approx(expected)
-    assert shared_error(reference, NOW, -2 * scores, year, line).shifts[0] == 0
-    assert shared_error(reference, NOW + 5, 2 * scores, year, line).shifts[0] == 0
+def test_the_noisier_a_book_the_more_it_borrows_from_peers_that_pay_faster():
+    peers = {"paid": Pattern(1 - 0.5 ** np.arange(1, 11), np.ones(10))}
+    payments, known = 0.8 ** np.arange(10), np.add.outer(range(10), range(10)) < 10
+    truth = (payments * ~known).sum()
+    ratios = []
+    for claims in (1e6, 0.5):
+        noise = np.random.default_rng(3).gamma(claims, 1 / claims, (400, 10, 10))
+        paid = np.where(known, (payments * noise).cumsum(axis=2), np.nan)
+        book = Book({"paid": paid}, np.ones((400, 10)), 12.0 * np.arange(1, 11))
+        ratios.append(np.median(gather(book, peers).total.estimates) / truth)
+    assert ratios[0] == pytest.approx(1, abs=0.005)
+    assert ratios[1] < 0.9
+
+
+def test_the_nearest_line_is_the_one_that_pays_at_a_like_speed():
+    years = np.arange(1, 11)
+    lines = {n: {"paid": Pattern(1 - r**years, np.ones(10))} for n, r in enumerate((0.2, 0.5, 0.8))}
+    book = Book({"paid": (1 - 0.55 ** years[:6])[None, None]}, None, 12.0 * years[:6])
+    assert nearest_line(book, lines) == 1
 
 
 def test_too_short_a_history_is_refused():

@@ -6,6 +6,7 @@ import pytest
 from scipy import stats
 
 from flows import ReservingError
+from tests.books import KnownBook
 from tests.support import DATA, Workspace
 from warehouse.bundled import bundled_table
 
@@ -74,15 +75,77 @@ def test_the_bootstrap_matches_it_within_simulation_error(tested, year, expected
 def test_the_calibrated_method_meets_its_targets_for_coverage_and_sharpness(tested):
     triangles, ks, inside, above, crps = scores(tested, "calibrated", None)
     assert triangles == 1712
-    assert 0.86 <= inside <= 0.94
-    assert above <= 0.015
-    assert ks < scores(tested, "bootstrap", None)[1]
-    assert crps <= 0.85 * scores(tested, "mack", None)[-1]
+    assert 0.87 <= inside <= 0.93
+    assert above <= 0.012
+    assert ks <= 0.07
+    assert crps <= 0.62 * scores(tested, "mack", None)[-1]
 
 
-@pytest.mark.xfail(strict=True, reason="the target is missed; see docs/methods/calibrated.md")
-def test_the_calibrated_method_meets_its_target_for_uniformity(tested):
-    assert scores(tested, "calibrated", None)[1] <= 0.08
+def test_it_meets_its_targets_in_money_and_the_view_agrees_with_the_rows(tested):
+    rows = tested.query("from mart.backtest where in_panel and measure = 'paid'")
+    ours, mack = (
+        rows.filter(method=name).sort("company", "line", "valuation_year")
+        for name in ("calibrated", "mack")
+    )
+    steady = mack["sd"] < 0.1 * mack["mean"]
+    expected = (
+        ours["crps"].sum() / mack["crps"].sum(),
+        ours["crps"].filter(steady).sum() / mack["crps"].filter(steady).sum(),
+        ours["mean"].sum() / ours["actual"].sum(),
+    )
+    [found] = tested.rows(
+        "select crps_over_mack, steady_crps_over_mack, mean_over_actual "
+        "from mart.backtest_summary where method = 'calibrated'"
+    )
+    assert found == pytest.approx(expected)
+    assert found[0] <= 0.75
+    assert found[1] <= 1
+    assert 0.97 <= found[2] <= 1.03
+
+
+@pytest.mark.parametrize("level", ["origin", "company"])
+def test_its_ranges_hold_for_origins_and_for_whole_companies(tested, level):
+    [(inside, above)] = tested.rows(
+        "select coverage_90, above_99_5 from mart.backtest_by_level "
+        "where method = 'calibrated' and level = ?",
+        level,
+    )
+    assert 0.87 <= inside <= 0.93
+    assert above <= 0.012
+
+
+def test_the_outcomes_of_origins_and_companies_add_up_from_the_segments(tested):
+    chosen = "where company = '1767' and valuation_year = 2005 and method = 'calibrated'"
+    sums = [
+        tested.rows(f"select sum(actual), sum(mean) from mart.{view} {chosen}")[0]
+        for view in ("backtest", "backtest_origins", "backtest_companies")
+    ]
+    assert sums[1] == pytest.approx(sums[0], rel=1e-4)
+    assert sums[2] == pytest.approx(sums[0], rel=1e-4)
+
+
+def test_its_ranges_hold_on_books_from_outside_schedule_p(space, public):
+    space.load(public / "other_books.csv")
+    space.backtest([2020, 2021], direct=True, settings=QUICK)
+    ours, mack = (
+        space.query(
+            "from mart.backtest where method = ? order by company, line, valuation_year", [name]
+        )
+        for name in ("calibrated", "mack")
+    )
+    assert ours.height == mack.height >= 95
+    assert 0.85 <= ours["percentile"].is_between(0.05, 0.95).mean() <= 0.96
+    assert ours["crps"].sum() <= 0.75 * mack["crps"].sum()
+
+
+def test_a_reported_ultimate_is_not_scored_against_a_few_years_of_payments(space):
+    space.add(KnownBook().csv(date(2024, 12, 31)))
+    space.backtest([2021], direct=True, settings={"simulation.draws": 200})
+    scored = space.rows("select distinct measure, method from mart.backtest")
+    assert {measure for measure, _ in scored} == {"paid"}
+    assert ("paid", "calibrated") in scored
+    assert ("paid", "selected") not in scored
+    assert any("payments to 48 months cannot test" in text for text in space.findings("not_valued"))
 
 
 def test_the_summary_is_scipys_ks_statistic(tested):
@@ -149,7 +212,7 @@ def test_changing_every_later_cell_changes_no_forecast(tmp_path):
 
 def test_a_back_test_forecasts_as_a_refresh_does_and_leaves_the_mart_alone(space):
     space.load("bundled:schedule-p", company="1767", line="other_liability")
-    space.run(date(2004, 12, 31))
+    space.run(date(2004, 12, 31), tail__case_reserves=False)
     space.backtest([2004], direct=True, settings={"simulation.draws": 500, "tail.factor": 1.5})
     forecasts = "select measure, method, mean, sd from mart.{} order by all"
     assert space.rows(forecasts.format("backtest")) == space.rows(

@@ -21,7 +21,7 @@ def test_from_a_file_to_percentiles_with_no_settings(tmp_path):
         cwd=tmp_path,
     )
     assert json.loads(found.stdout) == [
-        {"method": "mack", "valuation_date": "1990-12-31", "booked_reserve": None}
+        {"method": "calibrated", "valuation_date": "1990-12-31", "booked_reserve": None}
     ]
     assert "succeeded" in reserving("runs", "--pin", "1", cwd=tmp_path).stdout
 

@@ -53,6 +53,8 @@ def test_the_booked_probability_is_like_for_like_on_the_tail(space):
         "mart.reserve_summary"
     )
     space.run(simulation__draws=4000)
+    with_case_reserves = space.rows(summary)[0][1]
+    space.run(simulation__draws=4000, tail__case_reserves=False)
     booked, comparable, without_tail = space.rows(summary)[0]
     space.run(simulation__draws=4000, tail__method="booked", tail__cv=0)
     latest = (
@@ -63,7 +65,7 @@ def test_the_booked_probability_is_like_for_like_on_the_tail(space):
             pl.col("origin_year") > 1997,
         )
     )
-    assert comparable < booked == (latest["booked"] - latest["paid"]).sum()
+    assert comparable < with_case_reserves < booked == (latest["booked"] - latest["paid"]).sum()
     assert space.rows(summary)[0] == pytest.approx((booked, booked, without_tail))
 
 
@@ -231,15 +233,16 @@ def test_a_monthly_triangle_that_follows_one_pattern(space):
     assert space.one("select method from mart.reserve_summary") == "calibrated"
 
 
-def test_a_users_segment_borrows_from_the_line_it_names_or_falls_back(space):
-    space.load(DATA / "taylor_ashe.csv", measure="paid")
-    space.run()
-    assert space.one("select method from mart.reserve_summary") == "mack"
-    assert "from calibrated to mack" in space.findings("summary_fallback")[0]
+def test_a_users_segment_borrows_from_the_line_it_names_or_falls_back_without_paid(space):
+    space.load(DATA / "raa.csv", measure="reported", line="a")
+    space.load(DATA / "taylor_ashe.csv", measure="paid", line="b")
     space.run(calibration__line="other_liability")
-    assert space.rows("select method, mean from mart.reserve_summary") == [
-        ("calibrated", pytest.approx(18_680_856, rel=0.25))
+    assert space.rows("select method from mart.reserve_summary order by line") == [
+        ("mack",),
+        ("calibrated",),
     ]
+    assert "from calibrated to mack" in space.findings("summary_fallback")[0]
+    assert space.one("select reference_line from mart.calibrated_models") == "other_liability"
     with pytest.raises(ReservingError, match='Did you mean "other_liability"'):
         space.run(calibration__line="other_liab")
 

@@ -4,6 +4,9 @@ from warehouse.sql_files import sql_files
 GRAINS = {
     "actual_vs_expected": "origin",
     "backtest": "valuation_year measure method",
+    "backtest_by_level": "level method measure",
+    "backtest_companies": "valuation_year",
+    "backtest_origins": "valuation_year measure method origin",
     "backtest_by_line": "method measure",
     "backtest_by_panel": "in_panel method measure",
     "backtest_by_size": "company_size method measure",
