@@ -13,6 +13,7 @@ STILL = ("lumpy", "lumpy", "dormant")
 STILL_FROM = 0.25  # the stillness that parts the two
 FEWEST_ERRORS = 100  # in a band
 LARGEST_ERROR = 20  # in scales; errors are eased toward it, so that no freak sets a mean
+WIDENING = 1.05  # the errors are those that the formula was fitted to, in few independent years
 LEVELS = midpoints(2000)
 
 
@@ -54,7 +55,7 @@ class Shapes:
 
 
 def learn_shapes(signals: Signals, scale: Floats, errors: Floats, *, unbiased: bool) -> Shapes:
-    """`unbiased` gives the errors of books whose payments flow a mean of zero."""
+    """`unbiased` gives the errors of books whose payments flow a mean of zero, and widens them."""
     scores = LARGEST_ERROR * np.tanh(errors / scale / LARGEST_ERROR)
     volatility, still = _volatility(signals, scale), signals.stillness > STILL_FROM
     flowing = _bands(volatility[~still], scores[~still], FLOWING, unbiased)
@@ -73,9 +74,11 @@ def _bands(volatility: Floats, scores: Floats, names: tuple[str, ...], unbiased:
     quantiles = floats(
         [np.interp(LEVELS, midpoints(len(part)), np.sort(scores[part])) for part in parts]
     )
+    if unbiased:
+        quantiles = WIDENING * (quantiles - quantiles.mean(axis=1, keepdims=True))
     return Bands(
         floats([np.median(volatility[part]) for part in parts]),
-        quantiles - unbiased * quantiles.mean(axis=1, keepdims=True),
+        quantiles,
         tuple(names[int(place * len(names))] for place in midpoints(count)),
         len(parts[-1]),
     )

@@ -101,8 +101,8 @@ def _check_tail(
     last, before = factors[0, -yearly:].prod() - 1, factors[0, -2 * yearly : -yearly].prod() - 1
     if last < LATE_DEVELOPMENT or (before <= 0 and factors.shape[1] > yearly):
         return
-    decay = float(np.clip(last / before, 0.3, 0.8)) if before > 0 else 0.3
-    tail = 1 + last * decay / (1 - decay)
+    decay = float(np.clip(last * (1 + before) / before, 0.3, 0.8)) if before > 0 else 0.3
+    tail = 1 + last / (1 + last) * decay / (1 - decay)
     amount = (tail - 1) * float(np.nansum(selected.ultimates[row]))
     if amount > MATERIAL * size:
         message = (

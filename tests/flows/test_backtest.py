@@ -127,15 +127,10 @@ def test_the_outcomes_of_origins_and_companies_add_up_from_the_segments(tested):
 def test_its_ranges_hold_on_books_from_outside_schedule_p(space, public):
     space.load(public / "other_books.csv")
     space.backtest([2020, 2021], direct=True, settings=QUICK)
-    ours, mack = (
-        space.query(
-            "from mart.backtest where method = ? order by company, line, valuation_year", [name]
-        )
-        for name in ("calibrated", "mack")
-    )
-    assert ours.height == mack.height >= 95
-    assert 0.85 <= ours["percentile"].is_between(0.05, 0.95).mean() <= 0.96
-    assert ours["crps"].sum() <= 0.75 * mack["crps"].sum()
+    triangles, _, inside, _, crps = scores(space, "calibrated", None)
+    assert triangles == 2 * 51
+    assert 0.85 <= inside <= 0.96
+    assert crps <= 0.75 * scores(space, "mack", None)[-1]
 
 
 def test_a_reported_ultimate_is_not_scored_against_a_few_years_of_payments(space):
@@ -145,7 +140,8 @@ def test_a_reported_ultimate_is_not_scored_against_a_few_years_of_payments(space
     assert {measure for measure, _ in scored} == {"paid"}
     assert ("paid", "calibrated") in scored
     assert ("paid", "selected") not in scored
-    assert any("payments to 48 months cannot test" in text for text in space.findings("not_valued"))
+    reasons = space.rows("select message from history.data_quality where method = 'selected'")
+    assert "payments to 48 months cannot test" in reasons[0][0]
 
 
 def test_the_summary_is_scipys_ks_statistic(tested):

@@ -34,7 +34,7 @@ def test_a_triangle_that_is_still_developing_needs_a_tail_until_it_has_one(space
     space.add(book.csv(YEAR_END))
     space.run()
     missing = book.unpaid(YEAR_END) - space.one("select selected_reserve from mart.reserve_summary")
-    assert space.rows(WARNINGS) == [("needs_tail", pytest.approx(missing, rel=0.2))]
+    assert space.rows(WARNINGS) == [("needs_tail", pytest.approx(missing, rel=0.02))]
     space.run(tail__method="exponential")
     assert space.rows(WARNINGS) == []
 

@@ -162,8 +162,8 @@ def test_a_full_disk_is_explained(refreshed, room):
 def test_users_own_tables_and_views_survive(refreshed):
     with duckdb.connect(refreshed.database) as connection:
         connection.execute(
-            "create table budget as select 5 as plan; create view mart.mine as select plan, mean "
-            "from budget, mart.reserve_summary"
+            "create table budget as select 5 as plan; create view mart.mine as select plan, "
+            "selected_reserve as mean from budget, mart.reserve_summary"
         )
         connection.execute("drop view mart.reserves")
     refreshed.run()
