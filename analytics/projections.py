@@ -12,16 +12,15 @@ import numpy as np
 
 from analytics.arrays import (
     Floats,
-    at_latest_age,
     divide,
     floats,
     increments,
-    latest,
     latest_age,
     log_of_positive,
     mean_of_known,
     sum_from_end,
 )
+from analytics.position import Position
 
 
 @dataclass(frozen=True)
@@ -41,6 +40,17 @@ def cape_cod_rate(current: Floats, multiples: Floats, base: Floats) -> Floats:
     used_up = np.where((base > 0) & ~np.isnan(current), base / multiples, np.nan)
     losses = np.where(np.isnan(used_up), 0.0, current).sum(axis=1)
     return divide(losses, np.nansum(used_up, axis=1))
+
+
+def next_level(amounts: Floats, years: Floats) -> Floats:
+    """For each segment, the last origin's amount as the five years before it foretell it."""
+    recent = (years < years[-1]) & (years >= years[-1] - 5)
+    earlier, since = amounts[:, recent], years[recent] - years[-1]
+    logs, (first, second) = log_of_positive(earlier), np.triu_indices(len(since), 1)
+    slopes = (logs[:, second] - logs[:, first]) / (since[second] - since[first])
+    # The median slope, so that one bad year sets no trend.
+    slope = np.clip([np.median(each[~np.isnan(each)].tolist() or 0) for each in slopes], -0.3, 0.3)
+    return mean_of_known(earlier * np.exp(-slope[:, None] * since), 1, 0.7**-since)
 
 
 def paid_by_last_age(developed: Floats, paid_share: Floats) -> Floats:
@@ -67,29 +77,38 @@ def trend_index(trend: Floats, years: Floats) -> Floats:
     return floats((1 + trend[:, None]) ** (years - years[-1]))
 
 
-def severity_projection(paid: Floats, counts: Floats, index: Floats, tail: Floats) -> Floats:
+def severity_projection(
+    paid: Floats, now: Position, counts: Floats, index: Floats, tail: Floats
+) -> Floats:
     """Fill the triangle with each age's trended average payment per ultimate claim."""
     payments, units = increments(paid), (counts * index)[..., None]
     seen = ~np.isnan(payments + units)
     by_age = divide(np.where(seen, payments, 0).sum(axis=1), np.where(seen, units, 0).sum(axis=1))
-    future = at_latest_age(sum_from_end(by_age[:, 1:]), paid) * counts * index
-    return (latest(paid) + future) * tail[:, None]
+    to_come = sum_from_end(by_age[:, 1:])
+    whole = to_come[:, :1] + np.nan_to_num(by_age[:, :1])
+    future = np.take_along_axis(to_come, now.places, axis=1)
+    if now.off_grid.any():
+        future = np.where(now.off_grid, whole - now.read(whole - to_come, tail), future)
+    return (now.current + future * counts * index) * tail[:, None]
 
 
-def hindsight_projection(
-    paid: Floats, closed: Floats, counts: Floats, initial: Floats, index: Floats
+def hindsight_averages(
+    paid: Floats, closed: Floats, now: Position, counts: Floats, initial: Floats, index: Floats
 ) -> Floats:
-    """Value each open or unreported claim at what older origins, in hindsight, needed at that age.
+    """What each open or unreported claim needs, as older origins did in hindsight at that age.
 
-    An origin with no older one observed at its age has no projection.
+    An origin with no older one observed at its age has none.
     """
     outstanding = initial[..., None] - paid
     units = (counts[..., None] - closed) * index[..., None]
     older = (np.arange(paid.shape[2]) < latest_age(paid)[..., None]) & (units > 0)
     older &= ~np.isnan(outstanding)
     by_age = divide(np.where(older, outstanding, 0).sum(1), np.where(older, units, 0).sum(1))
-    unsettled = np.maximum(counts - latest(closed), 0)
-    return latest(paid) + at_latest_age(by_age, paid) * index * unsettled
+    averages = np.take_along_axis(by_age, now.places, axis=1)
+    for row in np.flatnonzero(now.off_grid.any(axis=1)):
+        between = np.interp(now.ages[row], now.grid, by_age[row])
+        averages[row] = np.where(now.off_grid[row], between, averages[row])
+    return averages * index
 
 
 def select(projections: Floats, weights: Floats) -> Selection:

@@ -1,7 +1,8 @@
-"""Puts a triangle whose valuations are unevenly spaced onto an even grid of ages.
+"""The ages at which a triangle with unevenly spaced valuations gives its factors.
 
-Year-end history followed by one quarter-end diagonal is the usual case: no origin has been seen
-at both 15 and 24 months, so neighbouring ages give no ratio.
+Year-end history followed by a quarter-end diagonal is the usual case: no origin has been seen at
+both 15 and 24 months, so the factors come from the year ends. Origins and valuations are month
+numbers.
 """
 
 import numpy as np
@@ -9,8 +10,59 @@ import numpy as np
 from analytics.arrays import Floats, Ints
 
 
+def factor_ages(ages: Ints, valuations: Ints, origins: Ints, origin_months: int) -> Ints | None:
+    """Those of `ages` that make the finest whole triangle.
+
+    None if the valuations lie further apart than the origins, so that no ages held make one.
+    """
+    gaps = np.diff(valuations)
+    if len(gaps) == 0 or (np.ptp(gaps) == 0 and origin_months % gaps[0] == 0):
+        return ages
+    elapsed = valuations - origins[0] + 1
+    if (lattice := _lattice(elapsed, origin_months)) is None:
+        return None
+    step, phase = lattice
+    dates = origins[:, None] + ages - 1
+    due = (dates >= valuations[0]) & (dates <= valuations[-1])
+    filled = 2 * np.isin(dates, valuations).sum(axis=0) > due.sum(axis=0)
+    if filled.all() and 2 * np.diff(ages).min(initial=step) > step:
+        return ages  # a column at an odd age is a column like any other
+    chosen = ages[ages % step == phase]
+    return chosen if len(chosen) > 1 else None
+
+
+def _lattice(elapsed: Ints, origin_months: int) -> tuple[int, int] | None:
+    """The shortest step, and its phase, at which no valuation is missing; period ends first."""
+    for step in [each for each in range(1, origin_months + 1) if origin_months % each == 0]:
+        for phase in dict.fromkeys([0, int(elapsed[-1]) % step, *range(step)]):
+            dates = np.arange(elapsed[0], elapsed[-1] + 1)
+            dates = dates[dates % step == phase]
+            if len(dates) > 1 and np.isin(dates, elapsed).all():
+                return step, phase
+    phase = int(np.bincount(elapsed % origin_months).argmax())
+    successive = np.diff(elapsed[elapsed % origin_months == phase]) == origin_months
+    return (origin_months, phase) if 2 * successive.sum() >= max(len(successive), 1) else None
+
+
+def bridged(cells: Floats, ages: Ints, grid: Ints, origin_months: int) -> tuple[Floats, bool]:
+    """The cells at the `grid`'s ages, and whether any had to be interpolated.
+
+    One is only if its origin was seen at an odd age instead, and a link has no ratio without it.
+    """
+    on_grid = np.isin(ages, grid)
+    kept = cells[..., on_grid]
+    bare = np.isnan(kept[..., 1:] + kept[..., :-1]).all(axis=1, keepdims=True)
+    needed = np.pad(bare, [(0, 0), (0, 0), (0, 1)]) | np.pad(bare, [(0, 0), (0, 0), (1, 0)])
+    near = np.abs(ages[~on_grid, None] - grid) * 2 <= np.diff(grid).min()
+    gaps = needed & np.isnan(kept) & (~np.isnan(cells[..., ~on_grid]) @ near)
+    if not gaps.any():
+        return kept, False
+    filled = np.where(gaps, at_ages(cells, ages, grid, 0), kept)
+    return filled, bool((gaps & ~np.isnan(filled)).any())
+
+
 def even_ages(ages: Ints, valuations: Ints, first_origin: int, origin_months: int) -> Ints:
-    """The ages to work at. `valuations` and `first_origin` are month numbers."""
+    """Evenly spaced ages that keep the latest diagonal, for data that have to be interpolated."""
     gaps = np.diff(valuations)
     if len(gaps) == 0:
         return ages

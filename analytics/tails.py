@@ -16,6 +16,20 @@ def booked_tail(triangles: Floats, booked: Floats) -> Floats:
     return floats(ratios[np.arange(len(ratios)), last])
 
 
+def least_paid_share(paid: Floats, held: Floats) -> Floats:
+    """The median of paid over `held`, at the greatest age that three origins have reached.
+
+    Claims only get more settled, so a lower share at the last age is one origin's misfortune. It is
+    0 where no age has three.
+    """
+    shares = divide(paid, held)
+    enough = (~np.isnan(shares)).sum(axis=1) >= 3
+    ages = enough.shape[1] - 1 - enough[:, ::-1].argmax(axis=1)
+    picked = np.take_along_axis(shares, ages[:, None, None], axis=2)[..., 0]
+    medians = np.nanmedian(np.where(enough.any(axis=1, keepdims=True), picked, 0.0), axis=1)
+    return floats(np.clip(medians, 0, 1))
+
+
 def exponential_tail(factors: Floats, ages: Floats) -> Floats:
     """Fit ln(factor - 1) to age over the factors above 1, and run the curve out 100 years."""
     if len(ages) < 3:

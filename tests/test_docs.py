@@ -64,7 +64,9 @@ def test_links_lead_somewhere():
 
 def test_every_finding_is_listed():
     steps = "".join(path.read_text(encoding="utf-8") for path in (ROOT / "flows").rglob("*.py"))
-    named = re.findall(r'"(\w+)",\s+"(?:info|warning|error)"|warn(?:\(\s*|ings\[)"(\w+)"', steps)
+    named = re.findall(
+        r'"(\w+)",\s+(?:"info"|"warning"|"error"|severity,)|warn(?:\(\s*|ings\[)"(\w+)"', steps
+    )
     names = (
         {"".join(pair) for pair in named}
         | {check.name for check in sql_files("checks")}

@@ -6,7 +6,17 @@ from functools import cached_property
 
 import numpy as np
 
-from analytics.arrays import Floats, floats, latest, latest_age
+from analytics.arrays import Bools, Floats
+from analytics.position import Position
+
+
+@dataclass(frozen=True)
+class Standing:
+    """How a book stands, for one that is not simply at the end of its origins' periods."""
+
+    positions: Mapping[str, Position]  # booked losses are those of the whole period
+    running: Bools  # (segments, origins): its period has not ended
+    covered: Floats  # the share of its period's losses that the reserve is for
 
 
 @dataclass(frozen=True)
@@ -14,24 +24,27 @@ class Book:
     """Segments of one line on one grid. `triangles` has paid, and may have reported and booked."""
 
     triangles: Mapping[str, Floats]
-    premium: Floats | None
+    premium: Floats | None  # of each origin's whole period
     ages: Floats
     origin_months: int = 12
+    standing: Standing | None = None
 
     @property
     def origin_years(self) -> float:
         return self.origin_months / 12
 
     @cached_property
+    def now(self) -> Standing:
+        if self.standing:
+            return self.standing
+        positions = {
+            name: Position.of(cells, self.ages, self.ages, self.origin_months)
+            for name, cells in self.triangles.items()
+        }
+        shape = positions["paid"].ages.shape
+        return Standing(positions, np.zeros(shape, dtype=bool), np.ones(shape))
+
+    @cached_property
     def current(self) -> dict[str, Floats]:
         """By measure, each origin's latest value; zero for an origin with no data."""
-        return {name: np.nan_to_num(latest(cells)) for name, cells in self.triangles.items()}
-
-    def at_latest(self, by_age: Floats, measure: str) -> Floats:
-        """Read (segments, ages) at the age that each origin has reached."""
-        return np.take_along_axis(by_age, latest_age(self.triangles[measure]), axis=1)
-
-    def ahead(self, measure: str) -> Floats:
-        """The share of each link that an origin has yet to pass, (segments, origins, links)."""
-        links = np.arange(len(self.ages) - 1)
-        return floats(links >= latest_age(self.triangles[measure])[..., None])
+        return {name: np.nan_to_num(self.now.positions[name].current) for name in self.triangles}

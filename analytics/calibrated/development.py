@@ -68,8 +68,11 @@ def credible_development(
         else:
             prior, (by_payments, by_excess) = peers, REPORTED_SPREADS
             spread = by_payments * activity[:, 1:] / developed[:, :-1] + by_excess * abs(peers - 1)
-        # A factor that is plainly unlike the prior shows that the prior does not hold for it.
-        between = spread**2 + np.maximum((own - prior) ** 2 - 4 * noise, 0) + 1e-18
+        # Ratios that are plainly unlike the prior show that it does not hold for them. A lone one
+        # more likely shows one large claim.
+        surprise, lone = (own - prior) ** 2, freedom == 0
+        between = spread**2 + np.maximum(surprise - 4 * noise, 0) * ~lone + 1e-18
+        noise = noise * np.maximum(lone * surprise / (4 * (between + noise)), 1)
         credibility = between / (between + noise)
         factors = prior + credibility * (own - prior)
 

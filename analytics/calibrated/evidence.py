@@ -6,13 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from analytics.arrays import Floats, divide, floats, increments
+from analytics.arrays import Floats, divide, floats, increments, mean_of_known
 from analytics.calibrated.book import Book
 from analytics.calibrated.development import Development, credible_development, first_guess
 from analytics.calibrated.peers import Peers
 from analytics.calibrated.projection import expected_losses, project
 from analytics.factors import to_ultimate
 from analytics.projections import paid_by_last_age
+from analytics.tails import least_paid_share
 
 OPEN_SPREAD = 0.7  # of books' shares still open at the last age, relative to their peers'
 
@@ -24,7 +25,7 @@ class Signals:
     estimates: Floats  # (..., measures): the payments still to come by the last age
     errors: Floats  # (..., measures but booked): standard errors
     size: Floats  # of the estimates, whatever their signs
-    year: Floats  # a year's losses, or its premium if that is more
+    year: Floats  # a year's losses, or its premium if that is more, in the origins still open
     stillness: Floats  # the share of expected payments that fell where nothing was paid
     thinness: Floats  # the share of paid cells, a year old or more, that are not above zero
     gap: Floats  # between the paid chain ladder and Cape Cod
@@ -58,11 +59,12 @@ def gather(book: Book, peers: Peers) -> Evidence:
         )
     projections = {name: project(book, name, fit, sizes) for name, fit in fits.items()}
 
-    developed = book.at_latest(fits["paid"].developed, "paid")
-    is_open = book.ahead("paid").any(axis=2)
+    now, covered = book.now.positions["paid"], book.now.covered
+    developed, is_open = now.read(fits["paid"].developed) / covered, ~now.closed
     estimates, left_open = [(projections["paid"].ultimates - paid) * is_open], {}
     for name in [name for name in book.triangles if name != "paid"]:
-        unpaid = (projections[name].ultimates if name in fits else _booked(book)) - paid
+        ultimates = projections[name].ultimates if name in fits else book.current[name] * covered
+        unpaid = ultimates - paid
         share = _paid_share(book, name, peers[name].paid_share_at(book.ages[-1]), fits["paid"])
         estimates.append(unpaid * paid_by_last_age(developed, share) * is_open)
         left_open[name] = unpaid - estimates[-1]
@@ -75,36 +77,33 @@ def gather(book: Book, peers: Peers) -> Evidence:
         stacked,
         np.stack([each.errors for each in projections.values()], axis=-1),
         np.abs(stacked).mean(axis=-1),
-        volumes,
+        volumes * covered,
         stillness[:, None] * is_open,
         thinness[:, None] * is_open,
         projections["paid"].gaps,
         paid,
     )
+    progress = np.cumsum(fits["paid"].activity, axis=1)
+    at_risk = (progress[:, -1:] - now.read(progress)) * covered
     total = Signals(
         stacked.sum(axis=1),
         np.stack([each.total_error for each in projections.values()], axis=-1),
         origins.size.sum(axis=1),
-        volumes.mean(axis=1) / book.origin_years,
+        np.nan_to_num(mean_of_known(volumes, 1, at_risk)) / book.origin_years,
         origins.stillness.max(axis=1),
         thinness,
         origins.gap.sum(axis=1),
         paid.sum(axis=1),
     )
-    return Evidence(total, origins, left_open, sizes, np.cumsum(fits["paid"].activity, axis=1))
-
-
-def _booked(book: Book) -> Floats:
-    """Within its period, an origin is booked for the earned part only."""
-    cells = book.triangles["booked"]
-    ages = book.at_latest(np.broadcast_to(book.ages, (len(cells), len(book.ages))), "booked")
-    return floats(book.current["booked"] / np.minimum(ages / book.origin_months, 1))
+    return Evidence(total, origins, left_open, sizes, progress)
 
 
 def _sizes(book: Book, peers: Floats) -> Floats:
     cells = book.triangles["paid"]
-    developed = np.minimum(book.at_latest(1 / to_ultimate(first_guess(cells, peers)), "paid"), 1)
-    most = np.nan_to_num(np.fmax.reduce(np.abs(cells), axis=2))
+    developed = np.minimum(
+        book.now.positions["paid"].read(1 / to_ultimate(first_guess(cells, peers))), 1
+    )
+    most = np.fmax(np.fmax.reduce(np.abs(cells), axis=2), np.abs(book.current["paid"]))
     rough = most + (1 - developed) * np.abs(expected_losses(book, most, developed))
     return floats(np.max([rough, *map(np.abs, book.current.values())], axis=0))
 
@@ -118,7 +117,8 @@ def _paid_share(book: Book, measure: str, peers: float, paid: Development) -> Fl
     peers = min(peers, 0.995)
     weight = np.maximum(whole, 0) * (1 - peers) * OPEN_SPREAD**2
     credibility = divide(weight, weight + paid.dispersion)
-    own = np.clip(divide(settled, whole), 0, 1)
+    least = least_paid_share(book.triangles["paid"], book.triangles[measure])
+    own = np.clip(divide(settled, whole), least[:, None], 1)
     return floats(peers + np.nan_to_num(credibility * (own - peers)))
 
 

@@ -7,8 +7,10 @@ import numpy as np
 from analytics.arrays import Floats, divide, floats
 from analytics.calibrated.book import Book
 from analytics.calibrated.development import Development
+from analytics.projections import next_level
 
 YEARLY_DECAY = 0.75  # of an origin's say in another's expected losses
+UNSIZED_DECAY = 0.5  # the same, with no premium or booked losses to size the origins
 LEAST_SPREAD = 0.1  # of origins' true levels about their expected losses
 
 
@@ -21,34 +23,48 @@ class Projection:
 
 
 def expected_losses(book: Book, current: Floats, developed: Floats) -> Floats:
-    """Gluck's Cape Cod. An origin with no positive base expects its own chain ladder."""
-    base = book.premium
-    if base is None:
-        base = book.current.get("booked", np.ones_like(current))
+    """Gluck's Cape Cod. An origin with no positive base expects its own chain ladder.
+
+    One that is still running, and whose size is not known, expects what the others foretell.
+    """
+    known = book.premium if book.premium is not None else book.current.get("booked")
+    base = np.ones_like(current) if known is None else known
     used, years = base > 0, np.arange(current.shape[1]) * book.origin_years
-    base, nearness = np.where(used, base, 0.0), YEARLY_DECAY ** np.abs(years[:, None] - years)
-    rates = divide((current * used) @ nearness, (base * developed) @ nearness)
-    return np.where(used, base * np.nan_to_num(rates), current / developed)
+    base, decay, say = np.where(used, base, 0.0), YEARLY_DECAY, floats(used)
+    if known is None:  # only its losses show how a book's size changes, so follow them closely
+        decay, say = UNSIZED_DECAY, ~book.now.running / np.sqrt(np.minimum(developed, 1))
+    nearness = decay ** np.abs(years[:, None] - years)
+    rates = divide((current * say) @ nearness, (base * developed * say) @ nearness)
+    expected = np.where(used, base * np.nan_to_num(rates), current / developed)
+    unsized = book.now.running & (known is None or np.isnan(known))
+    if not unsized.any():
+        return expected
+    foretold = next_level(current / developed, years)[:, None]
+    return np.where(unsized & ~np.isnan(foretold), foretold, expected)
 
 
 def project(book: Book, measure: str, fit: Development, sizes: Floats) -> Projection:
-    current, developed = book.current[measure], book.at_latest(fit.developed, measure)
+    """A running origin's few months count for no more than their share of its losses."""
+    now, running, covered = book.now.positions[measure], book.now.running, book.now.covered
+    current, developed = book.current[measure], now.read(fit.developed)
     ladder, expected = current / developed, expected_losses(book, current, developed)
-    activity = book.at_latest(np.cumsum(fit.activity, axis=1), measure)
+    activity = now.read(np.cumsum(fit.activity, axis=1))
     noise = fit.dispersion * sizes * activity / developed**2
-    between = _spread(ladder, expected, noise, developed) * expected**2
-    credibility = np.nan_to_num(divide(between, between + noise), nan=1.0)
-    levels = expected + credibility * (ladder - expected)
+    between = _spread(ladder, expected, noise, developed * ~running) * expected**2
+    most = np.where(running, np.clip(developed, 0, 1), 1.0)
+    credibility = np.minimum(np.nan_to_num(divide(between, between + noise), nan=1.0), most)
+    levels, to_come = expected + credibility * (ladder - expected), covered - developed
 
-    ahead = book.ahead(measure)
-    own = sizes * (ahead * fit.link_noise[:, None]).sum(axis=2)
-    own += (1 - developed) ** 2 * credibility * noise
-    exposed = ahead * levels[..., None] * fit.developed[:, None, :-1]
+    ahead = now.ahead()
+    own = (ahead * fit.link_noise[:, None]).sum(axis=2)
+    own += fit.dispersion * np.maximum(fit.activity[:, :1] - activity, 0)  # before the first age
+    own = own * sizes * covered**2 + to_come**2 * credibility * noise
+    exposed = ahead * (levels * covered)[..., None] * fit.developed[:, None, :-1]
     return Projection(
-        current + (1 - developed) * levels,
+        current + to_come * levels,
         np.sqrt(own + (exposed**2 * fit.factor_variances[:, None]).sum(axis=2)),
         np.sqrt(own.sum(axis=1) + (exposed.sum(axis=1) ** 2 * fit.factor_variances).sum(axis=1)),
-        np.abs((1 - developed) * (ladder - expected)),
+        np.abs(to_come * (ladder - expected)) * most,
     )
 
 

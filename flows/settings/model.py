@@ -31,6 +31,7 @@ class Settings(s.Section):
     sources: tuple[Source, ...] = ()
     selections: tuple[Selection, ...] = ()
     simulation: s.Simulation = s.Simulation()
+    valuation: s.Valuation = s.Valuation()
     factors: s.Factors = s.Factors()
     tail: s.Tail = s.Tail()
     mack: s.Mack = s.Mack()
@@ -53,7 +54,7 @@ class Settings(s.Section):
         for number, selection in enumerate(self.selections, 1):
             for name, _ in selection.choices():
                 first = seen.setdefault((name, str(selection.scope)), number)
-                if first != number and name != "exclude":
+                if first != number and name not in ("exclude", "span_months"):
                     raise ValueError(
                         f"selections {first} and {number} both set {name} for the same data; keep "
                         "one"
@@ -70,17 +71,19 @@ class Settings(s.Section):
         """What a past run used. A setting that it predates has the value that held then."""
         given = json.loads(stored)
         given["tail"] = {"case_reserves": False} | given["tail"]
-        return cls.model_validate(given)
+        return cls.model_validate({"valuation": {"basis": "whole_period"}} | given)
 
     def for_segment(self, dataset: str, company: str, line: str) -> "Choices":
         covering = [each for each in self.selections if each.covers(dataset, company, line)]
         return Choices(self, tuple(sorted(covering, key=lambda each: each.specificity)))
 
     def for_backtest(self) -> "Settings":
-        """No tail, as outcomes stop at the last age, and no figure picked with later knowledge."""
-        dropped = dict.fromkeys({*HINDSIGHT, "tail"})
+        """No figure picked with later knowledge. Outcomes are of whole periods, to the last age."""
+        dropped = dict.fromkeys({*HINDSIGHT, "tail", "valuation"})
         kept = tuple(each.model_copy(update=dropped) for each in self.selections if not each.origin)
-        return self.model_copy(update={"selections": kept, "tail": s.Tail(case_reserves=False)})
+        whole = s.Valuation(basis="whole_period", premium=self.valuation.premium)
+        fixed = {"tail": s.Tail(case_reserves=False), "valuation": whole}
+        return self.model_copy(update={"selections": kept, **fixed})
 
 
 @dataclass(frozen=True)
@@ -90,19 +93,22 @@ class Choices:
     settings: Settings
     selections: tuple[Selection, ...]
 
-    def all(self, name: str, origin: date | None = None, measure: str | None = None) -> list[Any]:
-        """Every value of `name` that applies, the most specific last.
+    def making(self, name: str, origin: date | None, measure: str | None) -> list[Selection]:
+        """The selections that choose `name` here, the most specific last.
 
         A selection that names no measure is about losses, and leaves claim counts alone.
         """
         measures = (measure,) if measure and measure.endswith("_count") else (None, measure)
         return [
-            getattr(each, name)
+            each
             for each in self.selections
             if getattr(each, name) is not None
             and each.covers_origin(origin)
             and each.measure in measures
         ]
+
+    def all(self, name: str, origin: date | None = None, measure: str | None = None) -> list[Any]:
+        return [getattr(each, name) for each in self.making(name, origin, measure)]
 
     def one(self, name: str, origin: date | None = None, measure: str | None = None) -> Any:
         return next(reversed(self.all(name, origin, measure)), None)

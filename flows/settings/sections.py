@@ -46,6 +46,24 @@ class Simulation(Section):
         return tuple(sorted(set(probabilities)))
 
 
+class Valuation(Section):
+    basis: Literal["earned", "whole_period"] = Field(
+        "earned",
+        description="earned reserves for losses that have occurred by the valuation date. "
+        "whole_period takes the open origin in full, as for underwriting years.",
+    )
+    premium: Literal["auto", "to_date", "whole_period"] = Field(
+        "auto",
+        description="What the open origin's premium and exposure are for. auto takes the one that "
+        "is more in line with the earlier origins.",
+    )
+    previous: Literal["ignore", "hold", "expect"] = Field(
+        "ignore",
+        description="hold keeps the previous valuation's selected ultimates. expect takes them as "
+        "Bornhuetter-Ferguson's expected losses, and selects that method.",
+    )
+
+
 class Factors(Section):
     average: str = Field(
         "volume",
@@ -69,6 +87,13 @@ class Tail(Section):
         "none", description="Development past the last age: none, booked, exponential or fixed."
     )
     factor: Positive | None = Field(None, description="The fixed tail.", examples=[1.05])
+    from_age: int | None = Field(
+        None,
+        ge=1,
+        examples=[120],
+        description="The age in months that the fixed tail starts from. Unset: the last age with "
+        "a factor leading to it, or on quarterly history the last year end.",
+    )
     cv: float = Field(
         0.4, ge=0, le=10, description="The coefficient of variation of the tail's excess over 1."
     )

@@ -16,6 +16,7 @@ from flows.settings.sections import (
     Rate,
     Section,
     Tail,
+    Valuation,
 )
 from warehouse.errors import suggestion
 from warehouse.periods import origin_start
@@ -36,7 +37,7 @@ PROJECTIONS = (
     "paid_hindsight_adjusted",
 )
 SCOPE = ("origin", "company", "line", "dataset", "measure")  # from the most specific down
-BY_MEASURE = {"average", "exclude", "factors", "tail"}
+BY_MEASURE = {"average", "exclude", "factors", "span_months", "tail"}
 NOT_BY_ORIGIN = {"severity_trend", "amount_unit", "pareto", "calibration"}
 HINDSIGHT = {"exclude", "factors", "expected_loss_ratio", "ultimate", "severity_trend"}
 
@@ -51,12 +52,14 @@ class Selection(Section):
     average: Annotated[str, Field(pattern=AVERAGE)] | None = None
     exclude: tuple[int, ...] | None = None
     factors: dict[int, Positive] | None = None
+    span_months: Annotated[int, Field(ge=1, le=120)] | None = None
     tail: Tail | None = None
     expected_loss_ratio: Annotated[float, Field(ge=0, le=10)] | None = None
     severity_trend: Rate | None = None
     weights: dict[str, Annotated[float, Field(ge=0)]] | None = None
     ultimate: float | None = None
     amount_unit: Positive | None = None
+    valuation: Valuation | None = None
     collective: Collective | None = None
     pareto: Pareto | None = None
     calibration: Calibration | None = None
@@ -93,6 +96,10 @@ class Selection(Section):
             raise ValueError(f"{min(stray)} cannot be set for one origin")
         if self.origin and self.collective and "overall_mixing" in self.collective.model_fields_set:
             raise ValueError("collective.overall_mixing cannot be set for one origin")
+        if self.origin and self.valuation and self.valuation.model_fields_set - {"previous"}:
+            raise ValueError("of valuation, only previous can be set for one origin")
+        if self.span_months and not chosen & {"factors", "exclude"}:
+            raise ValueError("span_months needs factors or exclude")
         if self.measure and (stray := chosen - BY_MEASURE):
             raise ValueError(f"{min(stray)} cannot be set for one measure")
         return self

@@ -8,7 +8,7 @@ import polars as pl
 
 from flows.settings.model import Settings
 from flows.settings.selections import Selection
-from flows.valuation.workings import working_ages
+from flows.valuation.grid import working_ages
 from warehouse.batches import segments
 from warehouse.errors import ReservingError, suggestion
 from warehouse.periods import valuation_date
@@ -64,10 +64,13 @@ def _fits(selection: Selection, grid: dict[str, Any]) -> bool:
     origins: list[date] = [each for each in grid["origins"] if selection.covers_origin(each)]
     if not origins or (selection.measure and selection.measure not in grid["measures"]):
         return False
-    ages = working_ages(
-        grid["ages"], grid["valuations"], grid["origins"][0], grid["origin_months"]
-    ).tolist()
-    seen = [age for age in ages if valuation_date(origins[0], age) <= grid["valuations"][-1]]
-    return set(selection.factors or ()) <= set(ages[:-1]) and set(selection.exclude or ()) <= set(
-        seen[:-1]
-    )
+    period = grid["origin_months"]
+    ages = working_ages(grid["ages"], grid["valuations"], grid["origins"], period).tolist()
+    starts = {*ages[:-1], *range(period, ages[-1], period)}  # period ends roll to any grid
+    seen = {
+        age
+        for age in starts
+        if valuation_date(origins[0], min(later for later in ages if later > age))
+        <= grid["valuations"][-1]
+    }
+    return set(selection.factors or ()) <= starts and set(selection.exclude or ()) <= seen

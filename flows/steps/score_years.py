@@ -9,10 +9,10 @@ from analytics.arrays import Floats
 from flows.runner import Runner
 from flows.settings.model import Settings
 from flows.valuation.company_total import company_total
+from flows.valuation.grid import on_grid
 from flows.valuation.job import Job
 from flows.valuation.lender import Lender
 from flows.valuation.score_batch import PastJob, score_batch, scores
-from flows.valuation.workings import on_even_ages
 from warehouse import batches
 from warehouse.errors import ReservingError
 from warehouse.records.results import Results
@@ -25,7 +25,7 @@ def score_year(run: Run, settings: Settings, runner: Runner, lender: Lender, yea
 
     def jobs() -> Iterator[PastJob]:
         for batch in runner.tracked(batches.batches(run.session), batches.count(run.session)):
-            outcomes = batches.paid_at_last_age(run.session, on_even_ages(batch))
+            outcomes = batches.paid_at_last_age(run.session, on_grid(batch).batch)
             yield PastJob(Job(batch, settings, lender.borrowings(batch)), year, outcomes)
 
     samples: dict[int, Floats] = {}

@@ -11,6 +11,7 @@ from flows.valuation.value_batch import value_batch
 from warehouse import batches
 from warehouse.runs import Run
 from warehouse.session import Session
+from warehouse.sql_files import sql_file
 
 
 def value_triangles(run: Run, settings: Settings, runner: Runner, lender: Lender) -> None:
@@ -32,12 +33,17 @@ def value_triangles(run: Run, settings: Settings, runner: Runner, lender: Lender
 def _previous_runs(session: Session) -> dict[int, Previous]:
     """By segment id, the last refresh that valued it at an earlier date."""
     session.stage("previous_runs")
-    rows = session.rows(
-        """
-        select run_id, settings, list(segment_id)
-        from previous_runs join results.runs on run_id = previous_run_id
-        group by all
-        """
+    stored = (
+        "select run_id, settings from results.runs where run_id in (select previous_run_id "
+        "from previous_runs)"
     )
-    runs = [(Previous(run_id, Settings.restored(text)), ids) for run_id, text, ids in rows]
-    return {segment_id: previous for previous, ids in runs for segment_id in ids}
+    settings = {run_id: Settings.restored(text) for run_id, text in session.rows(stored)}
+    frames = [
+        session.frame(sql_file("staging", name).text)
+        for name in ("previous_origins", "previous_factors")
+    ]
+    parts = [(frame.partition_by("segment_id", as_dict=True), frame.clear()) for frame in frames]
+    return {
+        key: Previous(run_id, settings[run_id], *(rows.get((key,), none) for rows, none in parts))
+        for key, run_id in session.rows("select segment_id, previous_run_id from previous_runs")
+    }

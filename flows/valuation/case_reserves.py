@@ -4,10 +4,13 @@ from datetime import date
 
 import numpy as np
 
-from analytics.arrays import Floats, floats, latest_age
-from analytics.tails import booked_tail
+from analytics.arrays import Floats, divide, floats
+from analytics.tails import least_paid_share
 from flows.valuation.patterns import Pattern
 from flows.valuation.workings import Valuation
+from warehouse.periods import month_number
+
+YEARLY_SURVIVAL = 0.7  # of a case reserve that has not been seen since
 
 
 def carried_measure(v: Valuation, row: int, origin: date | None = None) -> str | None:
@@ -18,13 +21,27 @@ def carried_measure(v: Valuation, row: int, origin: date | None = None) -> str |
     return next((name for name in v.batch.losses[1:] if v.has_losses(name)[row]), None)
 
 
+def years_stale(v: Valuation) -> Floats:
+    """For an origin at the last age, the time from its last paid cell to the valuation date."""
+    now = v.positions[v.batch.losses[0]]
+    starts = np.array([month_number(origin) for origin in v.batch.origins])
+    months = month_number(v.batch.valuations[-1]) + 1 - starts - now.ages
+    return np.where(now.closed & ~np.isnan(now.current), months / 12, 0.0)
+
+
+def still_standing(v: Valuation) -> Floats:
+    """The share of a case reserve at the last age that is taken to be unpaid today."""
+    return floats(YEARLY_SURVIVAL ** years_stale(v))
+
+
 def case_reserves_left_out(
     v: Valuation, patterns: dict[str, Pattern], found: dict[str, Floats]
 ) -> Floats:
     """What to add to each projection, (projections, segments, origins).
 
     A paid one is raised by reported over paid at the last age. That ratio can rest on one open
-    claim, so it never takes a projection above the reported chain ladder.
+    claim, so it never takes a projection above the reported chain ladder. A case reserve that was
+    last seen before the valuation date is run off, in every projection.
     """
     lifts = np.zeros((len(found), *v.batch.premium.shape))
     carried = np.array(
@@ -36,13 +53,17 @@ def case_reserves_left_out(
         ]
     )
     for measure in [name for name in v.batch.losses if (carried == name).any()]:
-        paid, pattern = v.batch.triangles["paid"], patterns[measure]
-        ladder = found[f"{measure}_chain_ladder"]
-        ceiling = np.where(np.isnan(ladder) | (measure == "booked"), v.current[measure], ladder)
-        ratio = (booked_tail(paid, v.batch.triangles[measure]) * pattern.tail)[:, None]
-        closed = latest_age(paid) == len(v.batch.ages) - 1
+        latest = v.basis.on_basis(measure) if measure == "booked" else v.current[measure]
+        ladder, closed = found[f"{measure}_chain_ladder"], v.positions["paid"].closed
+        ceiling = np.where(np.isnan(ladder) | (measure == "booked"), latest, ladder)
+        if measure == "reported":  # a few months' chain ladder is no guide
+            ceiling = np.where(v.basis.running, np.inf, ceiling)
+        most = divide(1, least_paid_share(v.batch.triangles["paid"], v.batch.triangles[measure]))
+        ratio = (np.fmin(v.at_last_age(measure, "paid"), most) * patterns[measure].tail)[:, None]
+        ratio = np.where(np.isinf(ceiling), np.minimum(ratio, v.settings.tail.maximum), ratio)
+        gone = np.fmax(ceiling - v.current["paid"], 0) * (1 - still_standing(v))
         for lift, (name, ultimates) in zip(lifts, found.items(), strict=True):
-            if name.startswith("paid_"):
-                raised = np.where(closed, ceiling, np.minimum(ultimates * ratio, ceiling))
-                lift += np.where(carried == measure, np.fmax(raised - ultimates, 0), 0.0)
+            raised = np.where(closed, ceiling, np.minimum(ultimates * ratio, ceiling))
+            more = np.fmax(raised - ultimates, 0) * name.startswith("paid_")
+            lift += np.where(carried == measure, more - gone, 0.0)
     return floats(lifts)

@@ -1,13 +1,23 @@
 """Hayne's projections from claim counts, on raw and on Berquist-Sherman data, with diagnostics."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from analytics import berquist_sherman as adjust
-from analytics.arrays import Floats, divide, fit_line, log_of_positive, mean_of_known
-from analytics.factors import develop
+from analytics.arrays import (
+    Floats,
+    divide,
+    fit_line,
+    latest,
+    latest_age,
+    log_of_positive,
+    mean_of_known,
+)
+from analytics.position import Position
 from analytics.projections import (
     common_trend,
-    hindsight_projection,
+    hindsight_averages,
     severity_projection,
     trend_index,
 )
@@ -19,7 +29,7 @@ def ultimate_counts(v: Valuation, patterns: dict[str, Pattern]) -> Floats | None
     measure = next((m for m in ("reported_count", "closed_count") if m in patterns), None)
     if measure is None:
         return None
-    counts = develop(v.batch.triangles[measure], patterns[measure].multiples)
+    counts = v.ladder(measure, patterns[measure].multiples)
     v.add_by_origin(
         "ultimate_counts",
         ~np.isnan(counts),
@@ -44,16 +54,30 @@ def count_projections(
         v.out.skip(v.ids, "chain_ladder_adjusted", reason, "paid", expected=True)
         return found
 
-    restated = _restate(v, counts)
+    restated = _restate(v, counts / v.basis.covered)
     adjusted, tails = {}, {}
     for measure in v.batch.losses[:2]:
         if measure in restated:
             pattern = select_pattern(v, measure, restated[measure], adjusted=True)
-            adjusted[f"{measure}_chain_ladder"] = develop(restated[measure], pattern.multiples)
+            adjusted[f"{measure}_chain_ladder"] = _adjusted_ladder(v, measure, restated, pattern)
             tails[measure] = pattern.tail
     paid, closed = restated["paid"], restated["closed_count"]
     adjusted |= _from_severities(v, paid, closed, counts, tails["paid"], adjusted)
     return found | {f"{name}_adjusted": ultimates for name, ultimates in adjusted.items()}
+
+
+def _position(v: Valuation, measure: str, cells: Floats) -> Position:
+    """In a triangle that may have been restated. A latest cell off the grid stays as it is."""
+    now = v.positions[measure]
+    ages = np.where(now.off_grid, now.ages, now.grid[latest_age(cells)])
+    return replace(now, current=np.where(now.off_grid, now.current, latest(cells)), ages=ages)
+
+
+def _adjusted_ladder(
+    v: Valuation, measure: str, restated: dict[str, Floats], pattern: Pattern
+) -> Floats:
+    current = _position(v, measure, restated[measure]).current
+    return np.where(current == 0, 0.0, current * pattern.multiples)
 
 
 def _index(v: Valuation, averages: Floats) -> Floats:
@@ -71,15 +95,20 @@ def _from_severities(
     tail: Floats,
     ladders: dict[str, Floats],
 ) -> dict[str, Floats]:
-    index = _index(v, divide(paid, counts[..., None]))
-    severity = severity_projection(paid, counts, index, tail)
+    now, covered = _position(v, "paid", paid), v.basis.covered
+    whole = counts / covered  # the triangles hold whole periods
+    settled = np.where(v.basis.running, np.nan, whole)[..., None]
+    index = _index(v, divide(paid, settled))
+    severity = severity_projection(paid, now, whole, index, tail) * covered
     if closed is None:
         return {"paid_severity": severity}
     others = [
         ladders[name] for name in ("paid_chain_ladder", "reported_chain_ladder") if name in ladders
     ]
     initial = mean_of_known(np.stack([*others, severity]), axis=0)
-    hindsight = hindsight_projection(paid, closed, counts, initial, index)
+    averages = hindsight_averages(paid, closed, now, whole, initial / covered, index)
+    unsettled = np.maximum(counts - _position(v, "closed_count", closed).current, 0)
+    hindsight = now.current + averages * unsettled
     # The oldest origin has none before it to learn from, and keeps the initial estimate.
     return {
         "paid_severity": severity,

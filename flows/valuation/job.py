@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, field
 
+import polars as pl
+
 from analytics.severity import ParetoTail
 from flows.settings.model import Settings
 from flows.valuation.lender import Borrowing
@@ -14,6 +16,8 @@ class Previous:
 
     run_id: int
     settings: Settings
+    origins: pl.DataFrame  # the selected ultimates, and where each origin stood
+    factors: pl.DataFrame  # the selected ones of paid and reported
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from analytics.arrays import CannotValue, latest
+from analytics.arrays import CannotValue, Floats, latest
 from analytics.calibrated import model
 from analytics.calibrated.hindsight import YEARS, Reference
 from flows.settings.model import Settings
@@ -129,8 +129,19 @@ class Lender:
 
 
 def _stands_beside_paid(batch: Batch, row: int, measure: str) -> bool:
-    """It has every origin that paid has, and is not a column of zeros beside real payments."""
+    """It has every origin that paid has, and is not a column of zeros beside real payments.
+
+    Reported losses must also show some development: one diagonal of them cannot be projected.
+    """
     own, paid = (batch.triangles[name][[row]] for name in (measure, "paid"))
     if (np.isnan(latest(own)) != np.isnan(latest(paid))).any():
         return False
+    if measure == "reported" and _months_seen(batch, own) < min(_months_seen(batch, paid), 12):
+        return False
     return bool((np.abs(own) > 0).any() or not (np.abs(paid) > 0).any())
+
+
+def _months_seen(batch: Batch, cells: Floats) -> float:
+    """The longest time over which one origin has been watched."""
+    ages = np.where(np.isnan(cells), np.nan, batch.ages)
+    return float(np.fmax.reduce(np.fmax.reduce(ages, axis=2) - np.fmin.reduce(ages, axis=2), None))

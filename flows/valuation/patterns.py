@@ -5,11 +5,12 @@ from datetime import date
 
 import numpy as np
 
-from analytics.arrays import Bools, Floats, at_latest_age, floats, latest_age
+from analytics.arrays import Bools, Floats, floats
 from analytics.averages import HIGH_LOW, named_average
-from analytics.factors import Average, Links, chain_ladder, dormant_links, to_ultimate, usable
+from analytics.factors import Average, Links, dormant_links, to_ultimate, usable
 from analytics.tails import booked_tail, exponential_tail
 from flows.settings.sections import Tail
+from flows.valuation.typed import fixed_tail, kept_ratios, type_factors
 from flows.valuation.workings import Valuation
 
 BY_ORIGIN = ("average", "factors", "tail")
@@ -23,7 +24,7 @@ class Pattern:
     count: Floats  # the ratios behind each factor; NaN for one that was typed in
     tail: Floats  # (segments,)
     tail_cv: Floats
-    multiples: Floats  # (segments, origins): to ultimate, with the choices made for one origin
+    multiples: Floats  # (segments, origins): to ultimate on the basis, with each origin's choices
 
 
 def develop(v: Valuation) -> dict[str, Pattern]:
@@ -33,6 +34,7 @@ def develop(v: Valuation) -> dict[str, Pattern]:
         links = Links.of(cells)
         patterns[measure] = pattern = select_pattern(v, measure, cells)
         _publish_factors(v, measure, "selected", pattern, pattern.factors, pattern.count, None)
+        _publish_positions(v, measure, pattern)
         if measure not in v.batch.losses:
             continue
         _flag_assumptions(v, measure, links)
@@ -42,7 +44,7 @@ def develop(v: Valuation) -> dict[str, Pattern]:
             _publish_factors(
                 v, measure, name, pattern, factors, floats(average.count), average.bias
             )
-            ultimates = chain_ladder(cells, factors, pattern.tail)
+            ultimates = v.ladder(measure, v.multiples(measure, factors, pattern.tail))
             whole = complete(v, measure, "chain_ladder", ultimates, average=name)
             labels = {"measure": measure, "method": "chain_ladder", "average": name}
             v.add_by_origin("ultimates", ~np.isnan(whole), ultimate=whole, **labels)
@@ -58,7 +60,10 @@ def complete(
     reason = (
         f"a factor or average that it needs is undefined{under}, as nothing has developed there"
     )
-    v.out.skip(v.ids[broken & v.has_losses(measure)], method, reason, measure)
+    said = method in ("cape_cod", "bornhuetter_ferguson") and np.isnan(ultimates).all(axis=1)
+    aside = average is not None or measure == "booked"  # the selection does without it
+    rows = broken & v.has_losses(measure) & np.logical_not(said)
+    v.out.skip(v.ids[rows], method, reason, measure, expected=aside)
     return np.where((v.has_losses(measure) & ~broken)[:, None] & v.held(measure), ultimates, np.nan)
 
 
@@ -86,28 +91,18 @@ def _pattern(
             average.count[rows],
         )
     for row, choices in enumerate(v.choices):
-        for overrides in () if adjusted else choices.all("factors", origin, measure):
-            for age, factor in overrides.items():
-                link = v.batch.ages[:-1] == age
-                factors[row, link], count[row, link] = factor, np.nan
+        if choices.selections and not adjusted:
+            factors[row], typed = type_factors(v, row, measure, origin, factors[row])
+            count[row, typed] = np.nan
     base = v.settings.tail if measure in v.batch.losses else Tail()
     rules = [choices.section(base, origin, measure) for choices in v.choices]
     tail = _tails(v, measure, cells, factors, rules, quiet=adjusted or origin is not None)
-    multiples = at_latest_age(to_ultimate(factors, tail), cells)
+    multiples = v.multiples(measure, factors, tail)
     return Pattern(factors, count, tail, floats([rule.cv for rule in rules]), multiples)
 
 
 def _average(v: Valuation, name: str, links: Links, kept: Bools | None = None) -> Average:
     return named_average(name, links, v.settings.factors.window, v.settings.factors.drop, kept)
-
-
-def kept_ratios(v: Valuation, measure: str) -> Bools:
-    kept = np.ones((len(v.ids), len(v.batch.origins), len(v.batch.ages) - 1), dtype=bool)
-    for row, choices in enumerate(v.choices):
-        for place, origin in enumerate(v.batch.origins if choices.selections else ()):
-            for ages in choices.all("exclude", origin, measure):
-                kept[row, place] &= ~np.isin(v.batch.ages[:-1], ages)
-    return kept
 
 
 def _tails(
@@ -116,6 +111,8 @@ def _tails(
     methods = np.array([rule.method for rule in rules])
     target = v.batch.losses[-1] if measure in v.batch.losses else measure
     booked = booked_tail(cells, v.batch.triangles[target]) if target != measure else 1.0
+    if target != measure:
+        booked = np.where(np.isnan(booked), v.at_last_age(target, measure), booked)
     if target == measure != "booked":
         booked = np.nan
     estimate = np.where(
@@ -136,7 +133,10 @@ def _tails(
         if target == "reported" != measure:
             message = "There are no booked data, so the booked tail is reported over paid."
             v.flag(methods == "booked", "tail_fallback", "info", message, measure)
-    fixed = floats([(rule.method == "fixed" and rule.factor) or 1.0 for rule in rules])
+    fixed = [
+        fixed_tail(v, row, rule, factors[row]) if rule.method == "fixed" else 1.0
+        for row, rule in enumerate(rules)
+    ]
     return np.where(estimated, tail, fixed)
 
 
@@ -168,8 +168,21 @@ def _publish_factors(
     v.out.add("factors", live & (tail != 1), factor=tail, to_ultimate=tail, **keys, **labels)
 
 
+def _publish_positions(v: Valuation, measure: str, pattern: Pattern) -> None:
+    now = v.positions[measure]
+    v.add_by_origin(
+        "origin_factors",
+        v.held(measure) & v.has_losses(measure)[:, None] & np.isfinite(pattern.multiples),
+        measure=measure,
+        age_months=now.ages,
+        latest=now.current,
+        to_ultimate=pattern.multiples,
+        interpolated=now.off_grid,
+    )
+
+
 def _flag_assumptions(v: Valuation, measure: str, links: Links) -> None:
-    live, cells = v.has_losses(measure), v.batch.triangles[measure]
+    live = v.has_losses(measure)
     v.flag(
         ~live,
         "no_losses",
@@ -184,7 +197,7 @@ def _flag_assumptions(v: Valuation, measure: str, links: Links) -> None:
             f"No origin with losses has developed past {age} months; later factors are taken as 1."
         )
         v.flag(int(row), "no_late_data", "warning", message, measure)
-    waiting = (v.current[measure] == 0) & (latest_age(cells) < len(v.batch.ages) - 1)
+    waiting = (v.current[measure] == 0) & ~v.basis.running & ~v.positions[measure].closed
     message = "An open origin is still at zero, and the chain ladder leaves it at zero."
     v.flag(
         live & (waiting & ~(v.batch.premium <= 0)).any(axis=1),

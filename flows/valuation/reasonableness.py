@@ -4,11 +4,12 @@ import numpy as np
 
 from analytics.arrays import Floats
 from analytics.averages import HIGH_LOW, named_average
-from analytics.factors import Links, chain_ladder, dormant_links, usable, volume_factors
+from analytics.factors import Links, dormant_links, usable, volume_factors
 from analytics.scoring import percentile_of
-from flows.valuation.case_reserves import carried_measure
+from flows.valuation.case_reserves import carried_measure, years_stale
 from flows.valuation.distributions.method import Forecast, Method
-from flows.valuation.patterns import Pattern, kept_ratios
+from flows.valuation.patterns import Pattern
+from flows.valuation.typed import kept_ratios
 from flows.valuation.ultimates import Selected
 from flows.valuation.wording import counted, money
 from flows.valuation.workings import Valuation
@@ -39,18 +40,45 @@ def check_headline(
                 f"The headline is {money(middle)} and the selected reserve {money(selected)}, "
                 f"which is at its percentile {100 * place:.0f}. mart.reserves shows each method."
             )
+            if np.isnan(v.batch.premium[row]).all() and v.batch.losses[-1] != "booked":
+                message += " With no premium, the headline takes near origins as alike in size."
             v.flag(row, "headline_far_from_selected", "warning", message, *labels, gap)
+    _check_case_reserves(v, row, method, forecast)
     if middle < 0 and not selected < 0 and "paid" in v.current:
         message = f"The headline reserve is negative, at {money(middle)}: it counts on recoveries."
         v.flag(row, "negative_reserve", "warning", message, *labels, middle)
 
 
+def _check_case_reserves(v: Valuation, row: int, method: Method, forecast: Forecast) -> None:
+    if method.name != "calibrated" or forecast.reaches != "reported":
+        return
+    cases = (v.current["reported"] - v.current["paid"])[row] * (years_stale(v)[row] == 0)
+    short = cases - forecast.by_origin.mean
+    under = short > forecast.by_origin.sd
+    if (amount := float(short[under].sum())) > MATERIAL * abs(forecast.total.mean):
+        message = (
+            f"In {counted(int(under.sum()), 'origin')} the headline is well under the case "
+            f"reserves, by {money(amount)} in all, and most in that of "
+            f"{v.batch.origins[np.nanargmax(short)]}. If those will be paid, select such ultimates "
+            "and put selected first in summary.methods."
+        )
+        v.flag(row, "headline_below_case", "warning", message, "reported", method.name, amount)
+
+
 def check_selection(v: Valuation, patterns: dict[str, Pattern], selected: Selected) -> None:
     first = v.batch.losses[0]
-    reserves = selected.ultimates - v.current[first]
+    reserves, stale = selected.ultimates - v.current[first], years_stale(v)
     for row in map(int, np.flatnonzero(~np.isnan(reserves).all(axis=1))):
         size = float(np.nansum(np.abs(reserves[row])))
-        _check_floors(v, row, selected.ultimates[row], size)
+        _check_floors(v, row, np.where(stale[row] > 0, np.nan, selected.ultimates[row]), size)
+        old = stale[row] >= 1
+        if (amount := float(reserves[row, old].sum())) > SHORTFALL * size:
+            message = (
+                f"The cells of {counted(int(old.sum()), 'origin')} stop a year or more before the "
+                f"valuation date. Their {money(amount)} of the selected reserve, like any booked "
+                "one, may since have been paid. Load their latest cells."
+            )
+            v.flag(row, "stale_reserve", "warning", message, first, "selected", amount)
         _check_tail(v, row, patterns, selected, size)
     for measure in v.batch.losses:
         _check_high_low(v, measure, patterns[measure])
@@ -73,10 +101,10 @@ def _check_floors(v: Valuation, row: int, ultimates: Floats, size: float) -> Non
                 f"and most in that of {v.batch.origins[short.argmax()]}."
             )
             amount = float(short[under].sum())
-            severity: Severity = "warning" if amount > SHORTFALL * size else "info"
             if name == "paid":
                 v.flag(row, "ultimate_below_paid", "warning", message, name, "selected", amount)
             else:
+                severity: Severity = "warning" if amount > SHORTFALL * size else "info"
                 v.flag(row, "ultimate_below_reported", severity, message, name, "selected", amount)
             return
 
@@ -97,17 +125,21 @@ def _check_tail(
     if measure == "booked" or rule.method != "none":
         return
     factors = np.nan_to_num(patterns[measure].factors[[row]], nan=1.0)
-    yearly = max(12 // int(ages[-1] - ages[-2]), 1)
-    last, before = factors[0, -yearly:].prod() - 1, factors[0, -2 * yearly : -yearly].prod() - 1
-    if last < LATE_DEVELOPMENT or (before <= 0 and factors.shape[1] > yearly):
+    step = int(ages[-1] - ages[-2])
+    span = max(min(12 // step, factors.shape[1] // 3), 1)  # a year's links, if there are enough
+    last, before = factors[0, -span:].prod() - 1, factors[0, -2 * span : -span].prod() - 1
+    sizes = np.nan_to_num(selected.ultimates[row])
+    if sizes[0] < sizes.mean() / 2:  # a small oldest origin may be still by chance
+        last = max(last, 0.3 * before / (1 + before))
+    if last < LATE_DEVELOPMENT or (before <= 0 and factors.shape[1] > span):
         return
     decay = float(np.clip(last * (1 + before) / before, 0.3, 0.8)) if before > 0 else 0.3
     tail = 1 + last / (1 + last) * decay / (1 - decay)
     amount = (tail - 1) * float(np.nansum(selected.ultimates[row]))
     if amount > MATERIAL * size:
         message = (
-            f"{measure.capitalize()} losses grew {last:.1%} in the year to {ages[-1]} months, and "
-            f"no tail is set. At the pace of the last ages, about {money(amount)} is missing. "
+            f"{measure.capitalize()} losses still grow by about {last:.1%} in the "
+            f"{span * step} months to age {ages[-1]}, and no tail is set. At the pace of the last ages, about {money(amount)} is missing. "
             "Set tail.method."
         )
         v.flag(row, "needs_tail", "warning", message, measure, None, amount)
@@ -121,7 +153,8 @@ def _check_high_low(v: Valuation, measure: str, pattern: Pattern) -> None:
     )
 
     def reserve(factors: Floats) -> Floats:
-        ultimates = chain_ladder(cells, usable(factors, dormant_links(links)), pattern.tail)
+        multiples = v.multiples(measure, usable(factors, dormant_links(links)), pattern.tail)
+        ultimates = v.ladder(measure, multiples)
         return np.asarray(np.where(v.held(measure), ultimates - current, 0.0).sum(axis=1))
 
     averages = {name: named_average(name, links, given.window, given.drop) for name in HIGH_LOW}

@@ -4,13 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analytics.arrays import Bools, Floats, latest_age
+from analytics.arrays import Bools, Floats
 from analytics.distributions import midpoints
 from analytics.scoring import crps, percentile_of
 from flows.valuation.distributions.catalogue import distribution_methods
 from flows.valuation.distributions.method import Forecast, Method, attempts
 from flows.valuation.job import Job
 from flows.valuation.patterns import develop
+from flows.valuation.prior import prior_of
 from flows.valuation.ultimates import Selected, select_ultimates
 from flows.valuation.workings import Valuation
 from warehouse.records.results import DrawSet, Results
@@ -42,7 +43,7 @@ def score_batch(past: PastJob) -> Results:
 
 def _score(v: Valuation, past: PastJob) -> None:
     patterns = develop(v)
-    selected = select_ultimates(v, patterns)
+    selected = select_ultimates(v, patterns, prior_of(v, {}))
     methods = distribution_methods(v, past.job, patterns, selected)
     held = v.held("paid")
     by_origin = np.where(held, past.outcomes - v.current["paid"], 0.0)
@@ -83,7 +84,7 @@ def scores(sample: Floats, mean: float, actual: float) -> dict[str, float]:
 def _score_origins(
     v: Valuation, row: int, forecast: Forecast, actuals: Floats, keys: dict[str, object]
 ) -> None:
-    ages, each = v.batch.ages[latest_age(v.batch.triangles["paid"][row])], forecast.by_origin
+    ages, each = v.positions["paid"].ages[row], forecast.by_origin
     known = np.isfinite(each.percentiles).all(axis=1)
     places = np.flatnonzero((ages < v.batch.ages[-1]) & known)
     found = [scores(each.percentiles[p], each.mean[p], actuals[p]) for p in places]

@@ -5,7 +5,6 @@ import numpy as np
 from analytics.arrays import floats
 from analytics.distributions import sample_percentiles
 from analytics.scoring import probability_at_most
-from analytics.tails import booked_tail
 from flows.valuation.distributions.method import Forecast, Method, attempts, publish
 from flows.valuation.patterns import Pattern
 from flows.valuation.reasonableness import check_headline
@@ -103,10 +102,10 @@ def _booked(v: Valuation, row: int, measure: str, tail: float) -> tuple[float, f
     """The booked reserve, and the part of it that stays within `measure`'s last age and tail."""
     if "booked" not in v.current or v.net_of(measure) == "booked":
         return np.nan, np.nan
-    held, cells = v.held(measure)[row], v.batch.triangles
-    ultimate, less = (float(v.current[m][row, held].sum()) for m in ("booked", v.net_of(measure)))
+    held = v.held(measure)[row]
+    ultimate = float(v.basis.on_basis("booked")[row, held].sum())
+    less = float(v.current[v.net_of(measure)][row, held].sum())
     if tail != 1:
         return ultimate - less, ultimate - less
-    most = v.settings.tail.maximum
-    implied = np.nan_to_num(booked_tail(cells[measure][[row]], cells["booked"][[row]])[0], nan=1.0)
-    return ultimate - less, ultimate / float(np.clip(implied, 1 / most, most)) - less
+    implied = np.nan_to_num(v.at_last_age("booked", measure)[row], nan=1.0)
+    return ultimate - less, ultimate / float(np.clip(implied, 1, v.settings.tail.maximum)) - less

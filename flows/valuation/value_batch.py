@@ -1,9 +1,11 @@
 """The valuation of one batch of segments, a line a stage."""
 
 from flows.valuation.distributions.catalogue import distribution_methods
+from flows.valuation.emergence import compare_with_expected
 from flows.valuation.job import Job
 from flows.valuation.patterns import develop
 from flows.valuation.payments import expect_payments
+from flows.valuation.prior import prior_of
 from flows.valuation.reasonableness import check_selection
 from flows.valuation.revaluation import revalue
 from flows.valuation.summary_row import publish_distributions
@@ -15,11 +17,12 @@ from warehouse.records.results import Results
 def value_batch(job: Job) -> Results:
     v = Valuation(job.batch, job.settings)
     if v.can_project():
-        patterns = develop(v)
-        selected = select_ultimates(v, patterns)
+        prior, patterns = prior_of(v, job.previous), develop(v)
+        selected = select_ultimates(v, patterns, prior)
         check_selection(v, patterns, selected)
         methods = distribution_methods(v, job, patterns, selected)
         publish_distributions(v, methods, patterns, selected)
         expect_payments(v, patterns, selected)
-        revalue(v, job.previous)
+        revalue(v, job.previous, prior)
+        compare_with_expected(v, job.previous, prior)
     return v.out

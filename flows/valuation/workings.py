@@ -1,64 +1,64 @@
 """The workings of one batch while it is being valued, which every stage shares."""
 
-from collections.abc import Sequence
-from dataclasses import replace
-from datetime import date
 from typing import Any
 
 import numpy as np
 
-from analytics.arrays import Bools, Floats, Ints, generator, latest
-from analytics.regrid import at_ages, even_ages
+from analytics.arrays import Bools, Floats, generator
+from analytics.tails import booked_tail
 from flows.settings.model import Settings
-from warehouse.periods import month_number
+from flows.valuation.grid import on_grid
+from flows.valuation.open_origin import basis_of
 from warehouse.records.batch import Batch
 from warehouse.records.results import Results, Severity
 
 
-def working_ages(
-    ages: Sequence[int], valuations: Sequence[date], first_origin: date, origin_months: int
-) -> Ints:
-    """The ages at which triangles on this grid are valued."""
-    months = np.array([month_number(day) for day in valuations])
-    return even_ages(np.array(ages), months, month_number(first_origin), origin_months)
-
-
-def on_even_ages(batch: Batch) -> Batch:
-    ages = working_ages(
-        batch.ages.tolist(), batch.valuations, batch.origins[0], batch.origin_months
-    )
-    if np.array_equal(ages, batch.ages):
-        return batch
-    triangles = {
-        measure: at_ages(cells, batch.ages, ages, batch.origin_months)
-        for measure, cells in batch.triangles.items()
-    }
-    return replace(batch, ages=ages, triangles=triangles)
-
-
 class Valuation:
-    """Holds the data, each segment's settings, and the rows made so far."""
+    """Holds the data, each segment's settings, and the rows made so far.
+
+    `batch` has the cells that factors come from. At a quarter end the latest ones may not be among
+    them: `current` and `positions` always have those.
+    """
 
     def __init__(self, batch: Batch, settings: Settings) -> None:
         self.out = Results()
         self.settings = settings
         self.original = batch
-        self.batch = batch = on_even_ages(batch)
-        if batch is not self.original:
-            message = (
-                "The valuation dates do not form an even triangle, so it is read at "
-                f"{len(batch.ages)} even ages from {batch.ages[0]} to {batch.ages[-1]} months. "
-                "Cells off the dates held are interpolated, which understates volatility."
-            )
-            self.out.flag(batch.ids, "uneven_valuations", "warning", message)
-        self.choices = [settings.for_segment(*segment.key) for segment in batch.segments]
         self.ids = batch.ids
+        self.choices = [settings.for_segment(*segment.key) for segment in batch.segments]
         self.probabilities = np.array(settings.simulation.probabilities)
-        self.current = {measure: latest(cells) for measure, cells in batch.triangles.items()}
+        gridded = on_grid(batch)
+        self.batch, self.positions = gridded.batch, gridded.positions
+        self.current = {measure: now.current for measure, now in self.positions.items()}
+        rules = [choices.section(settings.valuation) for choices in self.choices]
+        self.basis = basis_of(batch, self.positions, rules, self.out)
         self._has_losses: dict[str, Bools] = {
             measure: np.asarray((np.abs(cells) > 0).any(axis=(1, 2)))
             for measure, cells in batch.triangles.items()
         }
+        self._ratios: dict[tuple[str, str], Floats] = {}
+        self._said: set[tuple[int, str, str]] = set()
+        covered, premium = self.basis.covered, self.basis.on_basis("premium")
+        self.add_by_origin(
+            "open_origins", self.basis.running, covered=covered, basis_premium=premium
+        )
+        self._flag_grid(interpolated=gridded.interpolated)
+
+    def _flag_grid(self, *, interpolated: bool) -> None:
+        ages = self.batch.ages
+        span = f"{len(ages)} ages from {ages[0]} to {ages[-1]} months"
+        if interpolated:
+            message = (
+                f"The valuation dates held leave some of its {span} with no link ratio. Cells "
+                "there are interpolated, which understates volatility."
+            )
+            self.out.flag(self.ids, "uneven_valuations", "warning", message)
+        message = (
+            f"Factors come from the cells at {span}. For origins that are now between those ages, "
+            "the pattern is read along a curve through them."
+        )
+        between = np.any([now.off_grid.any(axis=1) for now in self.positions.values()], axis=0)
+        self.out.flag(self.ids[between], "uneven_valuations", "info", message)
 
     def can_project(self) -> bool:
         """If the batch cannot be projected at all, a finding says why."""
@@ -77,6 +77,33 @@ class Valuation:
 
     def has_losses(self, measure: str) -> Bools:
         return self._has_losses[measure]
+
+    def multiples(
+        self, measure: str, factors: Floats, tail: Floats | float = 1.0, row: int | None = None
+    ) -> Floats:
+        """From each origin's latest value to its ultimate on the basis; of one `row`, if given."""
+        now, basis = self.positions[measure], self.basis
+        shares = basis.covered
+        if measure == "booked":  # the curve reads a booking as one to date, which it may not be
+            as_given = basis.whole[measure] == now.current
+            shares = shares * np.where(now.off_grid & as_given, basis.elapsed, 1.0)
+        if row is not None:
+            now, shares = now.only(row), shares[[row]]
+        return now.multiples(factors, tail) * shares
+
+    def ladder(self, measure: str, multiples: Floats) -> Floats:
+        """Zero stays zero, multiple or none."""
+        return np.where(self.current[measure] == 0, 0.0, self.current[measure] * multiples)
+
+    def at_last_age(self, above: str, below: str) -> Floats:
+        """One measure over another, (segments,), at the greatest age at which both have losses."""
+        if (above, below) not in self._ratios:
+            gridded, anywhere = (
+                booked_tail(batch.triangles[below], batch.triangles[above])
+                for batch in (self.batch, self.original)
+            )
+            self._ratios[above, below] = np.where(np.isnan(gridded), anywhere, gridded)
+        return self._ratios[above, below]
 
     def net_of(self, measure: str) -> str:
         """What a reserve is the ultimate less."""
@@ -99,6 +126,13 @@ class Valuation:
     def add_by_origin(self, table: str, where: Bools, **columns: Any) -> None:
         keys = {"segment_id": self.ids[:, None], "origin": self.batch.origin_dates}
         self.out.add(table, where, **keys, **columns)
+
+    def flag_once(
+        self, row: int, check: str, severity: Severity, message: str, measure: str
+    ) -> None:
+        if (row, message, measure) not in self._said:
+            self._said.add((row, message, measure))
+            self.flag(row, check, severity, message, measure)
 
     def flag(
         self,

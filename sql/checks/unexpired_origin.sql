@@ -1,14 +1,8 @@
 -- One row for each segment whose newest origin is still running at the valuation date.
--- @severity: warning
+-- @severity: info
 select
     segment_id,
-    format(
-        'Origin {} is {} months into its {}. Its projections are for the whole period, so they '
-        'include losses that have not yet occurred.',
-        origin,
-        age_months,
-        origin_months
-    ) as message
+    format('Origin {} is {} months into its {}.', origin, age_months, origin_months) as message
 from origins
 join core.segments using (segment_id)
 where age_months < origin_months

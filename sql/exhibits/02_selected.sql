@@ -1,7 +1,7 @@
 -- The selected ultimates and reserves.
 -- @sheet: Selected by origin
 select
-    dataset, company, company_name, line, origin, premium,
+    dataset, company, company_name, line, origin, coalesce(basis_premium, premium) as premium,
     ultimate - reserve as paid, ultimate - ibnr as reported, ultimate, reserve, ibnr,
     selected_loss_ratio
 from mart.reserves_by_origin

@@ -1,7 +1,12 @@
--- One row for each segment and origin that the previous valuation also had: payments since then.
--- expected: What the previous run expected to be paid by now, leaving out its tail.
+-- One row for each segment and origin that the previous valuation also had: payments and reports
+-- since then.
+-- expected: What the previous run expected to be paid by now.
 -- actual: What was paid.
 -- difference: Actual less expected.
+-- expected_reported: The change in reported losses that it expected.
+-- actual_reported: Their actual change.
+-- paid_percentile: Where the payments fell in their expected range.
+-- reported_percentile: Where the change in reported losses fell in its own.
 with pairs as (
     select
         this.run_id, this.segment_id, this.origin, previous_run_id,
@@ -16,10 +21,10 @@ with pairs as (
         on (selected.run_id, selected.segment_id, selected.origin, selected.method)
         = (previous_run_id, this.segment_id, this.origin, 'selected')
 ),
+-- Runs of format version 8 stored no comparison: theirs is read from the dated payments.
 expectations as (
     select
         pairs.run_id, pairs.segment_id, pairs.origin, previous_run_id, actual,
-        -- A period that the new valuation falls inside counts in proportion.
         coalesce(
             sum(
                 amount * (least(age_now, to_age_months) - from_age_months)
@@ -34,10 +39,29 @@ expectations as (
         = (previous_run_id, pairs.segment_id, pairs.origin)
     where actual is not null
     group by all
+),
+stored as (
+    select
+        run_id, segment_id, origin, previous_run_id,
+        any_value(expected) filter (measure = 'paid') as expected,
+        any_value(actual) filter (measure = 'paid') as actual,
+        any_value(expected) filter (measure = 'reported') as expected_reported,
+        any_value(actual) filter (measure = 'reported') as actual_reported,
+        any_value(percentile) filter (measure = 'paid') as paid_percentile,
+        any_value(percentile) filter (measure = 'reported') as reported_percentile
+    from results.emergence
+    join results.revaluations using (run_id, segment_id, origin)
+    group by all
+),
+compared as (
+    from stored
+    union all by name
+    from expectations anti join results.emergence using (run_id, segment_id)
 )
 select
     run_id, dataset, company, company_name, line,
     year(origin) as origin_year, origin, previous_run_id, expected, actual,
-    actual - expected as difference
-from expectations
+    actual - expected as difference,
+    expected_reported, actual_reported, paid_percentile, reported_percentile
+from compared
 join core.segments using (segment_id)

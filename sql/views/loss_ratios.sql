@@ -7,14 +7,17 @@
 -- paid_loss_ratio: The latest paid losses over premium.
 -- reported_loss_ratio: The latest reported losses over premium.
 -- selected_loss_ratio: The selected ultimate over premium.
+-- basis_premium: The premium behind these ratios. An open origin's is for the part of its period
+--   that is reserved for.
 with selected as (
     select run_id, segment_id, origin, ultimate
     from results.ultimates
     where method = 'selected'
 ),
 based as (
-    select *, if(premium > 0, premium, null) as base
+    select *, if(premium > 0, coalesce(basis_premium, premium), null) as base
     from results.origins
+    left join results.open_origins using (run_id, segment_id, origin)
     left join selected using (run_id, segment_id, origin)
 )
 select
@@ -25,6 +28,7 @@ select
     if(original_booked > 0 and base > 0, booked / original_booked, null) as error_ratio,
     paid / base as paid_loss_ratio,
     reported / base as reported_loss_ratio,
-    ultimate / base as selected_loss_ratio
+    ultimate / base as selected_loss_ratio,
+    base as basis_premium
 from based
 join core.segments using (segment_id)

@@ -3,8 +3,10 @@
 -- previous_valuation_date: That run's valuation date.
 -- opening_reserve: The selected reserve then.
 -- payments: Payments since then on the origins it had, as a negative amount.
--- experience: The change in those origins' ultimates, under the old selections.
--- new_origins: The reserve of origins that have started since, under the old selections.
+-- experience: The change in the ultimates of losses that had occurred by then, under the old
+--   selections.
+-- new_origins: Newly earned exposure, under the old selections: the reserve of origins that have
+--   started since, and the ultimate of the months since of one that was open.
 -- retired_origins: Less the opening reserve of origins that have left Schedule P's ten years.
 -- changed_selections: The effect of changed settings and selections on today's data.
 -- closing_reserve: The selected reserve now.
@@ -20,7 +22,8 @@ pairs as (
 ),
 closing as (
     select run_id, segment_id, origin, previous_run_id, paid, selected.ultimate,
-        coalesce(revaluations.ultimate, selected.ultimate) as on_old_selections
+        coalesce(revaluations.ultimate, selected.ultimate) as on_old_selections,
+        coalesce(newly_earned, 0) as newly_earned
     from selected
     join results.revaluations using (run_id, segment_id, origin)
 ),
@@ -34,9 +37,14 @@ changes as (
         run_id, segment_id, previous_run_id,
         sum(opening.ultimate - opening.paid order by origin) as opening_reserve,
         coalesce(sum(opening.paid - closing.paid order by origin), 0) as payments,
-        coalesce(sum(on_old_selections - opening.ultimate order by origin), 0) as experience,
+        coalesce(sum(on_old_selections - newly_earned - opening.ultimate order by origin), 0)
+            as experience,
         coalesce(
-            sum(on_old_selections - closing.paid order by origin) filter (opening.paid is null), 0
+            sum(
+                if(opening.paid is null, on_old_selections - closing.paid, newly_earned)
+                order by origin
+            ),
+            0
         ) as new_origins,
         coalesce(
             sum(opening.paid - opening.ultimate order by origin) filter (closing.paid is null), 0

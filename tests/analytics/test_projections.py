@@ -5,6 +5,7 @@ from analytics import berquist_sherman as adjust
 from analytics import projections
 from analytics.arrays import fit_line, latest
 from analytics.factors import chain_ladder, volume_factors
+from analytics.position import Position
 from tests.support import medmal
 
 PAID, REPORTED, KNOWN, CLOSED = map(medmal, ("paid", "reported", "reported_count", "closed_count"))
@@ -75,9 +76,12 @@ def test_severity_and_hindsight_recover_a_book_that_follows_their_model():
     trend = projections.common_trend(paid / counts[..., None], years)
     index = projections.trend_index(trend, years)
     assert trend == pytest.approx([0.1])
+    ages = 12.0 * np.arange(1, 5)
+    now = Position.of(paid, ages, ages, 12)
     np.testing.assert_allclose(
-        projections.severity_projection(paid, counts, index, np.array([1 / 0.9])), ultimates
+        projections.severity_projection(paid, now, counts, index, np.array([1 / 0.9])), ultimates
     )
     wrong_for_newest = ultimates * [1, 1, 1, 3]
-    hindsight = projections.hindsight_projection(paid, closed, counts, wrong_for_newest, index)
-    np.testing.assert_allclose(hindsight, ultimates * [np.nan, 1, 1, 1])
+    averages = projections.hindsight_averages(paid, closed, now, counts, wrong_for_newest, index)
+    unsettled = counts - np.nanmax(closed, axis=2)
+    np.testing.assert_allclose(now.current + averages * unsettled, ultimates * [np.nan, 1, 1, 1])

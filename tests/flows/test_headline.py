@@ -178,3 +178,52 @@ def test_the_refresh_prints_the_selection_and_the_largest_warnings_first(space):
     assert "selected  suffices" in printed
     named = [line.split()[2] for line in printed.splitlines() if "no tail is set" in line]
     assert named == ["thousands:", "large:", "small:"]
+
+
+def cells_of(book):
+    return pl.read_csv(book.csv(YEAR_END).encode(), try_parse_dates=True)
+
+
+@pytest.mark.parametrize("since", [2015, 2024])
+def test_one_large_open_claim_in_the_oldest_origin_is_not_charged_to_the_rest(space, since):
+    book = KnownBook(paid_months=24, noise=0.4)
+    holds = (pl.col("origin") == 2015) & (pl.col("valuation_date").dt.year() >= since)
+    space.load(cells_of(book).with_columns(reported=pl.col("reported") + 8000 * holds))
+    space.run()
+    mean = space.one("select mean from mart.reserve_summary")
+    assert mean == pytest.approx(book.unpaid(YEAR_END) + 8000, rel=0.1)
+
+
+def test_a_large_case_reserve_that_the_headline_discounts_is_flagged(space):
+    holds = (pl.col("origin") == 2019) & (pl.col("valuation_date") == YEAR_END)
+    cells = cells_of(KnownBook(noise=0.4))
+    space.load(cells.with_columns(reported=pl.col("reported") + 8000 * holds))
+    space.run()
+    assert "2019" in space.findings("headline_below_case")[0]
+
+
+def test_case_reserves_last_seen_years_ago_are_run_off_and_flagged(space):
+    book = KnownBook(paid_months=34, first_year=2010)
+    space.load(cells_of(book).filter(pl.col("valuation_date").dt.year() - pl.col("origin") < 5))
+    space.run()
+    [found] = space.rows("select mean, selected_reserve from mart.reserve_summary")
+    assert found == pytest.approx([book.unpaid(YEAR_END)] * 2, rel=0.03)
+    assert "10 origins" in space.findings("stale_reserve")[0]
+
+
+def test_one_diagonal_of_reported_losses_is_not_projected(space):
+    book, latest = KnownBook("gamma", 20, 2), pl.col("valuation_date") == YEAR_END
+    space.load(cells_of(book).with_columns(reported=pl.when(latest).then("reported")))
+    space.run()
+    mean = space.one("select mean from mart.reserve_summary")
+    assert mean == pytest.approx(book.unpaid(YEAR_END), rel=0.02)
+
+
+def test_a_book_long_closed_has_almost_no_range(space):
+    cells = cells_of(KnownBook(paid_months=4, reported_months=1, first_year=2005, noise=0.5))
+    amounts = pl.col("paid", "reported", "premium")
+    space.load(cells.with_columns(amounts * (pl.col("origin") < 2012)))
+    space.run()
+    [(middle, far)] = space.rows("select p50, p99_5 from mart.reserve_summary")
+    assert abs(middle) < 10
+    assert far < 500

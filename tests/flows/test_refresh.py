@@ -203,20 +203,6 @@ def test_without_paid_data_a_distribution_is_net_of_its_own_measure(space):
     assert space.findings("no_paid_data")
 
 
-def test_a_quarter_end_diagonal_on_a_year_end_history(space):
-    space.add("year,12,24,36\n2020,160,320,400\n2021,160,320,\n2022,160,,\n", measure="paid")
-    space.add(
-        "origin,paid\n2020,410\n2021,340\n2022,200\n2023,10\n",
-        "q1.csv",
-        valuation=date(2023, 3, 31),
-    )
-    space.run()
-    assert space.rows("select ultimate from mart.reserves where average = 'volume'") == [
-        (pytest.approx(4 * 410),)
-    ]
-    assert space.findings("uneven_valuations") and space.findings("unexpired_origin")
-
-
 def test_a_monthly_triangle_that_follows_one_pattern(space):
     size, pattern = np.arange(1, 61), 1 - 0.9 ** np.arange(1, 61)
     rows = [

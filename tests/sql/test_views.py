@@ -3,6 +3,9 @@ from warehouse.sql_files import sql_files
 # What identifies a row, besides the segment or company where the view has one.
 GRAINS = {
     "actual_vs_expected": "origin",
+    "actual_vs_expected_summary": "measure",
+    "origin_factors": "measure origin",
+    "ultimate_changes": "origin",
     "backtest": "valuation_year measure method",
     "backtest_by_level": "level method measure",
     "backtest_companies": "valuation_year",

@@ -16,7 +16,7 @@ def bootstrap_method(v: Valuation, measure: str, pattern: Pattern) -> Method:
     def forecast(row: int) -> Forecast:
         rng = v.rng(row, measure, "bootstrap")
         ultimates = bootstrap(cells[row], v.settings.simulation.draws, rng, pattern.factors[row])
-        result = from_draws(v, measure, row, ultimates, pattern)
+        result = from_draws(v, measure, row, ultimates, pattern.factors[row], pattern)
         low, high = np.quantile(result.sample, [0.025, 0.975])
         if result.total.sd > (high - low) / 2:  # twice what a normal of this range would have
             message = (

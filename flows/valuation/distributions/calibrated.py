@@ -8,14 +8,14 @@ import numpy as np
 
 from analytics.arrays import CannotValue, Floats, NotApplicable, floats
 from analytics.calibrated import model
-from analytics.calibrated.book import Book
+from analytics.calibrated.book import Book, Standing
 from analytics.calibrated.evidence import Evidence, gather
 from analytics.calibrated.formula import lumps, scale_terms, term_names
 from analytics.calibrated.peers import nearest_line
 from analytics.calibrated.shapes import STILL
 from analytics.distributions import summarise
 from analytics.tails import tail_draws
-from flows.valuation.case_reserves import carried_measure
+from flows.valuation.case_reserves import carried_measure, still_standing
 from flows.valuation.distributions.method import Forecast, Method, deducted
 from flows.valuation.lender import Borrowing
 from flows.valuation.patterns import Pattern
@@ -65,29 +65,29 @@ def _forecast(
     triangles = {m: batch.triangles[m][[row]] for m in batch.losses if m in borrowed.measures}
     if not any(v.has_losses(measure)[row] for measure in triangles):
         raise CannotValue("there are no losses")
-    premium = batch.premium[[row]] if "premium" in borrowed.measures else None
-    book = Book(triangles, premium, floats(batch.ages), batch.origin_months)
+    book = _book(v, row, triangles, has_premium="premium" in borrowed.measures)
     line = borrowed.line or borrowed.lines[nearest_line(book, learnt.peers)]
     evidence = gather(book, learnt.peers[borrowed.lines.index(line)])
     whole, parts = model.reserves(learnt, evidence, draws)
 
+    rng, reaches = v.rng(row, "paid", "calibrated"), carried_measure(v, row)
+    whole, paid = rng.permutation(whole), book.current["paid"][0]
+
     # What comes after the last age: the paid tail, or else the case reserves that stand there.
-    rng, paid, reaches = (
-        v.rng(row, "paid", "calibrated"),
-        book.current["paid"][0],
-        carried_measure(v, row),
-    )
-    ultimates, carried = paid + parts.mean(axis=1), np.zeros_like(paid)
+    ultimates = paid + parts.mean(axis=1)
+    beyond = ultimates * (_tail_left(v, row, "paid", patterns["paid"]) - 1)
     if reaches in triangles:
-        carried = np.maximum(evidence.left_open[reaches][0], 0)
-        carried += (ultimates + carried) * (patterns[reaches].tail[row] - 1)
+        beyond = np.maximum(evidence.left_open[reaches][0], 0)
+        beyond += (ultimates + beyond) * (_tail_left(v, row, reaches, patterns[reaches]) - 1)
     elif reaches:  # the measure lacks some origins, so the model has no view of it
-        carried = np.fmax(v.current[reaches][row] - ultimates, 0)
-    whole, tail = rng.permutation(whole), patterns["paid"].tail[row]
-    if tail != 1 or carried.any():
+        beyond = np.fmax(v.current[reaches][row] - ultimates, 0)
+    if reaches:
+        beyond *= still_standing(v)[row]
+    if beyond.any():
+        tail = patterns["paid"].tail[row]
         luck = tail_draws(2.0, patterns["paid"].tail_cv[row], draws, rng) - 1
-        whole = _with_tail(whole, floats(paid.sum()), floats(carried.sum()), tail, luck)
-        parts = _with_tail(parts, paid, carried, tail, luck)
+        whole = _with_tail(whole, floats(beyond.sum()), tail, luck)
+        parts = _with_tail(parts, beyond, tail, luck)
 
     _publish_parts(v, row, borrowed, line, evidence)
     _state_assumptions(v, row, borrowed, line)
@@ -95,11 +95,25 @@ def _forecast(
     return Forecast(total, by_origin, whole, simulated=True, reaches=reaches)
 
 
-def _with_tail(
-    reserves: Floats, paid: Floats, carried: Floats, tail: float, luck: Floats
-) -> Floats:
+def _book(v: Valuation, row: int, triangles: dict[str, Floats], *, has_premium: bool) -> Book:
+    positions, basis = {name: v.positions[name].only(row) for name in triangles}, v.basis
+    if "booked" in positions:
+        positions["booked"] = replace(positions["booked"], current=basis.whole["booked"][[row]])
+    standing = Standing(positions, basis.running[[row]], basis.covered[[row]])
+    premium = basis.whole["premium"][[row]] if has_premium else None
+    return Book(triangles, premium, floats(v.batch.ages), v.batch.origin_months, standing)
+
+
+def _tail_left(v: Valuation, row: int, measure: str, pattern: Pattern) -> Floats:
+    """Each origin's tail factor: less than the whole for one that is already past the last age."""
+    now, tail = v.positions[measure].only(row), pattern.tail[row]
+    left = now.multiples(np.nan_to_num(pattern.factors[[row]], nan=1.0), tail)
+    return floats(np.where(now.closed, left, tail)[0])
+
+
+def _with_tail(reserves: Floats, expected: Floats, tail: float, luck: Floats) -> Floats:
     """Each mean is kept exact, so that those of the origins still add up."""
-    beyond = (reserves + paid[..., None]) * (tail - 1) + carried[..., None]
+    beyond = expected[..., None] + (reserves - reserves.mean(axis=-1, keepdims=True)) * (tail - 1)
     lucky = beyond * luck
     return floats(reserves + lucky + (beyond - lucky).mean(axis=-1, keepdims=True))
 
@@ -154,8 +168,8 @@ def _state_assumptions(v: Valuation, row: int, borrowed: Borrowing, line: str) -
         )
     if unused := [name for name in v.batch.losses if name not in borrowed.measures]:
         notes.append(
-            f"It leaves out {' and '.join(unused)}, for want of losses in every origin that paid "
-            "has, or in the reference data."
+            f"It leaves out {' and '.join(unused)}, for want of enough origins or diagonals of it, "
+            "here or in the reference data."
         )
     if borrowed.saw_its_future:
         notes.append(

@@ -80,18 +80,18 @@ class Inputs:
         return Claims(opened, ibnr, counts, implied=False)
 
     def volume(self) -> tuple[Floats, str]:
-        for name, values in (
-            ("exposure", self.v.batch.exposure),
-            ("premium", self.v.batch.premium),
-        ):
+        for name in ("exposure", "premium"):
+            values = self.v.basis.on_basis(name)
             if (values[self.row] > 0).sum() >= FEWEST_ORIGINS:
                 return values[self.row], name
-        return np.ones(len(self.v.batch.origins)), "origin period"
+        return self.v.basis.covered[self.row], "origin period"
 
     def next_origin(self, ultimates: Floats, claims: Claims) -> tuple[float, float]:
         """The contagion and the implied overall b, from origins restated as the next one."""
         volume, per = self.volume()
-        used = (volume > 0) & (claims.ultimate > 0) & (ultimates > 0)
+        used = (
+            (volume > 0) & (claims.ultimate > 0) & (ultimates > 0) & ~self.v.basis.running[self.row]
+        )
         if used.sum() < FEWEST_ORIGINS:
             self.assume("There are too few origins to estimate contagion or overall mixing from.")
             return self.given.contagion or 0.0, np.nan

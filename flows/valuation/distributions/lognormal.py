@@ -3,10 +3,11 @@
 import numpy as np
 
 from analytics import kreps
-from analytics.arrays import CannotValue, latest_age
+from analytics.arrays import CannotValue, latest, latest_age
 from analytics.factors import Links
 from flows.settings.sections import Form
-from flows.valuation.distributions.method import UNDEFINED, Forecast, Method, from_draws
+from flows.valuation.distributions.method import Forecast, Method, from_draws
+from flows.valuation.distributions.rolled import UNDEFINED
 from flows.valuation.patterns import Pattern
 from flows.valuation.workings import Valuation
 
@@ -16,7 +17,7 @@ def lognormal_method(v: Valuation, measure: str, pattern: Pattern, form: Form) -
     name = "lognormal" if form == "exact" else f"lognormal_{form}"
     model = kreps.Model(form, given.window, given.theta, given.data == "lognormal", given.cap)
     fit = kreps.fit(Links.of(cells), model, given.lone_sigma)
-    current = np.nan_to_num(v.current[measure])
+    current = np.nan_to_num(latest(cells))
     ages = np.where(current == 0, len(v.batch.ages) - 1, latest_age(cells))
 
     def forecast(row: int) -> Forecast:
@@ -40,6 +41,7 @@ def lognormal_method(v: Valuation, measure: str, pattern: Pattern, form: Form) -
             message = f"This distribution has no finite {absent}. lognormal.cap gives it them."
             v.flag(row, "no_mean", "info", message, measure, name)
         multiples *= current[row][:, None]
-        return from_draws(v, measure, row, multiples, pattern, moments)
+        central = np.exp(fit.mu[row]) if model.logs else fit.mu[row]
+        return from_draws(v, measure, row, multiples, central, pattern, moments)
 
     return Method(measure, name, forecast)

@@ -6,7 +6,8 @@ from analytics.arrays import CannotValue
 from analytics.distributions import lognormal_percentiles, lognormal_summary, midpoints
 from analytics.mack import mack, with_tail
 from analytics.tails import tail_variance
-from flows.valuation.distributions.method import UNDEFINED, Forecast, Method, deducted
+from flows.valuation.distributions.method import Forecast, Method, deducted
+from flows.valuation.distributions.rolled import UNDEFINED, roll
 from flows.valuation.patterns import Pattern
 from flows.valuation.workings import Valuation
 
@@ -22,8 +23,11 @@ def mack_method(v: Valuation, measure: str, pattern: Pattern) -> Method:
         if np.isnan(fit.total_variance[row]):
             raise CannotValue("an age that it needs has too few ratios for a sigma")
         tail, less = (pattern.tail[row], spread[row]), deducted(v, measure, row)
-        origins = with_tail(fit.ultimates[row], fit.variances[row], *tail)
-        total = with_tail(fit.ultimates[row].sum(), fit.total_variance[row], *tail)
+        ultimates, variances = fit.ultimates[row], (fit.variances[row], fit.total_variance[row])
+        if rolled := roll(v, measure, row, fit.factors[row], pattern.tail[row]):
+            ultimates, variances = rolled.now, rolled.variances(*variances)
+        origins = with_tail(ultimates, variances[0], *tail)
+        total = with_tail(ultimates.sum(), variances[1], *tail)
         return Forecast(
             lognormal_summary(*total, v.probabilities).less(less.sum()),
             lognormal_summary(*origins, v.probabilities).less(less),

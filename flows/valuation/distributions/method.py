@@ -8,10 +8,9 @@ import numpy as np
 from analytics.arrays import CannotValue, Floats, NotApplicable
 from analytics.distributions import Summary, summarise
 from analytics.tails import tail_draws
+from flows.valuation.distributions.rolled import roll
 from flows.valuation.patterns import Pattern
 from flows.valuation.workings import Valuation
-
-UNDEFINED = "a development factor that it needs is undefined"
 
 
 @dataclass(frozen=True)
@@ -57,9 +56,20 @@ def deducted(v: Valuation, measure: str, row: int) -> Floats:
 
 
 def from_draws(
-    v: Valuation, measure: str, row: int, ultimates: Floats, pattern: Pattern, moments: int = 2
+    v: Valuation,
+    measure: str,
+    row: int,
+    ultimates: Floats,
+    factors: Floats,
+    pattern: Pattern,
+    moments: int = 2,
 ) -> Forecast:
-    """Apply the tail to (origins, draws) ultimates at the last age, in place, and summarise."""
+    """Summarise (origins, draws) ultimates at the last age, which are centred on `factors`.
+
+    They are turned into reserves in place.
+    """
+    if rolled := roll(v, measure, row, factors, pattern.tail[row]):
+        ultimates[:] = rolled.draws(ultimates)
     if (tail := pattern.tail[row]) != 1:
         rng = v.rng(row, measure, "tail")
         ultimates *= tail_draws(tail, pattern.tail_cv[row], ultimates.shape[1], rng)

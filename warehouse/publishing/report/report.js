@@ -90,7 +90,7 @@ function drawMovement(row) {
   const steps = ["opening_reserve", "payments", "experience", "new_origins", "retired_origins", "changed_selections", "closing_reserve"]
     .filter((name) => name !== "retired_origins" || row[name] !== 0);
   draw("movement", [{
-    type: "waterfall", x: steps.map((name) => name.replace("_", "<br>")), y: steps.map((name) => row[name]),
+    type: "waterfall", x: steps.map((name) => name.replace("new_origins", "newly_earned").replace("_", "<br>")), y: steps.map((name) => row[name]),
     measure: steps.map((name) => (name.endsWith("_reserve") ? "absolute" : "relative")),
     text: steps.map((name) => row[name].toLocaleString("en", { notation: "compact", maximumSignificantDigits: 3 })), textposition: "outside", cliponaxis: false,
     totals: { marker: { color: "#17324d" } }, increasing: { marker: { color: "#e08e0b" } }, decreasing: { marker: { color: "#4c9f70" } },

@@ -1,0 +1,78 @@
+"""Where each origin stands: its latest value and age, which need not be on the triangle's grid."""
+
+from dataclasses import dataclass, fields, replace
+from functools import cached_property
+
+import numpy as np
+
+from analytics.arrays import Bools, Floats, Ints, divide, floats, latest, latest_age
+from analytics.curve import read_pattern
+from analytics.factors import to_ultimate
+
+CURVE_WEIGHT = 2  # against the origins that were seen at an age between two of the grid's
+
+
+@dataclass(frozen=True)
+class Position:
+    grid: Floats
+    origin_months: int
+    current: Floats  # (segments, origins), like all that follow; NaN for one with no data
+    ages: Floats
+    seen_share: Floats  # of the step that it is in, older origins had made by the same age
+    seen_weight: Floats
+
+    @classmethod
+    def of(cls, cells: Floats, ages: Floats, grid: Floats, origin_months: int) -> "Position":
+        """`cells` are all that are held, at `ages`."""
+        current, places = latest(cells), latest_age(cells)
+        now = np.where(np.isnan(current), grid[-1], ages[places])
+        share, weight = np.zeros((2, *now.shape))
+        for age in np.setdiff1d(now[now < grid[-1]], grid):
+            after = np.searchsorted(grid, age)
+            here, end = (cells[..., np.searchsorted(ages, each)] for each in (age, grid[after]))
+            start = cells[..., np.searchsorted(ages, grid[after - 1])] if after else 0 * end
+            whole = ~np.isnan(start + here + end) & (end != start)
+            made, step = (np.where(whole, each - start, 0).sum(axis=1) for each in (here, end))
+            found = divide(made * np.sign(step), np.abs(step))[:, None]
+            count = whole.sum(axis=1, keepdims=True) * ~np.isnan(found)
+            share = np.where(now == age, np.clip(np.nan_to_num(found), 0, 1), share)
+            weight = np.where(now == age, count / (count + CURVE_WEIGHT), weight)
+        return cls(grid, origin_months, current, now, share, weight)
+
+    def only(self, row: int) -> "Position":
+        return replace(self, **{f.name: getattr(self, f.name)[[row]] for f in fields(self)[2:]})
+
+    @cached_property
+    def places(self) -> Ints:
+        """Of the first age of the grid that each origin has not passed; or of the last."""
+        return np.minimum(np.searchsorted(self.grid, self.ages), len(self.grid) - 1)
+
+    @cached_property
+    def off_grid(self) -> Bools:
+        return np.asarray(self.grid[self.places] != self.ages)
+
+    @property
+    def closed(self) -> Bools:
+        return np.asarray(self.ages >= self.grid[-1])
+
+    def ahead(self) -> Floats:
+        """The share of each link that is yet to pass, (segments, origins, links)."""
+        return floats(np.clip((self.grid[1:] - self.ages[..., None]) / np.diff(self.grid), 0, 1))
+
+    def read(self, pattern: Floats, tail: Floats | float = 1.0) -> Floats:
+        """A cumulative (segments, ages) pattern at each origin's age."""
+        end = np.take_along_axis(pattern, self.places, axis=1)
+        if not self.off_grid.any():
+            return end
+        curve = read_pattern(pattern, self.grid, self.origin_months, self.ages, tail)
+        start = np.take_along_axis(pattern, self.places - 1, axis=1) * (self.places > 0)
+        seen = start + self.seen_share * (end - start)
+        return np.where(self.off_grid, curve + self.seen_weight * (seen - curve), end)
+
+    def multiples(self, factors: Floats, tail: Floats | float = 1.0) -> Floats:
+        """Factors to ultimate from each origin's age, for its whole period."""
+        by_age = to_ultimate(factors, tail)
+        exact = np.take_along_axis(by_age, self.places, axis=1)
+        if not self.off_grid.any():
+            return exact
+        return np.where(self.off_grid, divide(1, self.read(1 / by_age, tail)), exact)

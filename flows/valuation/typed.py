@@ -1,0 +1,102 @@
+"""Factors, exclusions and tails that were typed at year-end ages, on whatever grid is in use."""
+
+from datetime import date
+
+import numpy as np
+
+from analytics.arrays import Bools, Floats, floats
+from analytics.curve import read_pattern
+from analytics.factors import to_ultimate
+from flows.settings.sections import Tail
+from flows.valuation.workings import Valuation
+
+
+def type_factors(
+    v: Valuation, row: int, measure: str, origin: date | None, factors: Floats
+) -> tuple[Floats, Bools]:
+    """One segment's factors with the typed ones in place, and which of them those changed.
+
+    A factor that spans other ages than one link's is shared among the links that it overlaps, in
+    proportion to their own development there.
+    """
+    ages, own = floats(v.batch.ages), factors
+    factors, typed = factors.copy(), np.zeros(len(factors), dtype=bool)
+    for selection in v.choices[row].making("factors", origin, measure):
+        given = selection.factors or {}
+        span = selection.span_months or _span_meant(v, row, measure, given, own)
+        for age, factor in given.items():
+            link = ages[:-1] == age
+            if link.any() and span in (None, np.diff(ages)[link][0]):
+                factors[link], typed[link] = factor, True
+                continue
+            cuts = np.clip(ages, age, age + (span or v.batch.origin_months))
+            whole = np.concatenate([[age], cuts, [age + (span or v.batch.origin_months)]])
+            logs = np.log(_developed(v, np.nan_to_num(factors, nan=1.0), whole))
+            weights = np.abs(np.diff(logs)) + 1e-9 * np.diff(whole)
+            shares = (weights / weights.sum())[1:-1]
+            factors *= (factor / np.exp(logs[-1] - logs[0])) ** shares
+            typed |= shares > 0
+    return factors, typed
+
+
+def _span_meant(
+    v: Valuation, row: int, measure: str, given: dict[int, float], own: Floats
+) -> int | None:
+    """A whole period, if on a finer grid they are at period ends and look like a period's."""
+    ages, period = floats(v.batch.ages), v.batch.origin_months
+    starts = floats(list(given))
+    if (starts % period).any() or not np.isin(starts, ages[:-1]).all():
+        return None
+    following = ages[np.searchsorted(ages, starts) + 1]
+    if (following - starts >= period - 2).all():
+        return None
+    start, step, whole = _developed(
+        v, np.nan_to_num(own, nan=1.0), np.stack([starts, following, starts + period])
+    )
+    typed, short, long = (
+        np.abs(np.log(each)).sum()
+        for each in (floats(list(given.values())), step / start, whole / start)
+    )
+    is_whole = typed**2 > short * long and long > short
+    message = (
+        f"The factors typed at {', '.join(map(str, given))} months are read as running "
+        f"{f'for {period} months' if is_whole else 'to the next age'}, as the data suggest. "
+        "span_months settles it."
+    )
+    v.flag_once(row, "assumed_span", "info", message, measure)
+    return period if is_whole else None
+
+
+def _developed(v: Valuation, factors: Floats, wanted: Floats) -> Floats:
+    known = 1 / to_ultimate(factors[None])
+    return floats(read_pattern(known, floats(v.batch.ages), v.batch.origin_months, wanted[None])[0])
+
+
+def kept_ratios(v: Valuation, measure: str) -> Bools:
+    """An exclusion off the grid takes out the link that it overlaps most."""
+    ages = v.batch.ages
+    kept = np.ones((len(v.ids), len(v.batch.origins), len(ages) - 1), dtype=bool)
+    for row, choices in enumerate(v.choices):
+        for place, origin in enumerate(v.batch.origins if choices.selections else ()):
+            for selection in choices.making("exclude", origin, measure):
+                for age in selection.exclude or ():
+                    if age in ages and not selection.span_months:
+                        kept[row, place] &= ages[:-1] != age
+                        continue
+                    span = selection.span_months or v.batch.origin_months
+                    overlap = np.diff(np.clip(ages, age, age + span))
+                    kept[row, place] &= (overlap < overlap.max()) | (overlap == 0)
+    return kept
+
+
+def fixed_tail(v: Valuation, row: int, rule: Tail, factors: Floats) -> float:
+    """From the grid's last age: what the grid shows since the typed tail's start comes out."""
+    ages, factor, start = v.batch.ages, rule.factor or 1.0, rule.from_age
+    if start is None:
+        year_end = ages[-1] - ages[-1] % 12
+        rolls = year_end in ages and v.basis.covered[row, -1] < 1 and factor != 1
+        start = year_end if rolls else ages[-1]
+    if start >= ages[-1]:
+        return factor
+    since = float(_developed(v, np.nan_to_num(factors, nan=1.0), floats([start]))[0])
+    return max(factor * since, 1.0) if factor >= 1 else factor * since

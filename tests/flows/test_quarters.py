@@ -1,0 +1,350 @@
+"""Valuations inside the year, on books whose true unpaid losses are known."""
+
+from dataclasses import replace
+from datetime import date
+
+import numpy as np
+import polars as pl
+import pytest
+
+from tests.books import LAGS, KnownBook, month_end
+from tests.support import DATA, ROOT, Workspace
+
+BOOKS, CYCLE = DATA / "books", ROOT / "docs" / "tutorial"
+DATES = [date(2024, 12, 31), *(month_end(12 * 2025 + month) for month in (2, 5, 8, 11))]
+DECEMBER, MARCH, JUNE = DATES[:3]
+QUICK = {"lognormal__forms": ["normal"]}
+ROLLED = {
+    **{lag: KnownBook(lag, growth=0.05, premium_to_date=lag != "gamma") for lag in LAGS},
+    "fast": KnownBook("gamma", 5, 2),
+    "slow and young": KnownBook("exponential", 36, 6, first_year=2019),
+    "paid only": KnownBook("lognormal", 14, growth=0.12, measures=("paid",)),
+    "booked": KnownBook("gamma", 24, measures=("paid", "booked"), growth=-0.05),
+}
+FROM_CLAIMS = {f"{lag} claims": KnownBook(lag, 15, 5) for lag in LAGS}
+
+
+def transactions(book, line, valued):
+    """Two claims a month. Each is paid, and reserved for, as the lags foretell."""
+    rows, now = [], 12 * valued.year + valued.month
+    monthly = replace(book, origin_months=1)
+    for start in monthly.starts(valued):
+        values = monthly.history(start, now - start)
+        paid, reported = (np.diff(values[name], prepend=0) / 2 for name in ("paid", "reported"))
+        for claim in "ab":
+            for age in range(now - start):
+                day = month_end(start + age)
+                rows.append(
+                    (line, f"{start}{claim}", month_end(start), day, paid[age], reported[age])
+                )
+    names = ["line", "claim_id", "accident_date", "transaction_date", "paid", "reported"]
+    return pl.DataFrame(rows, names, orient="row")
+
+
+@pytest.fixture(scope="module")
+def rolled(built_once):
+    """Runs 1 to 5 are at `DATES`. Listings come whole each time, and triangles a diagonal a time."""
+
+    def create(folder):
+        space = Workspace(folder)
+        for valued in DATES:
+            for line, book in ROLLED.items():
+                space.add(book.csv(valued, history=valued == DECEMBER), line=line)
+            listings = [transactions(book, line, valued) for line, book in FROM_CLAIMS.items()]
+            space.load(pl.concat(listings), valuation=valued, dataset="claims", incremental=True)
+            space.run(**QUICK, simulation__draws=2000)
+
+    return Workspace(built_once("rolled", create))
+
+
+@pytest.mark.parametrize("line", ROLLED | FROM_CLAIMS)
+def test_a_book_that_runs_to_plan_is_right_at_every_quarter_end(rolled, line):
+    def over_time(view, where="true"):
+        return rolled.query(
+            f"from history.{view} where line = ? and {where} order by run_id", [line]
+        )
+
+    truth = [(ROLLED | FROM_CLAIMS)[line].unpaid(valued) for valued in DATES]
+    summary = over_time("reserve_summary")
+    assert summary["selected_reserve"].to_list() == pytest.approx(truth, rel=0.03)
+    assert summary["mean"].to_list() == pytest.approx(truth, rel=0.05)
+    widths = (summary["p99_5"] / summary["mean"]).to_numpy()
+    assert np.abs(np.diff(np.log(widths))).max() < 0.1
+
+    paid = over_time("actual_vs_expected_summary", "measure = 'paid'")
+    assert paid.height == 4
+    assert paid["actual"].to_list() == pytest.approx(paid["expected"].to_list(), rel=0.05)
+    assert paid["percentile"].is_between(0.1, 0.9).all()
+    moved = over_time("reserve_movements")
+    assert (moved["experience"].abs() < 0.02 * moved["opening_reserve"]).all()
+    assert (moved["changed_selections"] == 0).all()
+    parts = ("opening_reserve", "payments", "experience", "new_origins")
+    assert moved.select(pl.sum_horizontal(parts)).to_series().to_list() == pytest.approx(
+        moved["closing_reserve"].to_list()
+    )
+
+
+def test_reported_losses_come_in_as_expected_too(rolled):
+    found = rolled.query(
+        "select sum(actual_reported) as actual, sum(expected_reported) as expected "
+        "from history.actual_vs_expected where line in ('exponential', 'gamma', 'lognormal') "
+        "group by run_id, line"
+    )
+    assert found.height == 12
+    assert found["actual"].to_list() == pytest.approx(found["expected"].to_list(), rel=0.1)
+
+
+def test_every_method_is_on_the_earned_basis(rolled):
+    for run, valued in enumerate(DATES, 1):
+        chosen = f"where run_id = {run} and line in ('gamma', 'gamma claims')"
+        found = rolled.rows(
+            f"select line, method, mean from history.reserve_distributions {chosen} union all "
+            f"select line, method, reserve from history.reserves {chosen} union all "
+            f"select line, 'payments', sum(amount) from history.expected_payments {chosen} "
+            "group by line"
+        )
+        assert len(found) > 40
+        for line, method, reserve in found:
+            truth = (ROLLED | FROM_CLAIMS)[line].unpaid(valued)
+            assert reserve == pytest.approx(truth, rel=0.05), (valued, line, method)
+
+
+def test_newly_earned_losses_are_no_experience_and_ultimates_stand_side_by_side(rolled):
+    quarter = ROLLED["gamma"].ultimate(12 * 2025) / 4
+    found = rolled.rows(
+        "select coalesce(previous_ultimate, 0), newly_earned, ultimate from history.ultimate_changes "
+        "where line = 'gamma' and origin_year = 2025 order by run_id"
+    )
+    expected = [(past * quarter, quarter, (past + 1) * quarter) for past in range(4)]
+    assert found == [pytest.approx(row, rel=0.02) for row in expected]
+
+
+def test_the_quarters_in_between_do_not_change_the_next_year_end(rolled, space):
+    space.add(ROLLED["lognormal"].csv(DATES[-1]), line="lognormal")
+    space.run(**QUICK, simulation__draws=2000)
+    for view in ("reserve_distributions", "reserves", "development_factors"):
+        query = f"from mart.{view} where line = 'lognormal' order by all"
+        assert space.rows(query) == rolled.rows(query)
+
+
+def test_no_range_jumps_between_quarters_on_a_noisy_book(space):
+    book, spreads = KnownBook(noise=0.6, seed=4), []
+    for valued in DATES:
+        space.add(book.csv(valued, history=valued == DECEMBER))
+        space.run(**QUICK, simulation__draws=4000)
+        spreads.append(
+            dict(
+                space.rows(
+                    "select method, sd from mart.reserve_distributions where measure = 'paid'"
+                )
+            )
+        )
+    calibrated = np.log([each["calibrated"] for each in spreads])
+    assert np.abs(np.diff(calibrated)).max() < 0.2
+    for method in ("mack", "bootstrap", "lognormal_normal"):
+        assert np.ptp(np.log([each[method] for each in spreads])) < np.log(1.6)
+
+
+@pytest.mark.parametrize("measures", [("paid", "reported", "premium"), ("paid",)])
+@pytest.mark.parametrize("every", [3, None], ids=["quarterly history", "year ends"])
+def test_a_heavy_first_quarter_is_not_multiplied_up(space, measures, every):
+    book = KnownBook(measures=measures)
+    if not every:
+        space.add(book.csv(DECEMBER))
+    space.add(book.csv(MARCH, every, history=bool(every)))
+    space.run(**QUICK)
+    summary = "select selected_reserve, mean, p99_5 from mart.reserve_summary"
+    [usual] = space.rows(summary)
+    tripled = replace(book, first_year=2025, losses=3 * book.losses)
+    space.add(replace(tripled, measures=measures[:2]).csv(MARCH))
+    space.run(**QUICK)
+    known_cases = (
+        2 * book.losses * (book.share(7, 3) - book.share(18, 3)) * ("reported" in measures)
+    )
+    assert space.rows(summary) == [pytest.approx(np.add(usual, known_cases), rel=0.05)]
+    ladder = "select reserve from mart.reserves where average = 'volume' and measure = 'paid'"
+    assert space.one(ladder) > 1.3 * usual[0]
+
+
+def test_the_whole_period_ties_out_with_the_plain_chain_ladder(space):
+    space.load(BOOKS / "midyear_earned_premium.csv")
+    newest = "select ultimate from mart.reserves_by_origin where origin_year = 2025 and method = ?"
+    ratio = "select selected_loss_ratio from mart.loss_ratios where origin_year = 2025"
+    for basis, ultimate in (("earned", 4200), ("whole_period", 8400)):
+        space.run(**QUICK, valuation__basis=basis)
+        for method in ("chain_ladder", "cape_cod", "bornhuetter_ferguson", "selected"):
+            found = space.query(newest, [method])["ultimate"].to_list()
+            assert found == pytest.approx([ultimate] * len(found), rel=0.002)
+        assert space.one(ratio) == pytest.approx(0.7, rel=0.002)
+    assert "premium of 6,000 is taken as to date" in space.findings("open_origin")[0]
+
+
+def test_the_user_settles_a_premium_that_could_be_either(space):
+    book = KnownBook()
+    space.add(book.csv(JUNE))
+    space.add("origin,premium\n2025,10000\n")
+    premium = "select basis_premium from mart.loss_ratios where origin_year = 2025"
+    space.run(**QUICK)
+    assert "set valuation.premium" in space.findings("unclear_premium")[0]
+    for meaning, earned in (("to_date", 10_000), ("whole_period", 5000)):
+        space.run(**QUICK, valuation__premium=meaning)
+        assert space.one(premium) == earned
+        assert not space.findings("unclear_premium")
+
+
+def test_an_exact_booking_at_midyear_is_in_the_middle_of_the_range(space):
+    space.load(BOOKS / "midyear_booked.csv", line="private_passenger_auto")
+    space.run(**QUICK)
+    [(mean, booked, chance)] = space.rows(
+        "select mean, booked_reserve, booked_probability from mart.reserve_summary"
+    )
+    assert (mean, booked) == pytest.approx((9999, 9999), rel=0.005)
+    assert 0.4 < chance < 0.65
+
+
+def test_a_last_column_at_an_odd_age_is_a_column_like_any_other(space):
+    space.load(BOOKS / "one_odd_age.csv")
+    space.run(**QUICK)
+    assert space.one("select selected_reserve from mart.reserve_summary") == pytest.approx(
+        1383, abs=1
+    )
+
+
+@pytest.mark.parametrize(
+    ("year", "age", "instead"), [(2023, 24, 23), (2015, 108, 110), (2018, 36, 38), (2024, 12, 14)]
+)
+def test_one_cell_at_an_odd_age_costs_no_reserve_and_widens_no_range(space, year, age, instead):
+    book = KnownBook(noise=0.3, measures=("paid",))
+    header, *rows = book.csv(DECEMBER).splitlines()
+    usual = f"{year},{month_end(12 * year + age - 1)},"
+    odd = f"{year},{month_end(12 * year + instead - 1)},{book.history(12 * year, instead)['paid'][-1]}"
+    space.add("\n".join([header, *rows]), line="even")
+    space.add("\n".join([header, odd, *(r for r in rows if not r.startswith(usual))]), line="odd")
+    space.run(**QUICK, simulation__draws=2000)
+    for method in ("calibrated", "mack", "bootstrap"):
+        even, found = space.rows(
+            "select mean + (select sum(latest) from mart.origin_factors where line = each.line), "
+            "sd "
+            "from mart.reserve_distributions as each where method = ? order by line",
+            method,
+        )
+        assert found[0] == pytest.approx(even[0], rel=0.005)
+        assert found[1] == pytest.approx(even[1], rel=0.3)
+
+
+def test_recoveries_are_dated_and_a_falling_pattern_is_read_between_its_ages(space):
+    space.load(BOOKS / "net_of_salvage.csv")
+    space.run(**QUICK)
+    dated = (
+        "select period_end, amount from mart.expected_payments_by_origin where origin_year = 2022 "
+        "order by 1"
+    )
+    assert space.rows(dated) == [
+        (date(year, 12, 31), pytest.approx(amount, abs=1))
+        for year, amount in ((2025, -600), (2026, -300), (2027, -100))
+    ]
+    space.add("origin,paid\n2022,10680\n", valuation=JUNE)
+    space.run(**QUICK)
+    factor = space.one("select to_ultimate from mart.origin_factors where origin_year = 2022")
+    assert 10_000 / 11_000 < factor < 10_000 / 10_400
+
+
+def test_a_surprise_ranks_its_segment_first(space):
+    books = {f"line {seed}": KnownBook(noise=0.3, seed=seed) for seed in range(5)}
+    for valued in (DECEMBER, MARCH):
+        for line, book in books.items():
+            space.add(book.csv(valued, history=valued == DECEMBER), line=line)
+        if valued == MARCH:
+            space.add("origin,reported\n2021,11500\n", valuation=MARCH, line="line 3")
+        space.run(**QUICK)
+    ranked = (
+        "select line, measure, percentile from mart.actual_vs_expected_summary order by surprise "
+        "desc"
+    )
+    assert space.rows(ranked)[0] == ("line 3", "reported", pytest.approx(1, abs=0.01))
+    assert (
+        space.one("select arg_max(origin_year, reported_percentile) from mart.actual_vs_expected")
+        == 2021
+    )
+
+
+def test_year_end_selections_carry_on_and_their_removal_is_a_changed_selection(space):
+    space.write("reserving.toml", (BOOKS / "cycle_selections.toml").read_text())
+    ultimate = (
+        "select ultimate from mart.reserves_by_origin where (line, method, origin_year) = "
+        "('commercial_auto', 'selected', 2024)"
+    )
+    space.load(CYCLE / "cycle_q4.csv")
+    space.run(**QUICK)
+    typed = space.one(ultimate)
+    space.load(CYCLE / "cycle_q1.csv")
+    space.run(**QUICK)
+    assert 7000 * 1.1 < space.one(ultimate) < typed
+    with_factor = space.one(
+        "select closing_reserve from mart.reserve_movements where line = 'commercial_auto'"
+    )
+    space.write("reserving.toml", "")
+    space.run(**QUICK)
+    [(changed, closing)] = space.rows(
+        "select changed_selections, closing_reserve from mart.reserve_movements where line = "
+        "'commercial_auto'"
+    )
+    assert changed == pytest.approx(closing - with_factor)
+    assert changed < -1500
+
+
+@pytest.mark.parametrize("history", ["year ends", "each March", "quarterly"])
+def test_a_factor_an_exclusion_and_a_tail_typed_at_year_end_mean_the_same_on_any_grid(
+    space, history
+):
+    """The 2021 origin has a freak in its third year. The factor and tail typed are the true ones."""
+    book = KnownBook(paid_months=30, first_year=2018, measures=("paid",))
+    at_12, at_24, at_84 = book.share(30, np.array([12, 24, 84]))
+    texts = {
+        "year ends": [book.csv(DECEMBER), book.csv(MARCH, history=False)],
+        "each March": [book.csv(MARCH)],
+        "quarterly": [book.csv(MARCH, 3)],
+    }
+    for text in texts[history]:
+        cells = pl.read_csv(text.encode(), try_parse_dates=True)
+        freak = (pl.col("origin") == 2021) & (pl.col("valuation_date") > date(2023, 7, 1))
+        space.load(cells.with_columns(paid=pl.col("paid") * pl.when(freak).then(2).otherwise(1)))
+    tail = {"factor": 1 / at_84} | ({"from_age": 84} if history == "each March" else {})
+    selections = [
+        {"factors": {12: at_24 / at_12}, "tail": tail},
+        {"origin": 2021, "exclude": [24], "span_months": 12},
+    ]
+    space.run(**QUICK, selections=selections)
+    found = space.query(
+        "from mart.reserves_by_origin where method = 'selected' and origin_year not in (2021, "
+        "2025) order by origin"
+    )
+    assert found["ultimate"].to_list() == pytest.approx([10_000] * 6, rel=0.005)
+
+
+def test_a_quarterly_factor_on_quarterly_history_is_still_one_quarters(space):
+    space.add(KnownBook().csv(DECEMBER, 3))
+    space.run(**QUICK, selections=[{"measure": "paid", "factors": {12: 1.5}}])
+    typed = "select next_age_months, factor from mart.development_factors where n is null"
+    assert space.rows(typed) == [(15, 1.5)]
+    assert "to the next age" in space.findings("assumed_span")[0]
+
+
+def test_previous_ultimates_can_be_held_or_taken_as_expected_losses(space):
+    book = KnownBook(measures=("paid",))
+    space.add(book.csv(MARCH, 3))
+    space.run(**QUICK, valuation__previous="hold")
+    assert space.findings("no_previous_run")
+    space.run(**QUICK, selections=[{"origin": 2024, "ultimate": 12_000}])
+    space.add(book.csv(JUNE, history=False))
+    ultimates = (
+        "select ultimate from mart.reserves_by_origin where method = 'selected' and origin_year > "
+        "2023 order by origin"
+    )
+    space.run(**QUICK, valuation__previous="hold")
+    assert space.rows(ultimates) == [(12_000,), pytest.approx((5000,), rel=0.002)]
+    space.run(**QUICK, selections=[{"origin": 2024, "valuation": {"previous": "expect"}}])
+    developed = book.share(18, 18)
+    assert space.rows(ultimates)[0] == pytest.approx(
+        (10_000 * developed + 12_000 * (1 - developed),), rel=0.002
+    )
