@@ -4,7 +4,7 @@ from datetime import date
 
 import numpy as np
 
-from analytics.arrays import Floats, divide, floats
+from analytics.arrays import Bools, Floats, divide, floats
 from analytics.tails import least_paid_share
 from flows.valuation.patterns import Pattern
 from flows.valuation.workings import Valuation
@@ -44,7 +44,35 @@ def case_reserves_left_out(
     last seen before the valuation date is run off, in every projection.
     """
     lifts = np.zeros((len(found), *v.batch.premium.shape))
-    carried = np.array(
+    for measure, where in _carried(v).items():
+        latest = v.basis.on_basis(measure) if measure == "booked" else v.current[measure]
+        ladder, closed = found[f"{measure}_chain_ladder"], v.positions["paid"].closed
+        ceiling = np.where(np.isnan(ladder) | (measure == "booked"), latest, ladder)
+        gone = np.fmax(ceiling - v.current["paid"], 0) * (1 - still_standing(v))
+        ratio = _ratio(v, measure, patterns[measure])
+        if measure == "reported":  # a few months' chain ladder is no guide
+            ceiling = np.where(v.basis.running, np.inf, ceiling)
+        for lift, (name, ultimates) in zip(lifts, found.items(), strict=True):
+            raised = np.where(closed, ceiling, np.minimum(ultimates * ratio, ceiling))
+            more = np.fmax(raised - ultimates, 0) * name.startswith("paid_")
+            lift += np.where(where, more - gone, 0.0)
+    return floats(lifts)
+
+
+def past_last_age(v: Valuation, patterns: dict[str, Pattern], ultimates: Floats) -> Floats:
+    """The part of selected `ultimates` that will still be reserved at the last age."""
+    beyond = np.zeros(ultimates.shape)
+    for measure, where in _carried(v).items():
+        unpaid = np.fmax(ultimates - v.current["paid"], 0)
+        share = np.fmax(1 - 1 / _ratio(v, measure, patterns[measure]), 0)
+        part = np.where(v.positions["paid"].closed, unpaid, np.clip(ultimates * share, 0, unpaid))
+        beyond = np.where(where, part, beyond)
+    return beyond
+
+
+def _carried(v: Valuation) -> dict[str, Bools]:
+    """For each measure that is carried, where it is: (segments, origins)."""
+    measures = np.array(
         [
             [carried_measure(v, row, origin) for origin in v.batch.origins]
             if choices.selections
@@ -52,18 +80,10 @@ def case_reserves_left_out(
             for row, choices in enumerate(v.choices)
         ]
     )
-    for measure in [name for name in v.batch.losses if (carried == name).any()]:
-        latest = v.basis.on_basis(measure) if measure == "booked" else v.current[measure]
-        ladder, closed = found[f"{measure}_chain_ladder"], v.positions["paid"].closed
-        ceiling = np.where(np.isnan(ladder) | (measure == "booked"), latest, ladder)
-        if measure == "reported":  # a few months' chain ladder is no guide
-            ceiling = np.where(v.basis.running, np.inf, ceiling)
-        most = divide(1, least_paid_share(v.batch.triangles["paid"], v.batch.triangles[measure]))
-        ratio = (np.fmin(v.at_last_age(measure, "paid"), most) * patterns[measure].tail)[:, None]
-        ratio = np.where(np.isinf(ceiling), np.minimum(ratio, v.settings.tail.maximum), ratio)
-        gone = np.fmax(ceiling - v.current["paid"], 0) * (1 - still_standing(v))
-        for lift, (name, ultimates) in zip(lifts, found.items(), strict=True):
-            raised = np.where(closed, ceiling, np.minimum(ultimates * ratio, ceiling))
-            more = np.fmax(raised - ultimates, 0) * name.startswith("paid_")
-            lift += np.where(carried == measure, more - gone, 0.0)
-    return floats(lifts)
+    return {name: measures == name for name in v.batch.losses if (measures == name).any()}
+
+
+def _ratio(v: Valuation, measure: str, pattern: Pattern) -> Floats:
+    """The measure's ultimate over paid at the last age, (segments, 1)."""
+    most = divide(1, least_paid_share(v.batch.triangles["paid"], v.batch.triangles[measure]))
+    return floats(np.fmin(v.at_last_age(measure, "paid"), most) * pattern.tail)[:, None]

@@ -60,7 +60,7 @@ def _compare(
     then, now = prior.values[measure][row], v.positions[measure]
     actual, whole = now.current[row] - then, prior.ultimates[row] / prior.covered[row]
     start, end = np.nan_to_num(prior.ages[row], nan=1.0), now.ages[row]
-    carried = prior.carried[row] / prior.covered[row] * (measure == "paid")
+    carried = prior.beyond[row] / prior.covered[row] * (measure == "paid")
     expected = _expected(patterns[measure], start, np.maximum(start, end), then, whole, carried)
 
     def activity(ages: Floats) -> Floats:

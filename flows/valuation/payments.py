@@ -23,9 +23,9 @@ def expect_payments(v: Valuation, patterns: dict[str, Pattern], selected: Select
     ahead = ages > now.ages[..., None]
     steps = np.diff(np.where(ahead, developed, so_far), axis=2, prepend=so_far, append=1.0)
 
-    ultimates = selected.ultimates - selected.carried
+    ultimates = selected.ultimates - selected.beyond
     amounts = along_pattern(ultimates - now.current, ultimates, steps)
-    amounts[..., -1] += selected.carried
+    amounts[..., -1] += selected.beyond
     v.out.add(
         "payments",
         np.abs(amounts) > 1e-12 * np.abs(ultimates[..., None]),

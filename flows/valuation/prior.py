@@ -15,19 +15,19 @@ class Prior:
     """All are (segments, origins), and NaN where it had no such origin."""
 
     ultimates: Floats
-    carried: Floats
+    beyond: Floats
     ages: Floats
     covered: Floats  # the share of the origin's period that the ultimate was for
     values: dict[str, Floats]  # paid and reported
 
     @property
     def by_last_age(self) -> Floats:
-        """The share of each ultimate that was not carried past the last age."""
-        return 1 - np.nan_to_num(divide(self.carried, self.ultimates))
+        """The share of each ultimate that was to be paid by the last age."""
+        return 1 - np.nan_to_num(divide(self.beyond, self.ultimates))
 
 
 def prior_of(v: Valuation, previous: Mapping[int, Previous]) -> Prior:
-    names = ("ultimate", "carried", "age_months", "covered", "paid", "reported")
+    names = ("ultimate", "beyond", "age_months", "covered", "paid", "reported")
     columns = np.full((len(names), *v.batch.premium.shape), np.nan)
     for row, key in enumerate(v.ids.tolist()):
         if key in previous:
@@ -36,8 +36,8 @@ def prior_of(v: Valuation, previous: Mapping[int, Previous]) -> Prior:
             both = np.isin(origins, v.batch.origin_dates)
             places = np.searchsorted(v.batch.origin_dates, origins[both])
             columns[:, row, places] = rows.select(names).to_numpy()[both].T
-    ultimates, carried, ages, covered, paid, reported = columns
-    return Prior(ultimates, carried, ages, covered, {"paid": paid, "reported": reported})
+    ultimates, beyond, ages, covered, paid, reported = columns
+    return Prior(ultimates, beyond, ages, covered, {"paid": paid, "reported": reported})
 
 
 def taken_forward(v: Valuation, prior: Prior) -> tuple[Floats, Floats]:

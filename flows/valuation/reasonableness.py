@@ -114,7 +114,7 @@ def _check_tail(
 ) -> None:
     """Says what was carried past the last age, and whether development plainly goes on there."""
     measure, ages = carried_measure(v, row) or v.batch.losses[0], v.batch.ages
-    if (carried := float(np.nansum(selected.carried[row]))) > 0:
+    if (carried := float(np.nansum(selected.beyond[row]))) > 0:
         message = (
             f"No tail is set, so the selected reserve includes {money(carried)} for what "
             f"{measure} losses show unpaid at {ages[-1]} months, as does the calibrated one in its "
@@ -139,7 +139,8 @@ def _check_tail(
     if amount > MATERIAL * size:
         message = (
             f"{measure.capitalize()} losses still grow by about {last:.1%} in the "
-            f"{span * step} months to age {ages[-1]}, and no tail is set. At the pace of the last ages, about {money(amount)} is missing. "
+            f"{span * step} months to age {ages[-1]}, and no tail is set. At the pace of the last "
+            f"ages, about {money(amount)} is missing. "
             "Set tail.method."
         )
         v.flag(row, "needs_tail", "warning", message, measure, None, amount)

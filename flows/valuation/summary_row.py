@@ -71,7 +71,7 @@ def _summarise(
     booked, comparable = _booked(v, row, reaches, patterns[reaches].tail[row])
     held = v.held(first)[row]
     chosen = float((selected.ultimates[row] - v.current[first][row])[held].sum())
-    covered = chosen - (selected.carried[row, held].sum() if reaches == "paid" else 0)
+    covered = chosen - (selected.beyond[row, held].sum() if reaches == "paid" else 0)
     if v.net_of(method.measure) != first:
         covered = np.nan
 

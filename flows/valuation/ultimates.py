@@ -8,7 +8,7 @@ from analytics.arrays import Bools, Floats
 from analytics.projections import (
     select,
 )
-from flows.valuation.case_reserves import case_reserves_left_out
+from flows.valuation.case_reserves import case_reserves_left_out, past_last_age
 from flows.valuation.count_projections import count_projections, ultimate_counts
 from flows.valuation.expected_losses import from_expected_losses
 from flows.valuation.patterns import Pattern, complete
@@ -24,7 +24,7 @@ class Selected:
     ultimates: Floats
     variances: Floats  # among the methods
     counts: Floats | None  # ultimate claim counts
-    carried: Floats  # the part that only the case reserves at the last age put there
+    beyond: Floats  # with no tail, the part that will still be reserved at the last age
     from_paid_alone: Bools  # (segments,)
 
 
@@ -66,11 +66,16 @@ def select_ultimates(v: Valuation, patterns: dict[str, Pattern], prior: Prior) -
         labels = {"measure": own, "method": method, "average": "selected"}
         v.add_by_origin("ultimates", ~np.isnan(values), ultimate=values, weight=weight, **labels)
     carried = (weights * lifts).sum(axis=0)
-    carried += np.where(np.isnan(typed), np.nan_to_num(held * (1 - prior.by_last_age)), 0.0)
+    beyond = past_last_age(v, patterns, ultimates)
     labels = {"measure": measure, "method": "selected", "average": "selected"}
     v.add_by_origin(
-        "ultimates", ~np.isnan(ultimates), ultimate=ultimates, carried=carried, **labels
+        "ultimates",
+        ~np.isnan(ultimates),
+        ultimate=ultimates,
+        carried=carried,
+        beyond=beyond,
+        **labels,
     )
     others = weights[[not name.startswith("paid_") for name in found]]
     alone = np.asarray(~(others > 0).any(axis=(0, 2)))
-    return Selected(ultimates, selection.variances, counts, carried, alone)
+    return Selected(ultimates, selection.variances, counts, beyond, alone)

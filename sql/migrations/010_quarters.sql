@@ -1,5 +1,6 @@
 -- Valuations inside an origin's period, and what happened between two valuations.
 alter table results.revaluations add column newly_earned double; -- its part of the ultimate
+alter table results.ultimates add column beyond double; -- case reserves at the last age
 
 create table results.open_origins (
     run_id integer not null,

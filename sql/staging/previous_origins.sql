@@ -1,6 +1,6 @@
 -- One row for each origin that a segment's previous valuation selected an ultimate for.
 select
-    segment_id, origin, ultimate, coalesce(carried, 0) as carried, age_months::double as age_months,
+    segment_id, origin, ultimate, coalesce(beyond, 0) as beyond, age_months::double as age_months,
     coalesce(covered, 1) as covered, paid, reported
 from results.ultimates
 join results.origins using (run_id, segment_id, origin)

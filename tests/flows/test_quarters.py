@@ -43,7 +43,7 @@ def transactions(book, line, valued):
 
 @pytest.fixture(scope="module")
 def rolled(built_once):
-    """Runs 1 to 5 are at `DATES`. Listings come whole each time, and triangles a diagonal a time."""
+    """Runs 1 to 5 are at `DATES`. Listings come whole each time; triangles by the diagonal."""
 
     def create(folder):
         space = Workspace(folder)
@@ -112,7 +112,8 @@ def test_every_method_is_on_the_earned_basis(rolled):
 def test_newly_earned_losses_are_no_experience_and_ultimates_stand_side_by_side(rolled):
     quarter = ROLLED["gamma"].ultimate(12 * 2025) / 4
     found = rolled.rows(
-        "select coalesce(previous_ultimate, 0), newly_earned, ultimate from history.ultimate_changes "
+        "select coalesce(previous_ultimate, 0), newly_earned, ultimate from "
+        "history.ultimate_changes "
         "where line = 'gamma' and origin_year = 2025 order by run_id"
     )
     expected = [(past * quarter, quarter, (past + 1) * quarter) for past in range(4)]
@@ -163,7 +164,7 @@ def test_a_heavy_first_quarter_is_not_multiplied_up(space, measures, every):
     )
     assert space.rows(summary) == [pytest.approx(np.add(usual, known_cases), rel=0.05)]
     ladder = "select reserve from mart.reserves where average = 'volume' and measure = 'paid'"
-    assert space.one(ladder) > 1.3 * usual[0]
+    assert space.one(ladder) > usual[0] + 4000  # it takes the quarter's 2,500 as 7,500
 
 
 def test_the_whole_period_ties_out_with_the_plain_chain_ladder(space):
@@ -217,7 +218,8 @@ def test_one_cell_at_an_odd_age_costs_no_reserve_and_widens_no_range(space, year
     book = KnownBook(noise=0.3, measures=("paid",))
     header, *rows = book.csv(DECEMBER).splitlines()
     usual = f"{year},{month_end(12 * year + age - 1)},"
-    odd = f"{year},{month_end(12 * year + instead - 1)},{book.history(12 * year, instead)['paid'][-1]}"
+    paid = book.history(12 * year, instead)["paid"][-1]
+    odd = f"{year},{month_end(12 * year + instead - 1)},{paid}"
     space.add("\n".join([header, *rows]), line="even")
     space.add("\n".join([header, odd, *(r for r in rows if not r.startswith(usual))]), line="odd")
     space.run(**QUICK, simulation__draws=2000)
@@ -297,7 +299,7 @@ def test_year_end_selections_carry_on_and_their_removal_is_a_changed_selection(s
 def test_a_factor_an_exclusion_and_a_tail_typed_at_year_end_mean_the_same_on_any_grid(
     space, history
 ):
-    """The 2021 origin has a freak in its third year. The factor and tail typed are the true ones."""
+    """2021 has a freak in its third year. The factor and tail typed are the true ones."""
     book = KnownBook(paid_months=30, first_year=2018, measures=("paid",))
     at_12, at_24, at_84 = book.share(30, np.array([12, 24, 84]))
     texts = {
