@@ -10,7 +10,7 @@ from functools import lru_cache
 import numpy as np
 from scipy.special import gammainc, ndtr
 
-from analytics.arrays import Floats, Ints, divide, floats
+from analytics.arrays import Floats, divide, floats
 
 SCALES = np.geomspace(0.1, 300, 60)  # in months
 WEIBULL_SHAPES = 2 ** np.linspace(-1, 1.25, 19)
@@ -24,7 +24,7 @@ TAIL_DECAYS = (0.2, 0.9)  # the least and the most of a tail that outlasts each 
 
 
 def read_pattern(
-    known: Floats, ages: Floats, origin_months: int, wanted: Floats, tail: Floats | float = 1.0
+    known: Floats, ages: Floats, paces: Floats, wanted: Floats, tail: Floats | float = 1.0
 ) -> Floats:
     """(segments, ages) cumulative values, at (segments, ...) `wanted` ages.
 
@@ -33,14 +33,14 @@ def read_pattern(
     from scipy.interpolate import PchipInterpolator  # slow to import, and year ends do without
 
     values = np.column_stack([np.zeros(len(known)), np.nan_to_num(known)])
-    knots, months = np.append(0, ages).astype(int), np.arange(ages[-1] + 1)
-    paces = _paces(np.abs(np.diff(values)), knots, origin_months) + 1e-4 * months / months[-1]
-
-    result = np.empty(wanted.shape)
+    result, months = np.empty(wanted.shape), np.arange(paces.shape[1])
     for row, (pace, tails) in enumerate(zip(paces, np.broadcast_to(tail, len(known)), strict=True)):
-        spline = PchipInterpolator(pace[knots], values[row])
-        inside = spline(np.interp(wanted[row], months, pace))
-        last_year = values[row, -1] - spline(pace[max(len(pace) - 13, 0)])
+        knots = pace[np.append(0, ages).astype(int)]
+        spline = PchipInterpolator(knots, values[row])
+        places = np.interp(np.minimum(wanted[row], ages[-1]), months, pace)
+        # Nothing is known before the first age to bend the lag by.
+        inside = np.where(places < knots[1], values[row, 1] * places / knots[1], spline(places))
+        last_year = values[row, -1] - spline(pace[max(int(ages[-1]) - 12, 0)])
         beyond = values[row, -1] * (tails - 1)
         found = inside + beyond * tail_emerged(beyond, last_year, wanted[row] - ages[-1])
         before = np.clip(np.searchsorted(ages, wanted[row], side="right") - 1, 0, None)
@@ -57,8 +57,9 @@ def tail_emerged(tail: Floats, last_year: Floats, months: Floats) -> Floats:
     return floats(1 - np.clip(decay, *TAIL_DECAYS) ** (np.maximum(months, 0) / 12))
 
 
-def _paces(moves: Floats, knots: Ints, origin_months: int) -> Floats:
-    """By month, the emergence under the lag that best fits each segment's moves between `knots`."""
+def fit_paces(known: Floats, ages: Floats, origin_months: int) -> Floats:
+    """(segments, months): emergence under the lag that best fits each (segments, ages) pattern."""
+    moves, knots = np.abs(np.diff(np.nan_to_num(known), prepend=0)), np.append(0, ages).astype(int)
     emerged = _emerged(origin_months, int(knots[-1]))
     steps = np.diff(emerged[..., knots])
     start, toward = (
@@ -73,7 +74,8 @@ def _paces(moves: Floats, knots: Ints, origin_months: int) -> Floats:
     best = (misfit + np.repeat(ODDITY, len(SCALES) - 1)).argmin(axis=1)
     shape, scale = np.divmod(best, len(SCALES) - 1)
     low, high = emerged[shape, scale], emerged[shape, scale + 1]
-    return floats(low + (high - low) * mix[np.arange(len(best)), best, None])
+    creep = np.linspace(0, 1e-4, low.shape[1])  # so that time tells even after all has emerged
+    return floats(low + (high - low) * mix[np.arange(len(best)), best, None] + creep)
 
 
 @lru_cache(maxsize=4)

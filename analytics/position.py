@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 
 from analytics.arrays import Bools, Floats, Ints, divide, floats, latest, latest_age
-from analytics.curve import read_pattern
-from analytics.factors import to_ultimate
+from analytics.curve import fit_paces, read_pattern
+from analytics.factors import to_ultimate, volume_factors
 
 CURVE_WEIGHT = 2  # against the origins that were seen at an age between two of the grid's
 
@@ -20,6 +20,7 @@ class Position:
     ages: Floats
     seen_share: Floats  # of the step that it is in, older origins had made by the same age
     seen_weight: Floats
+    own: Floats  # (segments, ages): the volume-weighted pattern, which sets the curve's pace
 
     @classmethod
     def of(cls, cells: Floats, ages: Floats, grid: Floats, origin_months: int) -> "Position":
@@ -37,7 +38,8 @@ class Position:
             count = whole.sum(axis=1, keepdims=True) * ~np.isnan(found)
             share = np.where(now == age, np.clip(np.nan_to_num(found), 0, 1), share)
             weight = np.where(now == age, count / (count + CURVE_WEIGHT), weight)
-        return cls(grid, origin_months, current, now, share, weight)
+        factors = np.nan_to_num(volume_factors(cells[..., np.isin(ages, grid)]), nan=1.0)
+        return cls(grid, origin_months, current, now, share, weight, 1 / to_ultimate(factors))
 
     def only(self, row: int) -> "Position":
         return replace(self, **{f.name: getattr(self, f.name)[[row]] for f in fields(self)[2:]})
@@ -50,6 +52,11 @@ class Position:
     @cached_property
     def off_grid(self) -> Bools:
         return np.asarray(self.grid[self.places] != self.ages)
+
+    @cached_property
+    def paces(self) -> Floats:
+        """From the data alone, so that a typed factor changes no other part of the curve."""
+        return fit_paces(self.own, self.grid, self.origin_months)
 
     @property
     def closed(self) -> Bools:
@@ -64,7 +71,7 @@ class Position:
         end = np.take_along_axis(pattern, self.places, axis=1)
         if not self.off_grid.any():
             return end
-        curve = read_pattern(pattern, self.grid, self.origin_months, self.ages, tail)
+        curve = read_pattern(pattern, self.grid, self.paces, self.ages, tail)
         start = np.take_along_axis(pattern, self.places - 1, axis=1) * (self.places > 0)
         seen = start + self.seen_share * (end - start)
         return np.where(self.off_grid, curve + self.seen_weight * (seen - curve), end)

@@ -8,8 +8,9 @@ import polars as pl
 
 from analytics import emergence
 from analytics.arrays import Floats, divide, floats
-from analytics.curve import read_pattern, tail_emerged
+from analytics.curve import fit_paces, read_pattern, tail_emerged
 from analytics.factors import to_ultimate
+from analytics.position import Position
 from flows.valuation.job import Previous
 from flows.valuation.payments import along_pattern
 from flows.valuation.prior import Prior
@@ -24,11 +25,11 @@ class PastPattern:
     ages: Floats
     developed: Floats
     tail: float
-    origin_months: int
+    paces: Floats
 
     def at(self, ages: Floats) -> Floats:
         known = self.developed[None]
-        return floats(read_pattern(known, self.ages, self.origin_months, ages[None], self.tail)[0])
+        return floats(read_pattern(known, self.ages, self.paces, ages[None], self.tail)[0])
 
 
 def compare_with_expected(v: Valuation, previous: Mapping[int, Previous], prior: Prior) -> None:
@@ -36,7 +37,9 @@ def compare_with_expected(v: Valuation, previous: Mapping[int, Previous], prior:
         if key not in previous or np.isnan(prior.ultimates[row]).all():
             continue
         patterns = {
-            measure: _past_pattern(v, previous[key].factors.filter(measure=measure))
+            measure: _past_pattern(
+                v.positions[measure].only(row), previous[key].factors.filter(measure=measure)
+            )
             for measure in prior.values
             if measure in v.current and not np.isnan(prior.values[measure][row]).all()
         }
@@ -44,14 +47,16 @@ def compare_with_expected(v: Valuation, previous: Mapping[int, Previous], prior:
             _compare(v, row, measure, patterns, prior)
 
 
-def _past_pattern(v: Valuation, rows: pl.DataFrame) -> PastPattern:
+def _past_pattern(now: Position, rows: pl.DataFrame) -> PastPattern:
     """A factor that was undefined counts as 1: no origin with a reserve rested on it."""
     links = rows.drop_nulls("next_age_months")
-    ages = np.union1d(rows["age_months"], links["next_age_months"]) if rows.height else v.batch.ages
+    ages = np.union1d(rows["age_months"], links["next_age_months"]) if rows.height else now.grid
     factors = np.ones((1, len(ages) - 1))
     factors[0, np.searchsorted(ages, links["age_months"].to_numpy())] = links["factor"].to_numpy()
     tail = float(rows.filter(pl.col("next_age_months").is_null())["factor"].product())
-    return PastPattern(floats(ages), 1 / to_ultimate(factors, tail)[0], tail, v.batch.origin_months)
+    developed, ages = 1 / to_ultimate(factors, tail), floats(ages)
+    paces = now.paces if ages[-1] <= now.grid[-1] else fit_paces(developed, ages, now.origin_months)
+    return PastPattern(ages, developed[0], tail, paces)
 
 
 def _compare(

@@ -134,7 +134,7 @@ def _tails(
             message = "There are no booked data, so the booked tail is reported over paid."
             v.flag(methods == "booked", "tail_fallback", "info", message, measure)
     fixed = [
-        fixed_tail(v, row, rule, factors[row]) if rule.method == "fixed" else 1.0
+        fixed_tail(v, row, measure, rule, factors[row]) if rule.method == "fixed" else 1.0
         for row, rule in enumerate(rules)
     ]
     return np.where(estimated, tail, fixed)

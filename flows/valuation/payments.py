@@ -55,5 +55,5 @@ def _of_the_earned_part(v: Valuation, known: Floats, tail: Floats) -> Floats:
     covered = v.basis.covered[:, -1:]
     maturity = np.maximum(ages - covered * period / 2, 0.5)
     alike = np.minimum(2 * maturity, maturity + period / 2)
-    read = read_pattern(known, ages, period, np.minimum(alike, ages[-1]), tail)
+    read = read_pattern(known, ages, v.positions["paid"].paces, np.minimum(alike, ages[-1]), tail)
     return np.where(covered < 1, read / np.minimum(alike / period, 1), known)

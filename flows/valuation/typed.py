@@ -7,6 +7,7 @@ import numpy as np
 from analytics.arrays import Bools, Floats, floats
 from analytics.curve import read_pattern
 from analytics.factors import to_ultimate
+from analytics.position import Position
 from flows.settings.sections import Tail
 from flows.valuation.workings import Valuation
 
@@ -31,7 +32,7 @@ def type_factors(
                 continue
             cuts = np.clip(ages, age, age + (span or v.batch.origin_months))
             whole = np.concatenate([[age], cuts, [age + (span or v.batch.origin_months)]])
-            logs = np.log(_developed(v, np.nan_to_num(factors, nan=1.0), whole))
+            logs = np.log(_developed(v.positions[measure].only(row), factors, whole))
             weights = np.abs(np.diff(logs)) + 1e-9 * np.diff(whole)
             shares = (weights / weights.sum())[1:-1]
             factors *= (factor / np.exp(logs[-1] - logs[0])) ** shares
@@ -51,7 +52,7 @@ def _span_meant(
     if (following - starts >= period - 2).all():
         return None
     start, step, whole = _developed(
-        v, np.nan_to_num(own, nan=1.0), np.stack([starts, following, starts + period])
+        v.positions[measure].only(row), own, np.stack([starts, following, starts + period])
     )
     typed, short, long = (
         np.abs(np.log(each)).sum()
@@ -67,9 +68,10 @@ def _span_meant(
     return period if is_whole else None
 
 
-def _developed(v: Valuation, factors: Floats, wanted: Floats) -> Floats:
-    known = 1 / to_ultimate(factors[None])
-    return floats(read_pattern(known, floats(v.batch.ages), v.batch.origin_months, wanted[None])[0])
+def _developed(now: Position, factors: Floats, wanted: Floats) -> Floats:
+    """Of one segment. An undefined factor counts as 1."""
+    known = 1 / to_ultimate(np.nan_to_num(factors[None], nan=1.0))
+    return floats(read_pattern(known, now.grid, now.paces, wanted[None])[0])
 
 
 def kept_ratios(v: Valuation, measure: str) -> Bools:
@@ -89,7 +91,7 @@ def kept_ratios(v: Valuation, measure: str) -> Bools:
     return kept
 
 
-def fixed_tail(v: Valuation, row: int, rule: Tail, factors: Floats) -> float:
+def fixed_tail(v: Valuation, row: int, measure: str, rule: Tail, factors: Floats) -> float:
     """From the grid's last age: what the grid shows since the typed tail's start comes out."""
     ages, factor, start = v.batch.ages, rule.factor or 1.0, rule.from_age
     if start is None:
@@ -98,5 +100,5 @@ def fixed_tail(v: Valuation, row: int, rule: Tail, factors: Floats) -> float:
         start = year_end if rolls else ages[-1]
     if start >= ages[-1]:
         return factor
-    since = float(_developed(v, np.nan_to_num(factors, nan=1.0), floats([start]))[0])
+    since = float(_developed(v.positions[measure].only(row), factors, floats([start]))[0])
     return max(factor * since, 1.0) if factor >= 1 else factor * since

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from analytics.curve import read_pattern
+from analytics.curve import fit_paces, read_pattern
 from analytics.position import Position
 from analytics.regrid import factor_ages
 from tests.books import LAGS, KnownBook
@@ -9,12 +9,17 @@ from tests.books import LAGS, KnownBook
 YEARS = 12.0 * np.arange(1, 11)
 
 
+def read(known, wanted, tail=1.0):
+    ages = YEARS[: len(known)]
+    return read_pattern(known[None], ages, fit_paces(known[None], ages, 12), wanted[None], tail)[0]
+
+
 @pytest.mark.parametrize("mean", [8, 18, 40])
 @pytest.mark.parametrize("lag", LAGS)
 def test_a_lag_is_read_between_year_ends_and_before_the_first(lag, mean):
     book, months = KnownBook(lag), np.arange(1.0, 121)
     truth = book.share(mean, months)
-    found = read_pattern(book.share(mean, YEARS)[None], YEARS, 12, months[None])[0]
+    found = read(book.share(mean, YEARS), months)
     np.testing.assert_allclose(found[11::12], truth[11::12])
     np.testing.assert_allclose(found, truth, atol=0.006)
     np.testing.assert_allclose(found[11:], truth[11:], rtol=0.025)
@@ -23,13 +28,13 @@ def test_a_lag_is_read_between_year_ends_and_before_the_first(lag, mean):
 def test_a_tail_runs_off_at_the_pace_of_the_last_year():
     book, later = KnownBook(), np.array([123.0, 150, 400])
     known = book.share(40, YEARS)
-    found = read_pattern(known[None], YEARS, 12, later[None], 1 / known[-1])
-    np.testing.assert_allclose(found[0], book.share(40, later), rtol=1e-4)
+    found = read(known, later, 1 / known[-1])
+    np.testing.assert_allclose(found, book.share(40, later), rtol=1e-4)
 
 
 def test_a_pattern_that_falls_stays_between_its_neighbours():
-    known = np.array([[0.8, 1.15, 1.1, 1.0, 1.0]])
-    found = read_pattern(known, YEARS[:5], 12, np.arange(61.0)[None])[0]
+    known = np.array([0.8, 1.15, 1.1, 1.0, 1.0])
+    found = read(known, np.arange(61.0))
     assert (np.diff(found[:25]) > 0).all()
     assert (np.diff(found[24:49]) < 0).all()
     np.testing.assert_allclose(found[48:], 1)

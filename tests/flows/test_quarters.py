@@ -292,7 +292,7 @@ def test_year_end_selections_carry_on_and_their_removal_is_a_changed_selection(s
         "'commercial_auto'"
     )
     assert changed == pytest.approx(closing - with_factor)
-    assert changed < -1500
+    assert changed == pytest.approx(-2100, rel=0.15)
 
 
 @pytest.mark.parametrize("history", ["year ends", "each March", "quarterly"])
