@@ -59,7 +59,8 @@ def tail_emerged(tail: Floats, last_year: Floats, months: Floats) -> Floats:
 
 def fit_paces(known: Floats, ages: Floats, origin_months: int) -> Floats:
     """(segments, months): emergence under the lag that best fits each (segments, ages) pattern."""
-    moves, knots = np.abs(np.diff(np.nan_to_num(known), prepend=0)), np.append(0, ages).astype(int)
+    moves = np.maximum(np.diff(np.nan_to_num(known), prepend=0), 0)  # recoveries have another lag
+    knots = np.append(0, ages).astype(int)
     emerged = _emerged(origin_months, int(knots[-1]))
     steps = np.diff(emerged[..., knots])
     start, toward = (

@@ -8,6 +8,7 @@ from analytics.factors import Links, over_origins, to_ultimate, volume_average
 
 FREEDOM = 4  # of the Student's t that a miss follows
 SHARED = 0.05  # of what is expected: an error that all origins make together
+SHARED_BETWEEN_AGES = 0.12  # the same, where the pattern had to be read along a curve
 
 
 def dispersion(cells: Floats, activity: Floats) -> float:
@@ -24,7 +25,9 @@ def dispersion(cells: Floats, activity: Floats) -> float:
     return float(divide(surprises.sum(), (sizes * activity * freedom).sum()))
 
 
-def percentile(misses: Floats, activity: Floats, dispersion: float) -> Floats:
+def percentile(misses: Floats, activity: Floats, dispersion: float, *, between: bool) -> Floats:
     """Where misses fall, given the amounts that were expected to move; NaN if none was."""
-    scale = np.sqrt(dispersion * activity + (SHARED * activity) ** 2)
+    scale = np.sqrt(
+        dispersion * activity + ((SHARED_BETWEEN_AGES if between else SHARED) * activity) ** 2
+    )
     return floats(stdtr(FREEDOM, divide(misses, scale)))

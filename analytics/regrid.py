@@ -7,7 +7,7 @@ numbers.
 
 import numpy as np
 
-from analytics.arrays import Floats, Ints
+from analytics.arrays import Floats, Ints, divide
 
 
 def factor_ages(ages: Ints, valuations: Ints, origins: Ints, origin_months: int) -> Ints | None:
@@ -88,4 +88,29 @@ def at_ages(triangles: Floats, ages: Ints, wanted: Ints, origin_months: int) -> 
             if x[0] <= origin_months:
                 early = wanted < x[0]
                 result[place][early] = y[0] * (wanted[early] / x[0]) ** 2
+    return result
+
+
+def along_own_pattern(triangles: Floats, ages: Ints, wanted: Ints, longest_gap: int) -> Floats:
+    """Fill each origin between its observed ages, at the pace that all the origins show.
+
+    Accident quarters seen only at year ends have ratios from 3 to 15 months, 6 to 18, and so on.
+    Chained back from the last ages, those give the pattern at every age.
+    """
+    result = np.full((*triangles.shape[:-1], len(wanted)), np.nan)
+    for cells, filled in zip(triangles, result, strict=True):
+        pattern, ultimates = np.ones(len(ages)), np.full(len(cells), np.nan)
+        for place in reversed(range(len(ages))):
+            both = ~np.isnan(cells[:, place] + ultimates)
+            share = divide(cells[both, place].sum(), ultimates[both].sum())
+            pattern[place] = share if share > 0 else pattern[min(place + 1, len(ages) - 1)]
+            seen = ~np.isnan(cells[:, place])
+            ultimates[seen] = cells[seen, place] / pattern[place]
+        moved = np.abs(np.diff(pattern, prepend=0)).cumsum() + 1e-6 * ages
+        paces = np.interp(wanted, np.append(0, ages), np.append(0, moved))
+        for values, row in zip(cells, filled, strict=True):
+            if (seen := ~np.isnan(values)).any():
+                start = [0.0] * int(ages[seen][0] <= longest_gap)
+                known = np.append(start, moved[seen]), np.append(start, values[seen])
+                row[:] = np.interp(paces, *known, left=np.nan, right=np.nan)
     return result

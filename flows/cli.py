@@ -2,6 +2,7 @@
 
 import os
 import sys
+import threading
 from typing import Annotated
 
 import typer
@@ -9,7 +10,11 @@ from typer import Option
 
 from flows.commands import ask, load, publish, run, start
 from flows.commands.options import Folder
-from warehouse.errors import ReservingError
+from warehouse.errors import explained
+from warehouse.interrupts import remembering_interrupts
+
+STOPPED = "Stopped. Unfinished work was discarded."
+UNWIND_SECONDS = 5
 
 app = typer.Typer(
     help="A loss-reserving warehouse whose percentiles are back-tested.",
@@ -64,15 +69,25 @@ def main() -> None:
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        app(prog_name="reserving")
+        with remembering_interrupts(_end_soon):
+            # On Windows, Typer would expand % and $ in every argument: in SQL and URLs too.
+            app(prog_name="reserving", windows_expand_args=False)
+    except KeyboardInterrupt:
+        print(STOPPED, file=sys.stderr)
+        sys.exit(130)
     except Exception as error:
         if os.environ.get("RESERVING_DEBUG"):
             raise
-        if isinstance(error, OSError) and error.strerror:
-            message = f"{error.filename or 'A file'}: {error.strerror}."
-        elif isinstance(error, ReservingError):
-            message = str(error)
-        else:
-            first = (str(error).splitlines() or [""])[0]
-            message = f"unexpected {type(error).__name__}: {first}\nRESERVING_DEBUG=1 shows where."
-        sys.exit(f"Error: {message}")
+        sys.exit(f"Error: {explained(error)}")
+
+
+def _end_soon() -> None:
+    """Whatever is slow to unwind is cut short. The warehouse is safe from a killed writer."""
+
+    def end() -> None:
+        os.write(2, b"\x1b[?25h" * os.isatty(2))  # the cursor, which a progress bar hides
+        os._exit(130)
+
+    timer = threading.Timer(UNWIND_SECONDS, end)
+    timer.daemon = True
+    timer.start()

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from flows.runner import Progress, Runner, default_threads
 from warehouse.errors import ReservingError
+from warehouse.interrupts import remembering_interrupts
 from warehouse.location import database_in
 
 if TYPE_CHECKING:
@@ -25,12 +26,15 @@ class Project:
 
     def load(self, *sources: Any, **options: Any) -> list[Loaded]:
         """Load paths or data frames, all or none. `options` are those of `reserving load`."""
-        from flows.settings.file import read_options
+        from flows.settings.file import read_options, read_settings
         from warehouse.loading.loads import load
         from warehouse.reading.source import Source
 
-        given, wait = read_options(options), self._settings().compute.wait_seconds
-        return load(self.database, [Source.of(each, given, self.folder) for each in sources], wait)
+        given, wait = read_options(options), read_settings(self.folder).compute.wait_seconds
+        with remembering_interrupts():
+            return load(
+                self.database, [Source.of(each, given, self.folder) for each in sources], wait
+            )
 
     def refresh(
         self,
@@ -63,13 +67,8 @@ class Project:
         """Read from the warehouse. `parameters` fill `?` or `$name` places in `sql`."""
         from warehouse.reader import querying
 
-        with querying(self.database) as connection:
+        with querying(self.database, sql) as connection:
             return connection.execute(sql, parameters).pl()
-
-    def _settings(self, overrides: Mapping[str, Any] | None = None) -> Settings:
-        from flows.settings.file import read_settings
-
-        return read_settings(self.folder, overrides)
 
     def _run(
         self,
@@ -79,17 +78,25 @@ class Project:
         overrides: Mapping[str, Any] | None,
         progress: Progress | None,
     ) -> int:
-        settings = self._settings(overrides)
-        if not settings.sources and not self.database.exists():
-            raise ReservingError(
-                f"{self.folder} has no warehouse and no sources. Run `reserving load FILE`, or "
-                "list sources in reserving.toml."
-            )
-        if not direct:
-            from flows.orchestration.prefect_flows import run_flow
+        settings = settings_to_run(self.folder, overrides)
+        with remembering_interrupts():
+            if not direct:
+                from flows.orchestration.prefect_flows import run_flow
 
-            return run_flow(kind, self.folder, settings, dict(overrides or {}), when, progress)
-        from flows.pipelines import PIPELINES
+                return run_flow(kind, self.folder, settings, dict(overrides or {}), when, progress)
+            from flows.pipelines import PIPELINES
 
-        runner = Runner(settings.compute.threads or default_threads(), progress)
-        return PIPELINES[kind](runner, self.database, settings, when)
+            runner = Runner(settings.compute.threads or default_threads(), progress)
+            return PIPELINES[kind](runner, self.database, settings, when)
+
+
+def settings_to_run(folder: Path, overrides: Mapping[str, Any] | None) -> Settings:
+    from flows.settings.file import read_settings
+
+    settings = read_settings(folder, overrides)
+    if not settings.sources and not database_in(folder).exists():
+        raise ReservingError(
+            f"{folder} has no warehouse and no sources. Run `reserving load FILE`, or list sources "
+            "in reserving.toml."
+        )
+    return settings

@@ -6,6 +6,8 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from typing import TYPE_CHECKING, Any, ParamSpec, Protocol, TypeVar
 
+from warehouse.interrupts import stop_if_asked
+
 if TYPE_CHECKING:
     from warehouse.records.batch import Batch
 
@@ -41,6 +43,7 @@ class Runner:
         self._name = ""
 
     def step(self, function: Callable[P, R], *args: P.args, **kwargs: P.kwargs) -> R:
+        stop_if_asked()
         self._name = function.__name__.replace("_", " ")
         self.progress.step(self._name, None)
         return self.call(self._name, lambda: function(*args, **kwargs))
@@ -57,13 +60,17 @@ class Runner:
 
     def map(self, function: Callable[[J], R], jobs: Iterable[J]) -> Iterator[R]:
         """Results in the jobs' order. NumPy releases the interpreter lock, so threads do help."""
-        with ThreadPoolExecutor(self.workers) as pool:
+        pool = ThreadPoolExecutor(self.workers)
+        try:
             yield from self.in_order(lambda job: pool.submit(function, job), jobs)
+        finally:
+            pool.shutdown(cancel_futures=True)
 
     def in_order(self, submit: Callable[[J], Pending[Any]], jobs: Iterable[J]) -> Iterator[Any]:
         """Keep only a few jobs in flight, so that memory does not grow with their number."""
         pending: deque[Pending[Any]] = deque()
         for job in jobs:
+            stop_if_asked()
             pending.append(submit(job))
             if len(pending) > 2 * self.workers:
                 yield pending.popleft().result()

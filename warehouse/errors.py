@@ -25,3 +25,13 @@ def suggestion(word: str, known: Iterable[str]) -> str:
 def without_password(url: str) -> str:
     """The URL with neither its credentials nor its query, where one may also hide."""
     return re.sub(r"(?<=://).*@", "", url).partition("?")[0]
+
+
+def explained(error: Exception) -> str:
+    """Any error, in a line or two."""
+    if isinstance(error, OSError) and error.strerror:
+        return f"{error.filename or 'A file'}: {error.strerror}."
+    if isinstance(error, ReservingError):
+        return str(error)
+    first = (str(error).splitlines() or [""])[0]
+    return f"unexpected {type(error).__name__}: {first}\nRESERVING_DEBUG=1 shows where."

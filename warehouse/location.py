@@ -11,3 +11,8 @@ def database_in(folder: str | Path) -> Path:
             f"There is no folder {folder}. `reserving init {folder}` makes a project there."
         )
     return Path(folder).absolute() / "reserving.duckdb"
+
+
+def finished_copy(database: Path) -> Path:
+    """Where a write that could not be renamed into place waits for the next."""
+    return Path(f"{database.resolve()}.finished")

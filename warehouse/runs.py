@@ -12,6 +12,7 @@ import polars as pl
 
 from warehouse.checks import Blocked
 from warehouse.errors import ReservingError, TemporaryError
+from warehouse.interrupts import stop_if_asked
 from warehouse.records.batch import Array
 from warehouse.records.results import DrawSet, Results
 from warehouse.session import Session
@@ -128,13 +129,27 @@ def recorded_run(path: Path, plan: RunPlan, wait_seconds: float) -> Iterator[Run
             run.finish("succeeded")
     except Exception as error:
         if run is not None and not isinstance(error, TemporaryError):
-            # What stopped the run may stop this write too; the first error is the one to show.
-            with suppress(ReservingError), writing(path, wait_seconds) as session:
-                failed = Run(session, plan, started)
-                if isinstance(error, Blocked) and error.findings is not None:
-                    failed.insert("findings", error.findings)
-                failed.finish("failed", str(error))
+            findings = error.findings if isinstance(error, Blocked) else None
+            record_failure(path, plan, started, str(error), findings, wait_seconds)
         raise
+
+
+def record_failure(
+    path: Path,
+    plan: RunPlan,
+    started: datetime,
+    message: str,
+    findings: pl.DataFrame | None = None,
+    wait_seconds: float = 10,
+) -> None:
+    """If it can be: what stopped the run may stop this write too, and that is the error to show."""
+    stop_if_asked()
+    started = started.astimezone(UTC).replace(tzinfo=None) if started.tzinfo else started
+    with suppress(ReservingError), writing(path, wait_seconds) as session:
+        failed = Run(session, plan, started)
+        if findings is not None:
+            failed.insert("findings", findings)
+        failed.finish("failed", message)
 
 
 def discard_old_draws(session: Session, keep_runs: int) -> None:

@@ -10,8 +10,9 @@ if TYPE_CHECKING:  # a reader needs neither SQLAlchemy nor Polars
     from warehouse.session import Session
 
 HAS_VERSION = """
-    select count(*) from duckdb_tables()
-    where database_name = current_database() and schema_name = 'meta' and table_name = 'migrations'
+    select count(*) = 2 from duckdb_tables()
+    where database_name = current_database()
+        and schema_name || '.' || table_name in ('meta.migrations', 'core.loads')
 """
 VERSION = "select max(version) from meta.migrations"
 

@@ -8,17 +8,21 @@ import errno
 import os
 import shutil
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 import duckdb
-from filelock import FileLock, Timeout
+from filelock import Timeout
 from sqlalchemy import URL, create_engine
 from sqlalchemy.exc import DBAPIError
 from sqlalchemy.pool import NullPool
 
 from warehouse.errors import ReservingError, TemporaryError
-from warehouse.reader import OFFLINE, reading
+from warehouse.interrupts import stop_if_asked
+from warehouse.location import finished_copy
+from warehouse.locking import holding
+from warehouse.reader import OFFLINE, damage_explained, reading
+from warehouse.replacement import inherit_access, rename_patiently
 from warehouse.schema import migrate
 from warehouse.session import Session
 from warehouse.views import publish_views
@@ -30,38 +34,49 @@ _FULL = (*map(os.strerror, (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)), "not enou
 def writing(path: Path, wait_seconds: float = 600) -> Iterator[Session]:
     """A transaction that is published when the block ends, and discarded if it raises."""
     path = path.resolve()
+    if "?" in str(path).removeprefix("\\\\?\\"):
+        raise ReservingError(
+            f'DuckDB cannot write under a path that has a "?" in it: {path}. Rename that folder.'
+        )
     with _full_disk_explained(path), _locked(path, wait_seconds), _working_folder(path) as folder:
+        _publish_finished(path)
         copy = folder / path.name
         original = _signature(path)
         if original:
             with _unheld(path):
                 pass
             shutil.copy(path, copy)
-        with _transaction(copy) as session:
+        with damage_explained(path), _transaction(copy) as session:
             migrate(session, path)
             publish_views(session)
             yield session
         _sync(copy)
+        inherit_access(path, copy)
+        stop_if_asked()
         _replace(copy, path, original)
 
 
 @contextmanager
 def _locked(path: Path, wait_seconds: float) -> Iterator[None]:
-    try:
-        lock = FileLock(f"{path}.lock").acquire(timeout=wait_seconds)
-    except Timeout:
-        raise TemporaryError(
-            f"Another command is still writing {path} after {wait_seconds:g} seconds. "
-            "Try again when it has finished."
-        ) from None
-    with lock:
+    with ExitStack() as stack:
+        try:
+            stack.enter_context(holding(Path(f"{path}.lock"), wait_seconds))
+        except Timeout:
+            raise TemporaryError(
+                f"Another command is still writing {path} after {wait_seconds:g} seconds. "
+                "Try again when it has finished."
+            ) from None
         yield
 
 
 @contextmanager
 def _working_folder(path: Path) -> Iterator[Path]:
-    folder = Path(f"{path}.work")
-    shutil.rmtree(folder, ignore_errors=True)  # what a killed writer left
+    prefix = f"{path.name}.work"
+    for left in path.parent.iterdir():  # by a killed writer; another user's may have to stay
+        if left.name.startswith(prefix):
+            shutil.rmtree(left, ignore_errors=True)
+    folder = path.with_name(prefix)
+    folder = path.with_name(f"{prefix}{os.getpid()}") if folder.exists() else folder
     folder.mkdir()
     try:
         yield folder
@@ -111,7 +126,7 @@ def _unheld(path: Path) -> Iterator[None]:
     """Prove that no other program is writing the file, and keep them out meanwhile."""
     with ExitStack() as stack:
         if path.exists():
-            stack.enter_context(reading(path))
+            stack.enter_context(reading(path, may_be_blank=True))
         if (log := Path(f"{path}.wal")).exists():
             raise ReservingError(
                 f"{log} holds changes from a program that did not close the warehouse. To keep "
@@ -132,14 +147,43 @@ def _replace(copy: Path, path: Path, original: tuple[int, int, int] | None) -> N
         if os.name == "nt":
             stack.close()  # Windows cannot rename over an open file
         try:
-            copy.replace(path)
+            rename_patiently(copy, path)
         except PermissionError as error:
+            _keep_finished(copy, path, original)
             raise TemporaryError(
-                f"{path} cannot be replaced while another program has it open. Close it there and "
-                "try again, or point BI tools at an export."
+                f"{path} cannot be replaced while another program has it open. The finished work "
+                "is "
+                f"kept in {finished_copy(path).name}: close that program, and `reserving runs` or "
+                "the next write publishes it. BI tools can read an export instead."
             ) from error
-    if os.name != "nt":
+    with suppress(OSError):  # Windows and some shares cannot sync a folder
         _sync(path.parent)
+
+
+def _keep_finished(copy: Path, path: Path, original: tuple[int, int, int] | None) -> None:
+    """Its name holds the state of the file that it follows from."""
+    folder = finished_copy(path)
+    if copy.parent != folder:
+        folder.mkdir(exist_ok=True)
+        kept = folder / _name_after(original)
+        try:
+            copy.replace(kept)
+        except PermissionError:  # it is the copy that is held
+            draft = Path(shutil.copy(copy, folder / "draft"))
+            rename_patiently(draft, kept)
+
+
+def _publish_finished(path: Path) -> None:
+    """Unless the warehouse has been changed since, which it would undo."""
+    folder, original = finished_copy(path), _signature(path)
+    if (kept := folder / _name_after(original)).exists():
+        inherit_access(path, kept)
+        _replace(kept, path, original)
+    shutil.rmtree(folder, ignore_errors=True)
+
+
+def _name_after(original: tuple[int, int, int] | None) -> str:
+    return f"after-{'-'.join(map(str, original or ['nothing']))}.duckdb"
 
 
 def _sync(path: Path) -> None:

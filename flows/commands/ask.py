@@ -7,7 +7,7 @@ import typer
 from typer import Option
 
 from flows.commands.options import Folder, project_of
-from warehouse.errors import ReservingError
+from warehouse.location import finished_copy
 
 
 def query(
@@ -25,9 +25,7 @@ def query(
         "csv": terminal.print_csv,
         "json": terminal.print_json,
     }
-    with querying(project_of(context, project).database) as connection:
-        if not connection.extract_statements(sql):
-            raise ReservingError('The query is empty. Try "from mart.reserve_summary".')
+    with querying(project_of(context, project).database, sql) as connection:
         result = connection.execute(sql)
         names = [column[0] for column in result.description]
         printers[form](names, chain.from_iterable(iter(lambda: result.fetchmany(10_000), [])))
@@ -43,6 +41,11 @@ def runs(
 ) -> None:
     """List the runs."""
     database = project_of(context, project).database
+    if finished_copy(database).exists():
+        from warehouse.writer import writing
+
+        with writing(database):  # which publishes it
+            pass
     for run_id, pinned in ((pin, True), (unpin, False)):
         if run_id is not None and database.exists():
             from warehouse.runs import pin_run

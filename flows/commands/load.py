@@ -1,5 +1,7 @@
 """`load`: the command that brings files in."""
 
+from glob import has_magic
+from pathlib import Path
 from typing import Annotated, Literal
 
 import typer
@@ -76,5 +78,13 @@ def load(
     }
     options["valuation"] = valuation and date_of(valuation)
     options["columns"] = {field.strip(): header for field, _, header in pairs}
-    for loaded in project_of(context, project).load(*files, **options):
+    for loaded in project_of(context, project).load(*_expanded(files), **options):
         print(loaded)
+
+
+def _expanded(files: list[str]) -> list[str]:
+    """Windows shells leave *.csv to the program."""
+    from flows.settings.sources import matching
+
+    found = {name: matching(name, Path()) for name in files if has_magic(name)}
+    return [each for name in files for each in [*map(str, found.get(name, ()))] or [name]]

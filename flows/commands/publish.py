@@ -18,11 +18,12 @@ def report(
     company: Annotated[str | None, Option(help="Report on this company only.")] = None,
 ) -> None:
     """Write one HTML file that works offline."""
+    from flows.settings.sources import source_files
     from warehouse.publishing.report import write_report
 
     chosen = project_of(context, project)
     target = out or chosen.folder / "report.html"
-    write_report(chosen.database, target, company)
+    write_report(chosen.database, target, company, source_files(chosen.folder))
     print(f"Wrote {target}")
 
 
@@ -30,18 +31,21 @@ def parquet(
     context: typer.Context, folder: Annotated[Path, Argument(metavar="DIR")], project: Folder = None
 ) -> None:
     """A Parquet file for each view."""
+    from flows.settings.sources import source_files
     from warehouse.publishing.parquet import export_parquet
 
-    print(
-        f"Wrote {export_parquet(project_of(context, project).database, folder)} files to {folder}"
-    )
+    chosen = project_of(context, project)
+    count = export_parquet(chosen.database, folder, source_files(chosen.folder))
+    print(f"Wrote {count} files to {folder}")
 
 
 def xlsx(context: typer.Context, file: Path, project: Folder = None) -> None:
     """A workbook of exhibits."""
+    from flows.settings.sources import source_files
     from warehouse.publishing.workbook import export_workbook
 
-    export_workbook(project_of(context, project).database, file)
+    chosen = project_of(context, project)
+    export_workbook(chosen.database, file, source_files(chosen.folder))
     print(f"Wrote {file}")
 
 

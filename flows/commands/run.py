@@ -7,7 +7,7 @@ import typer
 from typer import Option
 
 from flows.commands.options import Direct, Folder, Overrides, date_of, project_of
-from flows.project import Project
+from flows.project import Project, settings_to_run
 from warehouse.errors import ReservingError
 
 
@@ -44,13 +44,13 @@ def backtest(
 
 def schedule(context: typer.Context, project: Folder = None, overrides: Overrides = None) -> None:
     """Refresh every quarter, for as long as this command runs."""
-    from flows.settings.file import parse_overrides, read_settings
+    from flows.settings.file import parse_overrides
 
     folder, changed = project_of(context, project).folder, parse_overrides(overrides or ())
-    settings = read_settings(folder, changed)
+    settings = settings_to_run(folder, changed)
     from flows.orchestration.schedule import serve
 
-    serve(folder, settings.schedule, changed, lambda text: print(text, flush=True))
+    serve(folder, settings, changed, lambda text: print(text, flush=True))
 
 
 def run_and_print(

@@ -3,11 +3,12 @@
 import csv
 import json
 import math
+import re
 import sys
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from decimal import Decimal
-from itertools import islice
+from itertools import chain, count, islice
 from typing import Any
 
 from rich import box, progress
@@ -41,12 +42,30 @@ def print_table(names: Sequence[str], rows: Rows) -> None:
 
 
 def print_csv(names: Sequence[str], rows: Rows) -> None:
+    if hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(encoding="utf-8", newline="")
     writer = csv.writer(sys.stdout, lineterminator="\n")
-    writer.writerow(names)
-    writer.writerows(rows)
+    writer.writerows(map(_as_text, row) for row in chain([names], rows))
+
+
+def _as_text(value: Any) -> Any:
+    """A spreadsheet takes what follows an apostrophe as text, and not as a formula."""
+    is_risky = isinstance(value, str) and re.match(r"[\t\r]|\s*[=+\-@]", value)
+    return f"'{value}" if is_risky else value
+
+
+def _distinct(names: Sequence[str]) -> list[str]:
+    """A repeated name gets a number: a, a_1."""
+    kept: list[str] = []
+    for name in names:
+        numbered = (f"{name}_{number}" for number in count(1))
+        kept.append(next(n for n in numbered if n not in {*kept, *names}) if name in kept else name)
+    return kept
 
 
 def print_json(names: Sequence[str], rows: Rows) -> None:
+    names = _distinct(names)
+
     def plain(value: Any) -> Any:
         value = float(value) if isinstance(value, Decimal) else value
         return None if isinstance(value, float) and not math.isfinite(value) else value

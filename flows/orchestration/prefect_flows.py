@@ -1,43 +1,55 @@
 """The Prefect flows, which run the pipelines and leave an artifact of how each run ended."""
 
+import os
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import date
 from pathlib import Path
 from typing import Any
 
-from prefect import Flow, State, flow, get_client
+from prefect import Flow, State, flow
 from prefect.artifacts import create_markdown_artifact
 from prefect.runtime import flow_run
-from prefect.settings import PREFECT_API_URL, get_current_settings, temporary_settings
-from prefect.states import Completed
+from prefect.states import Completed, Failed
 
 from flows.orchestration.quarters import quarter_end_before
+from flows.orchestration.server import some_server, unreachable_server
 from flows.orchestration.tasks import PrefectRunner, listener, with_workers
 from flows.pipelines import PIPELINES
 from flows.run_digest import late_data, markdown_summary
 from flows.runner import Progress
 from flows.settings.file import read_settings
 from flows.settings.model import Settings
-from warehouse.errors import ReservingError, TemporaryError, without_password
+from warehouse.errors import ReservingError, explained
+from warehouse.interrupts import stop_if_asked
 from warehouse.location import database_in
+from warehouse.locking import holding
+
+SCHEDULE_LOCK = "RESERVING_SCHEDULE_LOCK"  # the variable that names it, in a scheduled run
 
 
 def _run(
     kind: str, project: str, when: Any, overrides: dict[str, Any] | None, *, scheduled: bool = False
 ) -> int:
-    database = database_in(project)
-    try:
+    with _failure_recorded(kind):
+        database = database_in(project)
         settings = read_settings(database.parent, overrides)
         runner = PrefectRunner(settings, settings.schedule.retries if scheduled else 0)
         run_id = PIPELINES[kind](runner, database, settings, when)
-    except ReservingError as error:
-        create_markdown_artifact(
-            f"# The {kind} failed\n\n```\n{error}\n```", key=f"reserving-{kind}"
-        )
-        raise
     create_markdown_artifact(markdown_summary(database, kind, run_id), key=f"reserving-{kind}")
     return run_id
+
+
+@contextmanager
+def _failure_recorded(kind: str) -> Iterator[None]:
+    try:
+        yield
+    except Exception as error:
+        stop_if_asked()
+        text = "\n".join(f"    {line}" for line in explained(error).splitlines())
+        create_markdown_artifact(f"# The {kind} failed\n\n{text}", key=f"reserving-{kind}")
+        raise
 
 
 @flow(name="reserving-refresh", persist_result=False)
@@ -62,12 +74,25 @@ def _patient_refresh(project: str, as_of: date, overrides: dict[str, Any] | None
 @flow(name="reserving-quarter", persist_result=False)
 def quarterly(project: str, overrides: dict[str, Any] | None = None) -> State[Any]:
     """Refresh at the quarter end before this run's scheduled time, however late it starts."""
-    settings = read_settings(Path(project), overrides)
-    as_of = quarter_end_before(flow_run.scheduled_start_time, settings.schedule.timezone)
-    run_id = with_workers(_patient_refresh, settings)(project, as_of, overrides)
+    if lock := os.environ.get(SCHEDULE_LOCK):
+        threading.Thread(target=_end_with_schedule, args=[Path(lock)], daemon=True).start()
+    try:
+        with _failure_recorded("refresh"):
+            settings = read_settings(Path(project), overrides)
+            as_of = quarter_end_before(flow_run.scheduled_start_time, settings.schedule.timezone)
+            patient = with_workers(_patient_refresh, settings)
+        run_id = patient(project, as_of, overrides)
+    except ReservingError as error:
+        return Failed(message=str(error))
+    published = f"Run {run_id} is published at {as_of}."
     if late := late_data(database_in(project), run_id):
-        return Completed(name="DataNotArrived", message=" ".join(late))
-    return Completed(message=f"Run {run_id} is published at {as_of}.")
+        return Completed(name="DataNotArrived", message=" ".join([published, *late]))
+    return Completed(message=published)
+
+
+def _end_with_schedule(lock: Path) -> None:
+    with holding(lock, -1):
+        os._exit(1)
 
 
 def run_flow(
@@ -82,7 +107,7 @@ def run_flow(
     token = listener.set(progress)
     (progress or Progress()).step("start Prefect", None)
     try:
-        with _one_server():
+        with some_server():
             return with_workers(chosen, settings)(str(folder), when, overrides)
     except RuntimeError as error:
         if "Failed to reach API" not in str(error):
@@ -90,22 +115,3 @@ def run_flow(
         raise unreachable_server() from None
     finally:
         listener.reset(token)
-
-
-@contextmanager
-def _one_server() -> Iterator[None]:
-    """With no server set, name the temporary one; else each Dask worker would start its own."""
-    with (
-        get_client(sync_client=True) as client,
-        temporary_settings(
-            {PREFECT_API_URL: get_current_settings().api.url or str(client.api_url)}
-        ),
-    ):
-        yield
-
-
-def unreachable_server() -> TemporaryError:
-    url = without_password(get_current_settings().api.url or "")
-    return TemporaryError(
-        f"The Prefect server at {url} does not answer. Start it, or unset PREFECT_API_URL."
-    )

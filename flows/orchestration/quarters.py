@@ -1,9 +1,11 @@
 """Calendar arithmetic for the schedule."""
 
 from datetime import date, datetime, timedelta
+from typing import Any, cast
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
-from cronsim import CronSim, CronSimError
+from prefect._vendor.croniter.croniter import croniter
+from prefect.schedules import Cron
 
 from warehouse.errors import ReservingError
 
@@ -22,11 +24,16 @@ def ticks_around(moment: datetime, cron: str, timezone: str) -> tuple[datetime, 
             f'schedule.timezone: "{timezone}" is unknown. Use a name such as America/New_York.'
         ) from None
     try:
-        if len(cron.split()) != 5:
-            raise CronSimError("Wrong number of fields")
-        return next(CronSim(cron, local, reverse=True)), next(CronSim(cron, local))
-    except (CronSimError, StopIteration) as error:
+        Cron(cron)
+        # As Prefect's scheduler does it: with its own parser, on the clock's time.
+        clock, parser = local.replace(tzinfo=None), cast(Any, croniter)
+        last, following = (
+            parser(cron, clock).get_prev(datetime),
+            parser(cron, clock).get_next(datetime),
+        )
+        return last.replace(tzinfo=local.tzinfo), following.replace(tzinfo=local.tzinfo)
+    except ValueError:
         raise ReservingError(
-            f'schedule.cron: "{cron}" never fires ({error}). Give minute, hour, day, month and '
-            'weekday, such as "0 6 15 1,4,7,10 *".'
+            f'schedule.cron: "{cron}" cannot be read, or never fires. Give minute, hour, day, '
+            'month and weekday, such as "0 6 15 1,4,7,10 *".'
         ) from None

@@ -1,45 +1,46 @@
 """A Prefect deployment of the quarterly flow, and the process that serves it."""
 
 import asyncio
+import contextvars
 import hashlib
+import os
 import signal
 import socket
-import subprocess
 import sys
-import time
+import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 from uuid import UUID
 
-from prefect import get_client
-from prefect.client.schemas import filters
-from prefect.client.schemas.objects import StateType
+from filelock import Timeout
 from prefect.runner import Runner
 from prefect.schedules import Cron
-from prefect.settings import PREFECT_API_URL, get_current_settings, temporary_settings
-from prefect.states import Scheduled
+from prefect.settings import get_current_settings
 from prefect.types.entrypoint import EntrypointType
 
-from flows.orchestration.prefect_flows import quarterly, unreachable_server
+from flows.orchestration.missed import MADE_UP, SKIPPED, catch_up, runs_due_by
+from flows.orchestration.prefect_flows import SCHEDULE_LOCK, quarterly
 from flows.orchestration.quarters import ticks_around
-from flows.settings.sections import Schedule
+from flows.orchestration.server import has_own_server, lasting_password, start
+from flows.settings.model import Settings
 from warehouse.errors import ReservingError, without_password
+from warehouse.location import database_in
+from warehouse.locking import holding
 
-START_SECONDS = 180
-# A run in one of these states has been dealt with, or is about to be.
-SETTLED = [StateType.SCHEDULED, StateType.COMPLETED, StateType.FAILED, StateType.CANCELLED]
+POLL_SECONDS = 2
+
+Say = Callable[[str], None]
 
 
-def serve(
-    folder: Path, given: Schedule, overrides: dict[str, Any], say: Callable[[str], None]
-) -> None:
+def serve(folder: Path, settings: Settings, overrides: dict[str, Any], say: Say) -> None:
     """Runs until interrupted."""
+    given = settings.schedule
     ticks_around(datetime.now(UTC), given.cron, given.timezone)
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
-    with _server(folder, given.port, say) as url:
+    with _alone(folder), _server(folder, given.port, say) as address:
         runner = Runner(limit=1, pause_on_shutdown=False)
         deployment = runner.add_flow(
             quarterly,
@@ -49,13 +50,14 @@ def serve(
             entrypoint_type=EntrypointType.MODULE_PATH,
         )
         assert isinstance(deployment, UUID)
-        last, following = ticks_around(datetime.now(UTC), given.cron, given.timezone)
-        if make_up(deployment, last):
-            say(f"Making up the run missed at {last:%Y-%m-%d %H:%M %Z}.")
+        now = datetime.now(UTC)
+        last, following = ticks_around(now, given.cron, given.timezone)
+        catch_up(deployment, folder, settings, last, now, say)
         say(f"Next run: {following:%Y-%m-%d %H:%M %Z}")
-        say(f"Prefect UI: {without_password(get_current_settings().ui_url or url)}")
-        say("Leave this running; Ctrl+C stops it.")
-        asyncio.run(runner.start())
+        say(f"Prefect UI: {address}")
+        with _reporting(deployment, say):
+            say("Leave this running; Ctrl+C stops it.")
+            asyncio.run(runner.start())
 
 
 def _deployment_name(folder: Path) -> str:
@@ -64,34 +66,53 @@ def _deployment_name(folder: Path) -> str:
     return f"{''.join(filter(str.isalnum, folder.name))}-{digest}"
 
 
-def make_up(deployment: UUID, tick: datetime) -> bool:
-    """Queue the run due at `tick`, if the schedule existed then and that run does not."""
-    with get_client(sync_client=True) as client:
-        created = client.read_deployment(deployment).created
-        runs = client.read_flow_runs(
-            deployment_filter=filters.DeploymentFilter(
-                id=filters.DeploymentFilterId(any_=[deployment])
-            ),
-            flow_run_filter=filters.FlowRunFilter.model_validate(
-                {
-                    "expected_start_time": {"after_": tick, "before_": tick},
-                    "state": {"type": {"any_": SETTLED}},
-                }
-            ),
-        )
-        if runs or created is None or created > tick:
-            return False
-        client.create_flow_run_from_deployment(deployment, state=Scheduled(scheduled_time=tick))
-        return True
+@contextmanager
+def _alone(folder: Path) -> Iterator[None]:
+    """A run watches this lock, and ends if the schedule has died."""
+    path = Path(f"{database_in(folder)}.schedule.lock")
+    with ExitStack() as stack:
+        try:
+            stack.enter_context(holding(path, 3))
+        except Timeout:
+            raise ReservingError(f"A schedule is already running for {folder}.") from None
+        os.environ[SCHEDULE_LOCK] = str(path)
+        yield
 
 
 @contextmanager
-def _server(folder: Path, port: int, say: Callable[[str], None]) -> Iterator[str]:
-    """The API that Prefect is set to use, or else one started on loopback for as long as needed."""
-    if url := get_current_settings().api.url:
-        if not _answers():
-            raise unreachable_server()
-        yield url
+def _reporting(deployment: UUID, say: Say) -> Iterator[None]:
+    """Say how each run ends."""
+
+    def ended() -> dict[UUID, str]:
+        return {
+            run.id: f"{run.state.timestamp:%Y-%m-%d %H:%M} UTC, {run.state.name}: "
+            f"{run.state.message}"
+            for run in reversed(runs_due_by(deployment, datetime.now(UTC)))
+            if run.state and run.state.is_final() and run.state.name not in (SKIPPED, MADE_UP)
+        }
+
+    def watch() -> None:
+        while not stopped.wait(POLL_SECONDS):
+            with suppress(Exception):  # the server may be away; the next poll tells of the run
+                for key, line in ended().items():
+                    if key not in told:
+                        told.add(key)
+                        say(line)
+
+    told, stopped = set(ended()), threading.Event()
+    threading.Thread(target=contextvars.copy_context().run, args=[watch], daemon=True).start()
+    try:
+        yield
+    finally:
+        stopped.set()
+
+
+@contextmanager
+def _server(folder: Path, port: int, say: Say) -> Iterator[str]:
+    """The server that Prefect is set to use, or else one started here; and its UI's address."""
+    if has_own_server():
+        settings = get_current_settings()
+        yield without_password(settings.ui_url or settings.api.url or "")
         return
     with socket.socket() as probe:
         if probe.connect_ex(("127.0.0.1", port)) == 0:
@@ -100,35 +121,11 @@ def _server(folder: Path, port: int, say: Callable[[str], None]) -> Iterator[str
                 f"PREFECT_API_URL=http://127.0.0.1:{port}/api."
             )
     say("Starting a Prefect server on this machine.")
-    url, log = f"http://127.0.0.1:{port}/api", folder / "prefect-server.log"
-    command = [
-        sys.executable,
-        "-m",
-        "prefect",
-        "server",
-        "start",
-        "--host",
-        "127.0.0.1",
-        "--port",
-        str(port),
-    ]
-    with log.open("wb") as output, temporary_settings({PREFECT_API_URL: url}):
-        server = subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=output, stderr=output)
-        try:
-            deadline = time.monotonic() + START_SECONDS
-            while not _answers():
-                if server.poll() is not None or time.monotonic() > deadline:
-                    raise ReservingError(f"The Prefect server did not start. {log} says why.")
-                time.sleep(0.3)
-            yield url
-        finally:
-            server.terminate()
-            try:
-                server.wait(20)
-            except subprocess.TimeoutExpired:
-                server.kill()
-
-
-def _answers() -> bool:
-    with get_client(sync_client=True) as client:
-        return client.api_healthcheck() is None
+    password, place = lasting_password()
+    with (folder / "prefect-server.log").open("w+b") as log:
+        server = start(port, password, log, with_ui=True)
+    try:
+        with server.in_use():
+            yield f"http://127.0.0.1:{port} (its password is in {place})"
+    finally:
+        server.stop()

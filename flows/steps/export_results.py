@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from flows.settings.model import Settings
+from flows.settings.sources import matching
 from warehouse.errors import ReservingError
 from warehouse.publishing.parquet import export_parquet
 from warehouse.publishing.postgres import export_postgres
@@ -12,13 +13,14 @@ from warehouse.publishing.workbook import export_workbook
 
 def export_results(database: Path, settings: Settings) -> None:
     wanted, folder = settings.export, database.parent
+    sources = [path for each in settings.sources for path in matching(each.path, folder)]
     try:
         if wanted.parquet:
-            export_parquet(database, folder / wanted.parquet)
+            export_parquet(database, folder / wanted.parquet, sources)
         if wanted.xlsx:
-            export_workbook(database, folder / wanted.xlsx)
+            export_workbook(database, folder / wanted.xlsx, sources)
         if wanted.report:
-            write_report(database, folder / wanted.report)
+            write_report(database, folder / wanted.report, None, sources)
         if wanted.postgres:
             export_postgres(database, None, wanted.postgres_schema, draws=wanted.postgres_draws)
     except ReservingError as error:

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from flows.runner import Runner
 from flows.settings.model import Settings
+from flows.settings.sources import matching
 from warehouse.bundled import BUNDLED
 from warehouse.errors import ReservingError
 from warehouse.loading.loads import load
@@ -31,9 +32,6 @@ def _expand(pattern: str, folder: Path, runner: Runner) -> list[str | Path]:
         raise ReservingError(
             f"reserving.toml, sources: there is no file {path}. Mend the path or remove the source."
         )
-    matches = glob.glob(str(Path(pattern).expanduser()), root_dir=folder, recursive=True)  # noqa: PTH207
-    # Excel keeps a lock file, ~$name.xlsx, beside each open workbook.
-    files = [folder / name for name in sorted(matches) if not Path(name).name.startswith("~$")]
-    if not files:
+    if not (files := matching(pattern, folder)):
         runner.progress.say(f"No file matches the source {pattern}.")
-    return [file for file in files if file.is_file()]
+    return [*files]

@@ -51,7 +51,7 @@ def case_reserves_left_out(
         gone = np.fmax(ceiling - v.current["paid"], 0) * (1 - still_standing(v))
         ratio = _ratio(v, measure, patterns[measure])
         if measure == "reported":  # a few months' chain ladder is no guide
-            ceiling = np.where(v.basis.running, np.inf, ceiling)
+            ceiling = np.where(v.basis.running & ~closed, np.inf, ceiling)
         for lift, (name, ultimates) in zip(lifts, found.items(), strict=True):
             raised = np.where(closed, ceiling, np.minimum(ultimates * ratio, ceiling))
             more = np.fmax(raised - ultimates, 0) * name.startswith("paid_")

@@ -64,7 +64,7 @@ def _compare(
 ) -> None:
     then, now = prior.values[measure][row], v.positions[measure]
     actual, whole = now.current[row] - then, prior.ultimates[row] / prior.covered[row]
-    start, end = np.nan_to_num(prior.ages[row], nan=1.0), now.ages[row]
+    start, end = np.nan_to_num(prior.ages[measure][row], nan=1.0), now.ages[row]
     carried = prior.beyond[row] / prior.covered[row] * (measure == "paid")
     expected = _expected(patterns[measure], start, np.maximum(start, end), then, whole, carried)
 
@@ -77,9 +77,10 @@ def _compare(
     used = ~np.isnan(actual + expected)
     moving = np.maximum(np.abs(whole) * activity(np.stack([start, end]))[0], np.abs(expected))
     starts = np.array([month_number(origin) for origin in v.batch.origins])
-    known = starts[:, None] + v.batch.ages <= np.nanmax(starts + prior.ages[row])
+    known = starts[:, None] + v.batch.ages <= np.nanmax(starts + prior.ages[measure][row])
     cells = np.where(known, v.batch.triangles[measure][row], np.nan)
     noise = emergence.dispersion(cells, activity(floats(v.batch.ages)))
+    between = not np.isin([start[used], end[used]], [*patterns[measure].ages, *v.batch.ages]).all()
     by_origin = floats([expected, actual, moving])
     for origin, where, (due, seen, size) in (
         (v.batch.origin_dates, used, by_origin),
@@ -93,7 +94,7 @@ def _compare(
             origin=origin,
             expected=due,
             actual=seen,
-            percentile=emergence.percentile(seen - due, size, noise),
+            percentile=emergence.percentile(seen - due, size, noise, between=between),
         )
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from analytics.arrays import Ints, floats
 from analytics.position import Position
-from analytics.regrid import at_ages, bridged, even_ages, factor_ages
+from analytics.regrid import along_own_pattern, bridged, even_ages, factor_ages
 from warehouse.periods import month_number
 from warehouse.records.batch import Batch
 
@@ -34,9 +34,14 @@ def on_grid(batch: Batch) -> Gridded:
     grid, triangles, interpolated = factor_ages(ages, dates, starts, months), held, False
     if grid is None:
         grid = even_ages(ages, dates, starts[0], months)
-        if interpolated := not np.array_equal(grid, ages):
-            held = triangles = {m: at_ages(cells, ages, grid, months) for m, cells in held.items()}
-            ages = grid
+        longest = int(np.diff(dates).max())
+        if interpolated := longest > np.diff(grid).min(initial=longest):
+            triangles = {
+                m: along_own_pattern(cells, ages, grid, longest) for m, cells in held.items()
+            }
+            held, ages = triangles, grid
+        else:
+            grid = ages
     elif len(grid) < len(ages):
         found = {measure: bridged(cells, ages, grid, months) for measure, cells in held.items()}
         triangles = {measure: cells for measure, (cells, _) in found.items()}

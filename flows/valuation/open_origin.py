@@ -9,7 +9,7 @@ from analytics.position import Position
 from analytics.projections import next_level
 from flows.settings.sections import Valuation as Rule
 from flows.valuation.wording import money
-from warehouse.periods import month_number, origin_label
+from warehouse.periods import month_number, month_start, origin_label
 from warehouse.records.batch import Batch
 from warehouse.records.results import Results
 
@@ -44,6 +44,7 @@ def basis_of(
         ages = [np.where(np.isnan(p.current), 0, p.ages)[:, -1] for p in positions.values()]
         shares = np.max(ages, axis=0) / batch.origin_months
         elapsed[:, -1] = np.where(shares > 0, shares, 1)
+    _flag_missing_origin(batch, out)
     earned = np.array([rule.basis == "earned" for rule in rules])[:, None]
     whole = {name: values.copy() for name, values in given.items()}
     for row in map(int, np.flatnonzero(elapsed[:, -1] < 1)):
@@ -63,6 +64,20 @@ def basis_of(
         notes.append("valuation.basis and valuation.premium settle these.")
         out.flag(batch.ids[row], "open_origin", "info", " ".join(notes))
     return Basis(elapsed, np.where(earned, elapsed, 1.0), whole)
+
+
+def _flag_missing_origin(batch: Batch, out: Results) -> None:
+    following = month_number(batch.origins[-1]) + batch.origin_months
+    months = month_number(batch.valuations[-1]) + 1 - following
+    # One stray cell is no new diagonal, and a book that has long had no origin is in run-off.
+    if batch.losses and 0 < months <= batch.origin_months:
+        newest = batch.triangles[batch.losses[0]][:, -1, batch.ages == months + batch.origin_months]
+        message = (
+            f"There is no origin {origin_label(month_start(following), batch.origin_months)}, so "
+            f"nothing is reserved for the last {months} months' losses. If the book is still "
+            "written, load that origin, with zeros if it has no losses yet."
+        )
+        out.flag(batch.ids[(np.abs(newest) > 0).any(axis=1)], "no_new_origin", "warning", message)
 
 
 def _is_to_date(

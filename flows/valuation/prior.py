@@ -16,9 +16,9 @@ class Prior:
 
     ultimates: Floats
     beyond: Floats
-    ages: Floats
     covered: Floats  # the share of the origin's period that the ultimate was for
     values: dict[str, Floats]  # paid and reported
+    ages: dict[str, Floats]  # that each of those stood at
 
     @property
     def by_last_age(self) -> Floats:
@@ -27,7 +27,7 @@ class Prior:
 
 
 def prior_of(v: Valuation, previous: Mapping[int, Previous]) -> Prior:
-    names = ("ultimate", "beyond", "age_months", "covered", "paid", "reported")
+    names = ("ultimate", "beyond", "covered", "paid", "reported", "paid_age", "reported_age")
     columns = np.full((len(names), *v.batch.premium.shape), np.nan)
     for row, key in enumerate(v.ids.tolist()):
         if key in previous:
@@ -36,8 +36,10 @@ def prior_of(v: Valuation, previous: Mapping[int, Previous]) -> Prior:
             both = np.isin(origins, v.batch.origin_dates)
             places = np.searchsorted(v.batch.origin_dates, origins[both])
             columns[:, row, places] = rows.select(names).to_numpy()[both].T
-    ultimates, beyond, ages, covered, paid, reported = columns
-    return Prior(ultimates, beyond, ages, covered, {"paid": paid, "reported": reported})
+    values, ages = (
+        dict(zip(("paid", "reported"), each, strict=True)) for each in (columns[3:5], columns[5:])
+    )
+    return Prior(columns[0], columns[1], columns[2], values, ages)
 
 
 def taken_forward(v: Valuation, prior: Prior) -> tuple[Floats, Floats]:

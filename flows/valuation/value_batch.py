@@ -7,7 +7,7 @@ from flows.valuation.patterns import develop
 from flows.valuation.payments import expect_payments
 from flows.valuation.prior import prior_of
 from flows.valuation.reasonableness import check_selection
-from flows.valuation.revaluation import revalue
+from flows.valuation.revaluation import flag_moved_tails, revalue
 from flows.valuation.summary_row import publish_distributions
 from flows.valuation.ultimates import select_ultimates
 from flows.valuation.workings import Valuation
@@ -24,5 +24,6 @@ def value_batch(job: Job) -> Results:
         publish_distributions(v, methods, patterns, selected)
         expect_payments(v, patterns, selected)
         revalue(v, job.previous, prior)
+        flag_moved_tails(v, job.previous, patterns)
         compare_with_expected(v, job.previous, prior)
     return v.out

@@ -38,9 +38,13 @@ class Valuation:
         }
         self._ratios: dict[tuple[str, str], Floats] = {}
         self._said: set[tuple[int, str, str]] = set()
-        covered, premium = self.basis.covered, self.basis.on_basis("premium")
+        amounts = {
+            f"basis_{name}": self.basis.on_basis(name)
+            for name in self.basis.whole
+            if name != "exposure"
+        }
         self.add_by_origin(
-            "open_origins", self.basis.running, covered=covered, basis_premium=premium
+            "open_origins", self.basis.running, covered=self.basis.covered, **amounts
         )
         self._flag_grid(interpolated=gridded.interpolated)
 

@@ -7,7 +7,8 @@ create table results.open_origins (
     segment_id integer not null,
     origin date not null,
     covered double not null, -- the share of its period that the reserve is for
-    basis_premium double
+    basis_premium double,
+    basis_booked double
 );
 
 create table results.origin_factors (

@@ -25,6 +25,7 @@ caused as (
             ) then 'few losses'
             when falls_back and check_name = 'not_valued' then 'summary_fallback'
             when check_name in ('no_premium', 'premium_not_positive') then 'premium'
+            when check_name in ('stale_premium', 'unclear_premium') then 'stale_premium'
             when check_name in ('negative_reserve', 'ultimate_below_paid') then 'recoveries'
             else check_name
         end as kind
@@ -36,7 +37,8 @@ window kinds as (
     partition by segment_id, kind
     order by
         list_position(
-            ['no_losses', 'lumpy_book', 'premium_not_positive', 'summary_fallback'], check_name
+            ['no_losses', 'lumpy_book', 'premium_not_positive', 'summary_fallback', 'stale_premium'],
+            check_name
         ) nulls last,
         list_position(['paid', 'reported', 'booked'], measure) nulls first,
         method is distinct from 'selected',

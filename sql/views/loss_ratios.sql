@@ -24,7 +24,7 @@ select
     run_id, dataset, company, company_name, line,
     year(origin) as origin_year, origin, age_months, premium, exposure,
     original_booked / base as original_loss_ratio,
-    booked / base as latest_loss_ratio,
+    coalesce(basis_booked, booked) / base as latest_loss_ratio,
     if(original_booked > 0 and base > 0, booked / original_booked, null) as error_ratio,
     paid / base as paid_loss_ratio,
     reported / base as reported_loss_ratio,

@@ -292,7 +292,14 @@ def test_year_end_selections_carry_on_and_their_removal_is_a_changed_selection(s
         "'commercial_auto'"
     )
     assert changed == pytest.approx(closing - with_factor)
-    assert changed == pytest.approx(-2100, rel=0.15)
+    # By hand: 3.2 lowers the pattern at 12 months, and the step to 24 keeps its own pace.
+    paid = (
+        "select any_value(value) from mart.triangles where (line, measure, age_months) = (?, ?, ?)"
+    )
+    at_12, at_15, at_24 = (space.one(paid, "commercial_auto", "paid", age) for age in (12, 15, 24))
+    lowered = at_24 / 3.2 + (at_15 - at_12) / (at_24 - at_12) * (at_24 - at_24 / 3.2)
+    effect = 7000 * (at_15 / lowered - 1) + 7000 / 4 * (3.2 * at_12 / at_24 - 1)
+    assert effect < -changed < 1.25 * effect  # the spline bends that step a little
 
 
 @pytest.mark.parametrize("history", ["year ends", "each March", "quarterly"])
@@ -350,3 +357,61 @@ def test_previous_ultimates_can_be_held_or_taken_as_expected_losses(space):
     assert space.rows(ultimates)[0] == pytest.approx(
         (10_000 * developed + 12_000 * (1 - developed),), rel=0.002
     )
+
+
+@pytest.mark.parametrize("paid_months", [4, 18])
+def test_accident_quarters_seen_only_at_year_ends_are_filled_along_their_pattern(
+    space, paid_months
+):
+    book = KnownBook("gamma", paid_months, 2, origin_months=3, growth=0.1)
+    space.add(book.csv(DECEMBER, 12))
+    space.run(**QUICK)
+    [found] = space.rows("select selected_reserve, mean from mart.reserve_summary")
+    assert found == pytest.approx([book.unpaid(DECEMBER)] * 2, rel=0.03)
+    assert "interpolated" in space.findings("uneven_valuations")[0]
+
+
+def test_one_months_transactions_are_complete_to_that_month_and_not_to_december(space):
+    listing, day = transactions(KnownBook(), "a", date(2025, 1, 31)), pl.col("transaction_date")
+    space.load(listing.filter(day <= DECEMBER), incremental=True)
+    space.load(listing.filter(day > DECEMBER), incremental=True)
+    space.run(**QUICK)
+    assert space.one("select valuation_date from mart.reserve_summary") == date(2025, 1, 31)
+
+
+def test_what_a_quarters_file_leaves_out_is_flagged(space):
+    book = KnownBook(premium_to_date=True)
+    for line in ("no origin", "no premium"):
+        space.add(book.csv(DECEMBER), line=line)
+    space.add(book.csv(MARCH, history=False).rpartition("2025,2025")[0], line="no origin")
+    space.add(book.csv(MARCH, history=False), line="no premium")
+    space.add(replace(book, measures=("paid",)).csv(JUNE, history=False), line="no premium")
+    space.run(**QUICK)
+    found = space.rows("select line, check_name from mart.data_quality where severity = 'warning'")
+    assert {("no origin", "no_new_origin"), ("no premium", "stale_premium")} <= set(found)
+
+
+def test_a_measure_given_only_at_year_ends_is_compared_over_its_whole_year(space):
+    book = KnownBook()
+    space.add(book.csv(DECEMBER))
+    space.add(replace(book, measures=("paid", "premium")).csv(JUNE, history=False))
+    space.run(**QUICK)
+    space.add(book.csv(DATES[-1], history=False))
+    space.run(**QUICK)
+    [(expected, actual)] = space.rows(
+        "select expected, actual from mart.actual_vs_expected_summary where measure = 'reported'"
+    )
+    assert expected == pytest.approx(actual, rel=0.05)
+
+
+def test_a_fixed_tail_that_moves_out_with_the_triangle_is_flagged(space):
+    book = KnownBook(paid_months=30, first_year=2020, measures=("paid",))
+    tail = {"factor": 1 / book.share(30, 60)}
+    for valued in (DECEMBER, DATES[-1]):
+        space.add(book.csv(valued))
+        space.run(**QUICK, tail=tail)
+    assert "tail.from_age = 60" in space.findings("tail_moved")[0]
+    space.run(**QUICK, tail=tail | {"from_age": 60})
+    reserve = space.one("select selected_reserve from mart.reserve_summary")
+    assert reserve == pytest.approx(book.unpaid(DATES[-1]), rel=0.001)
+    assert not space.findings("tail_moved")

@@ -1,20 +1,25 @@
 """`reserving schedule`, against the real server that it starts."""
 
+import asyncio
+import base64
 import json
 import os
 import socket
 import sqlite3
 import subprocess
+import urllib.error
 import urllib.request
 from contextlib import closing, contextmanager
-from datetime import UTC, date, datetime
+from datetime import UTC, date, datetime, timedelta
 
 import duckdb
+import psutil
 import pytest
+from prefect.server.schemas.schedules import CronSchedule
 
 from flows import ReservingError
 from flows.orchestration.quarters import quarter_end_before, ticks_around
-from tests.support import DATA, command, environment, free_port, reserving, wait_for
+from tests.support import DATA, command, environment, free_port, is_alive, reserving, wait_for
 
 
 @pytest.mark.parametrize(
@@ -37,88 +42,167 @@ def test_a_schedule_that_cannot_fire_is_refused(cron, timezone):
         ticks_around(datetime.now(UTC), cron, timezone)
 
 
-def api(port, path):
-    request = urllib.request.Request(
-        f"http://127.0.0.1:{port}/api/{path}/filter", b"{}", {"Content-Type": "application/json"}
-    )
-    with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(
-        request, timeout=60
-    ) as response:
-        return json.load(response)
+@pytest.mark.parametrize(
+    ("cron", "last", "following"),
+    [
+        ("@monthly", "2025-05-01", "2025-06-01"),
+        ("0 0 L * *", "2025-04-30", "2025-05-31"),
+        ("0 0 */10 * 1", None, None),
+    ],
+)
+def test_a_cron_is_read_as_prefects_scheduler_reads_it(cron, last, following):
+    now = datetime(2025, 5, 20, 12, tzinfo=UTC)
+    found = ticks_around(now, cron, "UTC")
+    schedule = CronSchedule(cron=cron, timezone="UTC")
+    assert list(found) == asyncio.run(schedule.get_dates(2, start=found[0]))
+    assert last is None or [f"{tick:%Y-%m-%d}" for tick in found] == [last, following]
 
 
-@contextmanager
-def scheduling(space, port, cron):
-    settings = [
-        f"schedule.port={port}",
-        f"schedule.cron={cron}",
-        "schedule.retry_seconds=1",
-        "schedule.retries=200",
-        "simulation.draws=200",
-    ]
-    arguments = command(
-        "schedule",
-        "--project",
-        space.folder,
-        *(part for each in settings for part in ("--set", each)),
-    )
-    quick = {
-        "PREFECT_SERVER_SERVICES_SCHEDULER_LOOP_SECONDS": "1",
-        "PREFECT_RUNNER_POLL_FREQUENCY": "1",
-    }
-    env, log = (
-        environment({"PREFECT_HOME": str(space.folder / "prefect")} | quick),
-        space.folder / "schedule.log",
-    )
-    with log.open("w") as output:
-        process = subprocess.Popen(arguments, env=env, stdout=output, stderr=output)
-    try:
-        wait_for(lambda: "Leave this running" in log.read_text() or process.poll() is not None)
-        assert process.poll() is None, log.read_text()
-        yield log.read_text()
-    finally:
-        process.terminate()
-        process.wait(90)
+class Service:
+    """`reserving schedule`, with a server of its own."""
+
+    def __init__(self, space):
+        self.space, self.port, self.process = space, free_port(), None
+        self.home, self.log = space.folder / "prefect", space.folder / "schedule.log"
+
+    @contextmanager
+    def running(self, cron):
+        settings = [
+            f"schedule.port={self.port}",
+            f"schedule.cron={cron}",
+            "schedule.retry_seconds=1",
+            "schedule.retries=200",
+            "simulation.draws=200",
+        ]
+        options = (part for each in settings for part in ("--set", each))
+        env = {"PREFECT_HOME": str(self.home), "PREFECT_RUNNER_POLL_FREQUENCY": "1"}
+        with self.log.open("w") as output:
+            self.process = subprocess.Popen(
+                command("schedule", "--project", self.space.folder, *options),
+                env=environment(env),
+                stdout=output,
+                stderr=output,
+            )
+        try:
+            self.wait_to_say("Leave this running")
+            yield self.log.read_text()
+        finally:
+            self.process.terminate()
+            self.process.wait(90)
+
+    def wait_to_say(self, text):
+        wait_for(lambda: text in self.log.read_text() or self.process.poll() is not None, 120)
+        assert self.process.poll() is None, self.log.read_text()
+
+    def call(self, path, body=None, *, signed=True, **headers):
+        if signed:
+            password = (self.home / "reserving-password").read_bytes().strip()
+            headers["Authorization"] = f"Basic {base64.b64encode(password).decode()}"
+        request = urllib.request.Request(
+            f"http://127.0.0.1:{self.port}/{path}",
+            None if body is None else json.dumps(body).encode(),
+            {"Content-Type": "application/json"} | headers,
+        )
+        opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+        with opener.open(request, timeout=60) as response:
+            return json.load(response)
+
+    def listed(self, kind):
+        return self.call(f"api/{kind}/filter", {})
+
+    def queue(self, due):
+        """A run as the scheduler would have made it."""
+        state = {"type": "SCHEDULED", "state_details": {"scheduled_time": due.isoformat()}}
+        deployment = self.listed("deployments")[0]["id"]
+        return self.call(f"api/deployments/{deployment}/create_flow_run", {"state": state})["id"]
+
+    def edit_records(self, *statements):
+        with closing(sqlite3.connect(self.home / "prefect.db")) as store, store:
+            for statement in statements:
+                store.execute(statement)
+
+    def queue_and_wait_for_a_retry(self, due):
+        earlier = {run["id"] for run in self.listed("task_runs")}
+        self.queue(due)
+
+        def is_retrying():
+            later = [run for run in self.listed("task_runs") if run["id"] not in earlier]
+            return any("Retry" in run["state_name"] for run in later)
+
+        wait_for(is_retrying, seconds=90, pause=0.5)
 
 
-def finished(port):
-    return [
-        run
-        for run in api(port, "flow_runs")
-        if run["deployment_id"] and run["state_type"] in ("COMPLETED", "FAILED", "CRASHED")
-    ]
+@pytest.mark.skipif(os.name == "nt", reason="it stops the command with POSIX signals")
+def test_a_schedule_loses_no_quarter_however_it_is_stopped(space):
+    sources = f"[[sources]]\npath = '{DATA / 'raa.csv'}'\nmeasure = 'paid'\n"
+    space.write("reserving.toml", sources)
+    service = Service(space)
+    due = datetime.now(UTC).replace(second=0, microsecond=0) - timedelta(hours=1)
+    daily = f"{due.minute} {due.hour} * * *"
 
+    # Killed outright while a run waits for a locked file: nothing of it stays alive.
+    with duckdb.connect(space.database), service.running(daily) as said:
+        assert "Next run:" in said and "Making up" not in said
+        the_server_admits_only_its_own_pages_with_the_password(service, said)
+        service.queue_and_wait_for_a_retry(due)
+        family = psutil.Process(service.process.pid).children(recursive=True)
+        service.process.kill()
+        wait_for(lambda: not any(map(is_alive, family)), seconds=20)
 
-@pytest.mark.skipif(os.name == "nt", reason="it stops the command with a POSIX signal")
-def test_a_schedule_fires_retries_a_locked_file_and_makes_up_a_missed_run(space):
-    space.write("reserving.toml", f"[[sources]]\npath = '{DATA / 'raa.csv'}'\nmeasure = 'paid'\n")
-    port = free_port()
-    with scheduling(space, port, "* * * * *") as said:
-        assert "Next run:" in said and f"http://127.0.0.1:{port}" in said
-        with duckdb.connect(space.database):
-            wait_for(lambda: any(run["run_count"] > 1 for run in api(port, "task_runs")), pause=1)
-        first = wait_for(lambda: finished(port), pause=1)[0]
-        artifacts = [artifact["data"] for artifact in api(port, "artifacts")]
-    assert first["state_name"] == "DataNotArrived"
-    assert any("52,135" in text and "have not arrived" in text for text in artifacts)
-    due = datetime.fromisoformat(first["expected_start_time"])
-    assert space.one("select as_of from mart.runs where run_id = 1") == quarter_end_before(
-        due, "UTC"
-    )
+    # Started again, it says so and runs that quarter. It is stopped politely in mid-run.
+    service.edit_records("update deployment set created = '2020-01-01 00:00:00.000000'")
+    with service.running(daily) as said:
+        assert "was stopped part-way" in said and "Making up the run missed" in said
+        service.wait_to_say("DataNotArrived: Run 2 is published")
+        assert any("52,135" in each["data"] for each in service.listed("artifacts"))
+        space.write("reserving.toml", "simulaton = 1")
+        service.queue(due + timedelta(minutes=1))
+        service.wait_to_say('Did you mean "simulation"')
+        assert any("simulaton" in each["data"] for each in service.listed("artifacts"))
+        space.write("reserving.toml", sources)
+        missed = [service.queue(due + timedelta(days=days)) for days in (5, 6)]
+        holder = duckdb.connect(space.database)
+        service.queue_and_wait_for_a_retry(due + timedelta(minutes=2))
+    holder.close()
     with socket.socket() as probe:
-        assert probe.connect_ex(("127.0.0.1", port)) != 0  # the server stopped with the command
+        assert probe.connect_ex(("127.0.0.1", service.port)) != 0
 
-    # A daily time that fell after the schedule was made, and for which the server holds no run.
-    missed = due.astimezone(UTC)
-    with closing(sqlite3.connect(space.folder / "prefect" / "prefect.db")) as store, store:
-        store.execute("delete from flow_run")
-    with scheduling(space, port, f"{missed.minute} {missed.hour} * * *") as said:
-        assert "Making up the run missed" in said
-        made_up = wait_for(lambda: finished(port), pause=1)[0]
-    assert (made_up["state_type"], datetime.fromisoformat(made_up["expected_start_time"])) == (
-        "COMPLETED",
-        due,
+    # The two runs queued ahead become ones that it was down for. Neither is the latest due.
+    service.edit_records(
+        "update flow_run set auto_scheduled = 1, expected_start_time = '2024-01-15 "
+        "06:00:00.000000', "
+        f"next_scheduled_start_time = '2024-01-15 06:00:00.000000' where id in {tuple(missed)}"
     )
+    with service.running(daily) as said:
+        assert said.count("Making up") == 1
+        service.wait_to_say("Run 4 is published")
+        states = {run["id"]: run["state_name"] for run in service.listed("flow_runs")}
+    assert [states[each] for each in missed] == ["Skipped"] * 2
+    quarter = quarter_end_before(due, "UTC")
+    assert space.rows("select status, as_of from mart.runs order by run_id") == 2 * [
+        ("failed", quarter),
+        ("succeeded", quarter),
+    ]
+
+
+def the_server_admits_only_its_own_pages_with_the_password(service, said):
+    own = f"http://127.0.0.1:{service.port}"
+    secret = service.home / "reserving-password"
+    assert own in said and str(secret) in said and secret.read_text().strip() not in said
+    assert secret.stat().st_mode & 0o077 == 0
+    assert service.call("api/flow_runs/count", {}, Origin=own) >= 0
+    assert service.call("ui-settings", signed=False)["auth"] == "BASIC"
+    for status, options in (
+        (401, {"signed": False}),
+        (403, {"Origin": "http://elsewhere.example"}),
+        (403, {"Host": f"elsewhere.example:{service.port}"}),
+    ):
+        with pytest.raises(urllib.error.HTTPError, match=str(status)):
+            service.call("api/flow_runs/count", {}, **options)
+
+
+def test_a_schedule_does_not_start_in_an_empty_folder(tmp_path):
+    assert "no warehouse and no sources" in reserving("schedule", cwd=tmp_path, check=False).stderr
 
 
 def test_a_server_that_is_down_is_named_without_its_password(space):

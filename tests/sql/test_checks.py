@@ -30,6 +30,13 @@ FAULTS = {
     "paid_exceeds_reported": changed(2, "2020,36,23,22,6,5,50"),
     "premium_not_positive": changed(5, "2022,12,12,20,5,2,0"),
     "stale_origins": changed(4),
+    "stale_premium": [
+        *CLEAN[:3],
+        "2021,3,1,2,1,1,12",
+        "2021,12,11,20,5,2,",
+        "2021,24,16,21,6,3,",
+        CLEAN[5],
+    ],
     "stale_segment": [CLEAN[0], CLEAN[1], CLEAN[3]],
     "unexpired_origin": ["2021,6,1,2,1,1,50", "2021,18,2,3,1,1,50", "2022,6,1,2,1,1,50"],
     "zero_cells": changed(5, "2022,12,0,20,5,2,50"),
@@ -52,6 +59,7 @@ def test_each_check_finds_its_own_fault_and_passes_clean_data(space):
         if pair[0] in checks
     }
     also = {("data_not_arrived", None), ("stale_segment", "unexpired_origin")}
+    also.add(("missing_cells", "stale_premium"))  # only one origin has the March diagonal
     assert found == {(name, name) for name in checks - {"data_not_arrived"}} | also
 
 

@@ -1,16 +1,20 @@
 """Against a real server: RESERVING_TEST_POSTGRES_URL names a throwaway database."""
 
+import lzma
 import os
 import uuid
 
 import psycopg
 import pytest
+import sqlalchemy as sa
 
 from flows import ReservingError
-from tests.support import DATA, free_port, reserving
+from tests.support import DATA, ROOT, free_port, reserving
 from warehouse.errors import TemporaryError
 from warehouse.publishing import postgres
+from warehouse.publishing.mart import mart_views
 from warehouse.publishing.postgres import export_postgres
+from warehouse.reader import reading
 
 URL = os.environ.get("RESERVING_TEST_POSTGRES_URL")
 
@@ -58,7 +62,7 @@ def test_views_grants_and_open_readers_survive_a_new_export(space, server, monke
     monkeypatch.setenv("RESERVING_POSTGRES_URL", URL)
     space.load(DATA / "raa.csv", measure="paid")
     space.run(export__postgres=True, export__postgres_schema=schema)
-    connection.execute("create view mine as select round(mean) from reserve_summary")
+    connection.execute("create view mine as select round(selected_reserve) from reserve_summary")
     connection.execute(
         "grant select on reserve_summary to public; alter table runs drop column message"
     )
@@ -86,7 +90,7 @@ def test_a_locked_table_fails_the_whole_export(published, server, monkeypatch):
 def test_someone_elses_table_is_left_alone(published, server):
     connection, schema = server
     connection.execute(f"create schema {schema}; create table runs as select 26.2 as miles")
-    with pytest.raises(ReservingError, match='column "miles"'):
+    with pytest.raises(ReservingError, match="left alone"):
         export_postgres(published.database, URL, schema, draws=False)
     assert one(connection, "select count(*) from runs") == 1
 
@@ -104,3 +108,51 @@ def test_no_error_shows_the_password(published, url):
         export_postgres(published.database, url.format(free_port()), "mart")
     assert "hunter2" not in str(caught.value)
     assert caught.value.__context__ is None or caught.value.__suppress_context__
+
+
+@pytest.mark.parametrize("kind", ["table", "view"])
+def test_a_users_own_runs_table_is_not_touched(published, server, kind):
+    connection, schema = server
+    connection.execute(f"create schema {schema}")
+    connection.execute(f"create {kind} runs as select 1 as run_id, 'mine' as status, '' as message")
+    with pytest.raises(ReservingError, match="runs in PostgreSQL was not made by this export"):
+        export_postgres(published.database, URL, schema)
+    assert connection.execute("select * from runs").fetchall() == [(1, "mine", "")]
+    assert one(connection, "select to_regclass('reserve_summary')") is None
+
+
+def test_the_tables_that_an_earlier_release_made_are_taken_over(published, server, tmp_path):
+    connection, schema = server
+    old = tmp_path / "reserving.duckdb"
+    old.write_bytes(lzma.decompress((ROOT / "tests/releases/0b1cf9f.duckdb.xz").read_bytes()))
+    with reading(old) as source:
+        views = mart_views(source)
+    connection.execute(f"create schema {schema}")
+    for view in views:
+        names = (f'"{name}" {kind.replace("DOUBLE", "float8")}' for name, kind, _ in view.columns)
+        connection.execute(f"create table {view.name} ({', '.join(names)})")
+        comment = view.comment.replace("'", "''")
+        connection.execute(f"comment on table {view.name} is '{comment}'")
+    export_postgres(published.database, URL, schema, draws=False)
+    assert one(connection, "select count(selected_reserve) from reserve_summary") > 0
+
+
+def test_text_survives_a_database_that_is_not_utf8(space, server):
+    connection, name = server
+    url = sa.make_url(URL).set(database=name).render_as_string(hide_password=False)
+    space.load(DATA / "raa.csv", measure="paid", company="Zürich")
+    space.run()
+    with pytest.raises(ReservingError, match="Create that database") as missing:
+        export_postgres(space.database, url, "mart")
+    assert not isinstance(missing.value, TemporaryError)
+    connection.execute(f"create database {name} encoding 'WIN1252' locale 'C' template template0")
+    try:
+        export_postgres(space.database, url, "mart")
+        with psycopg.connect(url) as other:
+            assert one(other, "select company from mart.reserve_summary") == "Zürich"
+        space.load(DATA / "raa.csv", measure="paid", company="東京")
+        space.run()
+        with pytest.raises(ReservingError, match="whose encoding is UTF8"):
+            export_postgres(space.database, url, "mart")
+    finally:
+        connection.execute(f"drop database {name} with (force)")

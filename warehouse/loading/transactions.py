@@ -48,7 +48,8 @@ def _last_month(rows: pl.DataFrame, step: int, options: LoadOptions) -> int:
     month = month_number(days[-1])
     end = month + ((options.fiscal_year_end or 12) - 1 - month) % step
     gaps = np.diff(days.tail(50).to_numpy()).astype(int)
-    stopped = len(days) >= 50 and (month_end(end) - days[-1]).days > 3 * gaps.max()
+    is_busy = len(days) >= 10 or rows.height >= 50
+    stopped = is_busy and (month_end(end) - days[-1]).days > 3 * (gaps.max() if len(gaps) else 28)
     return month if stopped else end
 
 

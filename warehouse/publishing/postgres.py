@@ -4,8 +4,10 @@ Rows are deleted and copied in within one transaction. Unlike TRUNCATE or a swap
 blocks no reader and leaves users' own views and grants attached.
 """
 
+import hashlib
 import io
 import os
+import re
 from pathlib import Path
 from typing import Any, cast
 
@@ -22,6 +24,14 @@ from warehouse.publishing.mart import View, mart_views, published
 
 URL_VARIABLE = "RESERVING_POSTGRES_URL"
 LOCK_SECONDS = 30
+MARK = "Published by reserving-warehouse."  # in the comment of each table that the export owns
+# Format version 8 left no mark. Its tables are known by a digest of their names and comments.
+UNMARKED = (Path(__file__).parent / "unmarked_tables.txt").read_text(encoding="utf-8").split()
+CURES = {  # for what no waiting will mend
+    r'database ".*" does not exist': "Create that database, or name another in the URL",
+    r'role ".*" does not exist|password|pg_hba\.conf': "Check the URL's user and password",
+    r"has no equivalent in encoding": "Export to a database whose encoding is UTF8",
+}
 TYPES: dict[str, Any] = {
     "VARCHAR": sa.Text,
     "INTEGER": sa.Integer,
@@ -37,7 +47,11 @@ TYPES: dict[str, Any] = {
 def export_postgres(database: Path, url: str | None, schema: str, *, draws: bool = True) -> int:
     """Returns how many tables were published."""
     target = _target(url or os.environ.get(URL_VARIABLE))
-    engine = sa.create_engine(target, poolclass=sa.NullPool, connect_args={"connect_timeout": 10})
+    engine = sa.create_engine(
+        target,
+        poolclass=sa.NullPool,
+        connect_args={"connect_timeout": 10, "client_encoding": "utf8"},
+    )
     with published(database) as source:
         views = mart_views(source)
         try:
@@ -77,36 +91,51 @@ def _explained(error: BaseException, target: sa.URL) -> ReservingError:
     reason = str(error).splitlines()[0]
     for secret in filter(None, [target.password, *target.normalized_query.get("password", ())]):
         reason = reason.replace(secret, "***")
-    passing = isinstance(error, psycopg.OperationalError) and "FATAL:  password" not in reason
-    cure = (
-        "Check that the server is up and no one holds a lock on the tables"
-        if passing
-        else "Check the URL and the user's rights"
-    )
+    cure = next((cure for sign, cure in CURES.items() if re.search(sign, str(error))), None)
+    passing = cure is None and isinstance(error, psycopg.OperationalError)
     kind = TemporaryError if passing else ReservingError
+    if cure is None:
+        cure = (
+            "Check that the server is up and no one holds a lock on the tables"
+            if passing
+            else "Check the URL and the user's rights"
+        )
     return kind(
         f"PostgreSQL ({target.host or 'local'}/{target.database}): {reason}. {cure}; nothing "
         "there was changed."
     )
 
 
+def digest_of(name: str, comment: str) -> str:
+    return hashlib.sha256(f"{name} {comment}".encode()).hexdigest()[:16]
+
+
 def _prepare(connection: sa.Connection, schema: str, view: View) -> sa.Table:
     columns = [
         sa.Column(name, TYPES[kind], comment=comment) for name, kind, comment in view.columns
     ]
-    table = sa.Table(view.name, sa.MetaData(), *columns, schema=schema, comment=view.comment)
+    table = sa.Table(
+        view.name, sa.MetaData(), *columns, schema=schema, comment=f"{view.comment} {MARK}"
+    )
     inspector = sa.inspect(connection)
     if not inspector.has_table(view.name, schema):
         table.create(connection)
         return table
+    comment = inspector.get_table_comment(view.name, schema)["text"] or ""
+    if MARK not in comment and digest_of(view.name, comment) not in UNMARKED:
+        raise ReservingError(
+            f"{schema}.{view.name} in PostgreSQL was not made by this export, so it was left alone "
+            "and nothing was published. Give another --schema, or move that table. If the export "
+            f'did make it, put "{MARK}" back in its comment.'
+        )
     present = {
         column["name"]: column.get("comment") for column in inspector.get_columns(view.name, schema)
     }
     if foreign := present.keys() - set(table.columns.keys()):
         raise ReservingError(
             f'{schema}.{view.name} in PostgreSQL has a column "{min(foreign)}" that this export '
-            "does not "
-            "fill, so it was left alone and nothing was published. Move that table, or give "
+            "does not fill, so it was left alone and nothing was published. Move that table, or "
+            "give "
             "another --schema."
         )
     name = connection.dialect.identifier_preparer.format_table(table)
@@ -117,7 +146,7 @@ def _prepare(connection: sa.Connection, schema: str, view: View) -> sa.Table:
             )
         if present.get(column.name) != column.comment:
             connection.execute(SetColumnComment(column))
-    if inspector.get_table_comment(view.name, schema)["text"] != view.comment:
+    if comment != table.comment:
         connection.execute(SetTableComment(table))
     return table
 

@@ -1,6 +1,7 @@
 """The exhibits in `sql/exhibits`, as a formatted workbook."""
 
 import re
+from collections.abc import Collection
 from datetime import date
 from pathlib import Path
 from typing import Any
@@ -8,7 +9,7 @@ from typing import Any
 import xlsxwriter
 
 from warehouse.errors import ReservingError
-from warehouse.publishing.files import replacing
+from warehouse.publishing.files import refuse_overwriting, replacing
 from warehouse.publishing.mart import published
 from warehouse.sql_files import sql_files
 
@@ -17,12 +18,13 @@ MOST_ROWS = 1_048_576 - HEADER_ROW - 1
 _FORMATS = {  # by column name; the first that matches
     r"year|_id$|^number$|months$": "0",
     r"probability|loss_ratio|coverage|above|^bias|weight|credibility": "0.0%",
-    r"factor|to_ultimate|(^|_)q($|_)|^ks|crps|correlation|frequency": "0.0000",
+    r"factor|to_ultimate|over_actual|(^|_)q($|_)|^ks|crps|correlation|frequency": "0.0000",
 }
 
 
-def export_workbook(database: Path, path: Path) -> None:
-    with published(database) as connection, replacing(path) as draft:
+def export_workbook(database: Path, path: Path, sources: Collection[Path] = ()) -> None:
+    with published(database) as connection:
+        refuse_overwriting(path, "workbook", connection, sources)
         as_of = connection.execute(
             "select arg_max(as_of, run_id), max(run_id) from mart.runs where status = 'succeeded' "
             "and kind = 'refresh'"
@@ -32,7 +34,11 @@ def export_workbook(database: Path, path: Path) -> None:
             f"Run {run_id}{f', as of {valued}' if valued else ''}. Amounts are in the input's "
             "units."
         )
-        with draft.open("wb") as file, xlsxwriter.Workbook(file, {"constant_memory": True}) as book:
+        with (
+            replacing([path]) as [draft],
+            draft.open("wb") as file,
+            xlsxwriter.Workbook(file, {"constant_memory": True}) as book,
+        ):
             for exhibit in sql_files("exhibits"):
                 result = connection.execute(exhibit.text)
                 names, rows = [column[0] for column in result.description], result.fetchall()

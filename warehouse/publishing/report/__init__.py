@@ -1,6 +1,7 @@
 """One HTML file for a reserve committee. Its data are the queries in `sql/report`."""
 
 import json
+from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
@@ -8,15 +9,18 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from plotly.offline import get_plotlyjs
 
 from warehouse.errors import ReservingError, suggestion
-from warehouse.publishing.files import replacing
+from warehouse.publishing.files import refuse_overwriting, replacing
 from warehouse.publishing.mart import published
 from warehouse.sql_files import sql_files
 
 _HERE = Path(__file__).parent
 
 
-def write_report(database: Path, path: Path, company: str | None = None) -> None:
+def write_report(
+    database: Path, path: Path, company: str | None = None, sources: Collection[Path] = ()
+) -> None:
     with published(database) as connection:
+        refuse_overwriting(path, "report", connection, sources)
         names = dict(
             connection.execute(
                 "select distinct company, company_name from core.segments"
@@ -62,7 +66,7 @@ def write_report(database: Path, path: Path, company: str | None = None) -> None
         title=names[code] if code else "All companies",
         plotly=get_plotlyjs(),
     )
-    with replacing(path) as draft:
+    with replacing([path]) as [draft]:
         draft.write_text(page, encoding="utf-8")
 
 

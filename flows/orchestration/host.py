@@ -1,0 +1,64 @@
+"""The process of a Prefect server that the product starts: `python -m` this, PORT, and `ui` or not.
+
+It prints its port, and ends when its standard input closes, as that does however its parent dies.
+"""
+
+import os
+import socket
+import sys
+import threading
+import time
+
+import uvicorn
+from starlette.datastructures import Headers
+from starlette.responses import PlainTextResponse
+from starlette.types import ASGIApp, Receive, Scope, Send
+
+GRACE_SECONDS = 2
+
+
+def for_own_pages(app: ASGIApp, port: int) -> ASGIApp:
+    """Refuse a request that another site's page sends, or that comes by another host name."""
+    hosts = {f"127.0.0.1:{port}", f"localhost:{port}"}
+    origins = {None, *(f"http://{host}" for host in hosts)}
+
+    async def guarded(scope: Scope, receive: Receive, send: Send) -> None:
+        headers = None if scope["type"] == "lifespan" else Headers(scope=scope)
+        if headers is None or (headers.get("host") in hosts and headers.get("origin") in origins):
+            await app(scope, receive, send)
+        elif scope["type"] == "websocket":
+            await send({"type": "websocket.close"})
+        else:
+            await PlainTextResponse("Only this server's own pages may call it.", 403)(
+                scope, receive, send
+            )
+
+    return guarded
+
+
+def main(port: int, *, with_ui: bool) -> None:
+    servers: list[uvicorn.Server] = []
+
+    def end_with_parent() -> None:
+        os.read(sys.stdin.fileno(), 1)
+        for server in servers:
+            server.should_exit = True
+            time.sleep(GRACE_SECONDS)
+        os._exit(0)
+
+    threading.Thread(target=end_with_parent, daemon=True).start()
+    listener = socket.create_server(("127.0.0.1", port))
+    port = listener.getsockname()[1]
+    print(port, flush=True)
+    os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
+
+    from prefect.server.api.server import create_app
+
+    app = for_own_pages(create_app(ephemeral=not with_ui, final=True), port)
+    servers.append(uvicorn.Server(uvicorn.Config(app, log_level="error", lifespan="on")))
+    servers[0].run([listener])
+    os._exit(0)
+
+
+if __name__ == "__main__":
+    main(int(sys.argv[1]), with_ui=sys.argv[2:] == ["ui"])

@@ -1,0 +1,170 @@
+"""The Prefect server to use: the one that is set, or else one on loopback, with a password."""
+
+import atexit
+import os
+import secrets
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from http.client import HTTPException
+from typing import IO
+from urllib.parse import urlsplit
+from urllib.request import ProxyHandler, build_opener
+
+from prefect import get_client
+from prefect.settings import (
+    PREFECT_API_AUTH_STRING,
+    PREFECT_API_URL,
+    get_current_settings,
+    temporary_settings,
+)
+
+from warehouse.errors import ReservingError, TemporaryError, without_password
+
+START_SECONDS = 180
+LOOPBACK = ("127.0.0.1", "localhost", "::1")
+
+
+@dataclass(frozen=True)
+class Server:
+    process: subprocess.Popen[bytes]
+    url: str
+    password: str
+
+    def stop(self) -> None:
+        _stop(self.process)
+
+    @contextmanager
+    def in_use(self) -> Iterator[None]:
+        _bypass_proxy()
+        with temporary_settings(
+            {PREFECT_API_URL: self.url, PREFECT_API_AUTH_STRING: self.password}
+        ):
+            yield
+
+
+_temporary: list[Server] = []
+
+
+@contextmanager
+def some_server() -> Iterator[None]:
+    """A temporary server is started at most once, and ends with this process."""
+    if has_own_server():
+        yield
+        return
+    if not _temporary or _temporary[-1].process.poll() is not None:
+        with tempfile.TemporaryFile() as log:
+            _temporary.append(
+                start(0, f"reserving:{secrets.token_urlsafe(24)}", log, with_ui=False)
+            )
+        atexit.register(_temporary[-1].stop)
+    with _temporary[-1].in_use():
+        yield
+
+
+def has_own_server() -> bool:
+    """Whether the user has named a server. If so, it answers."""
+    url = get_current_settings().api.url
+    if not url:
+        return False
+    if urlsplit(url).hostname in LOOPBACK:
+        _bypass_proxy()
+    with get_client(sync_client=True) as client:
+        if client.api_healthcheck() is not None:
+            raise unreachable_server()
+    return True
+
+
+def unreachable_server() -> TemporaryError:
+    url = without_password(get_current_settings().api.url or "")
+    return TemporaryError(
+        f"The Prefect server at {url} does not answer. Start it, or unset PREFECT_API_URL. If a "
+        "proxy should not be used for it, add its host to NO_PROXY."
+    )
+
+
+def lasting_password() -> tuple[str, str]:
+    """The password of the schedule's server, and where a person can find it."""
+    settings = get_current_settings()
+    for given, name in (
+        (settings.server.api.auth_string, "PREFECT_SERVER_API_AUTH_STRING"),
+        (settings.api.auth_string, "PREFECT_API_AUTH_STRING"),
+    ):
+        if given:
+            return given.get_secret_value(), name
+    path = settings.home / "reserving-password"
+    if not path.exists() or not path.read_text(encoding="utf-8").strip():
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.touch(0o600)
+        path.write_text(f"reserving:{secrets.token_urlsafe(24)}\n", encoding="utf-8")
+    return path.read_text(encoding="utf-8").strip(), str(path)
+
+
+def start(port: int, password: str, log: IO[bytes], *, with_ui: bool) -> Server:
+    """Port 0 is any free one. Its own session keeps a terminal's Ctrl-C from it."""
+    environment = {
+        **os.environ,
+        **get_current_settings().to_environment_variables(exclude_unset=True),
+        "PREFECT_SERVER_API_AUTH_STRING": password,
+        "PREFECT_API_AUTH_STRING": password,
+        "PREFECT_SERVER_CORS_ALLOWED_ORIGINS": f"http://127.0.0.1:{port},http://localhost:{port}",
+        "PREFECT_UI_ENABLED": str(with_ui),
+        "PREFECT_UI_API_URL": "/api",
+    }
+    process = subprocess.Popen(
+        [sys.executable, "-m", "flows.orchestration.host", str(port), *["ui"] * with_ui],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        stderr=log,
+        env=environment,
+        start_new_session=True,
+        creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
+    )
+    try:
+        assert process.stdout
+        with process.stdout:
+            url = f"http://127.0.0.1:{process.stdout.readline().decode().strip()}/api"
+        deadline = time.monotonic() + START_SECONDS
+        while process.poll() is None and time.monotonic() < deadline:
+            if _is_healthy(url):
+                return Server(process, url, password)
+            time.sleep(0.1)
+        log.seek(0)
+        last = (log.read().decode(errors="replace").strip().splitlines() or ["it timed out"])[-1]
+        raise ReservingError(
+            f"The Prefect server did not start ({last}). `reserving refresh --direct` needs none."
+        )
+    except BaseException:
+        _stop(process)
+        raise
+
+
+def _is_healthy(url: str) -> bool:
+    try:
+        with build_opener(ProxyHandler({})).open(f"{url}/health", timeout=2):
+            return True
+    except (OSError, HTTPException):
+        return False
+
+
+def _stop(process: subprocess.Popen[bytes]) -> None:
+    assert process.stdin
+    process.stdin.close()
+    try:
+        process.wait(5)
+    except subprocess.TimeoutExpired:
+        process.kill()
+        process.wait()
+
+
+def _bypass_proxy() -> None:
+    """Prefect's clients would otherwise send even loopback requests to HTTP_PROXY."""
+    given = os.environ.get("no_proxy") or os.environ.get("NO_PROXY", "")
+    hosts = [host.strip() for host in given.split(",") if host.strip()]
+    if "*" not in hosts:
+        joined = ",".join(dict.fromkeys([*hosts, *LOOPBACK]))
+        os.environ.update({"NO_PROXY": joined, "no_proxy": joined})
