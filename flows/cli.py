@@ -1,8 +1,10 @@
 """The `reserving` command: it lists those of `flows.commands`, and prints their errors."""
 
 import os
+import signal
 import sys
 import threading
+from functools import cache
 from typing import Annotated
 
 import typer
@@ -13,7 +15,6 @@ from flows.commands.options import Folder
 from warehouse.errors import explained
 from warehouse.interrupts import remembering_interrupts
 
-STOPPED = "Stopped. Unfinished work was discarded."
 UNWIND_SECONDS = 5
 
 app = typer.Typer(
@@ -73,7 +74,8 @@ def main() -> None:
             # On Windows, Typer would expand % and $ in every argument: in SQL and URLs too.
             app(prog_name="reserving", windows_expand_args=False)
     except KeyboardInterrupt:
-        print(STOPPED, file=sys.stderr)
+        signal.signal(signal.SIGINT, signal.SIG_IGN)  # it is ending already
+        _say_stopped()
         sys.exit(130)
     except Exception as error:
         if os.environ.get("RESERVING_DEBUG"):
@@ -81,13 +83,20 @@ def main() -> None:
         sys.exit(f"Error: {explained(error)}")
 
 
+@cache
+def _say_stopped() -> None:
+    print("Stopped. Unfinished work was discarded.", file=sys.stderr, flush=True)
+
+
 def _end_soon() -> None:
     """Whatever is slow to unwind is cut short. The warehouse is safe from a killed writer."""
 
     def end() -> None:
         os.write(2, b"\x1b[?25h" * os.isatty(2))  # the cursor, which a progress bar hides
+        _say_stopped()
         os._exit(130)
 
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
     timer = threading.Timer(UNWIND_SECONDS, end)
     timer.daemon = True
     timer.start()

@@ -101,7 +101,7 @@ def _full_disk_explained(path: Path) -> Iterator[None]:
 def _transaction(copy: Path) -> Iterator[Session]:
     config = {
         **OFFLINE,
-        "storage_compatibility_version": "v1.0.0",  # any 1.x driver can read it
+        "storage_compatibility_version": "v1.0.0",  # DuckDB 1.1 and later can read it
         "disabled_compression_methods": "alp,alprd",  # slow, and little use on random draws
     }
     url = URL.create("duckdb", database=str(copy))

@@ -113,7 +113,7 @@ def start(port: int, password: str, log: IO[bytes], *, with_ui: bool) -> Server:
         "PREFECT_API_AUTH_STRING": password,
         "PREFECT_SERVER_CORS_ALLOWED_ORIGINS": f"http://127.0.0.1:{port},http://localhost:{port}",
         "PREFECT_UI_ENABLED": str(with_ui),
-        "PREFECT_UI_API_URL": "/api",
+        "PREFECT_UI_API_URL": f"http://127.0.0.1:{port}/api",
     }
     process = subprocess.Popen(
         [sys.executable, "-m", "flows.orchestration.host", str(port), *["ui"] * with_ui],

@@ -214,7 +214,7 @@ def test_a_file_that_is_no_database_is_left_alone(space):
     assert space.database.read_text() == "my notes"
 
 
-def test_the_file_is_in_the_format_of_duckdb_1_0(refreshed):
+def test_the_file_is_in_duckdbs_oldest_storage_format(refreshed):
     assert (
         refreshed.one(
             "select tags['storage_version'] from duckdb_databases() where database_name = "
