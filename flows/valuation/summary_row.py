@@ -5,9 +5,9 @@ import numpy as np
 from analytics.arrays import floats
 from analytics.distributions import sample_percentiles
 from analytics.scoring import probability_at_most
+from flows.valuation.checks_on_headline import check_headline
 from flows.valuation.distributions.method import Forecast, Method, attempts, publish
 from flows.valuation.patterns import Pattern
-from flows.valuation.reasonableness import check_headline
 from flows.valuation.ultimates import Selected
 from flows.valuation.workings import Valuation
 from warehouse.records.results import DrawSet
@@ -95,7 +95,7 @@ def _summarise(
             for (name, p), level in zip(LEVELS.items(), levels, strict=True)
         },
     )
-    check_headline(v, row, method, forecast, covered)
+    check_headline(v, row, method, forecast, covered, patterns)
 
 
 def _booked(v: Valuation, row: int, measure: str, tail: float) -> tuple[float, float]:

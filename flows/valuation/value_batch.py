@@ -1,12 +1,12 @@
 """The valuation of one batch of segments, a line a stage."""
 
+from flows.valuation.checks_on_selection import check_selection
 from flows.valuation.distributions.catalogue import distribution_methods
 from flows.valuation.emergence import compare_with_expected
 from flows.valuation.job import Job
 from flows.valuation.patterns import develop
 from flows.valuation.payments import expect_payments
 from flows.valuation.prior import prior_of
-from flows.valuation.reasonableness import check_selection
 from flows.valuation.revaluation import flag_moved_tails, revalue
 from flows.valuation.summary_row import publish_distributions
 from flows.valuation.ultimates import select_ultimates

@@ -2,6 +2,7 @@
 
 from datetime import date
 
+import polars as pl
 import pytest
 
 from tests.books import KnownBook
@@ -74,3 +75,11 @@ def test_one_cause_is_one_warning_and_each_absent_result_keeps_its_reason(space)
     assert space.rows(WARNINGS) == [("no_losses", None)]
     followers = "select check_name, method from mart.data_quality where follows_from = 'no_losses'"
     assert {("not_valued", "calibrated"), ("no_summary", None)} <= set(space.rows(followers))
+
+
+def test_case_reserves_that_have_always_run_off_lower_draw_no_warning(space):
+    cells = pl.read_csv(KnownBook(reported_months=2).csv(YEAR_END).encode(), try_parse_dates=True)
+    space.load(cells.with_columns(reported=1.5 * pl.col("reported") - 0.5 * pl.col("paid")))
+    space.run()
+    assert space.findings("ultimate_below_reported")
+    assert space.rows(WARNINGS) == []

@@ -59,7 +59,6 @@ def test_each_check_finds_its_own_fault_and_passes_clean_data(space):
         if pair[0] in checks
     }
     also = {("data_not_arrived", None), ("stale_segment", "unexpired_origin")}
-    also.add(("missing_cells", "stale_premium"))  # only one origin has the March diagonal
     assert found == {(name, name) for name in checks - {"data_not_arrived"}} | also
 
 
