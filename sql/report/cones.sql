@@ -1,7 +1,13 @@
 -- One row for each line with an industry forecast: its past error ratios, and its cone.
 with past as (
-    select dataset, line, list({year: origin_year, ratio: mean_ratio} order by origin_year) as past
+    select
+        dataset, line,
+        list(
+            {year: origin_year, ratio: if(size_adjustment <> 1, weighted_ratio, mean_ratio)}
+            order by origin_year
+        ) as past
     from mart.industry_errors
+    join mart.industry_models using (dataset, line)
     group by all
 ),
 future as (

@@ -1,11 +1,18 @@
--- One row for each dataset: its segments' movements, added up.
+-- One row for each dataset: its segments' movements, added up in the smallest of their units.
+with scaled as (
+    select
+        moved.*,
+        coalesce(amount_unit / min(amount_unit) over (partition by dataset), 1) as scale
+    from mart.reserve_movements as moved
+    left join mart.reserve_summary using (dataset, company, line)
+    where ($company::varchar is null or company = $company)
+)
 select
     dataset, min(previous_valuation_date) as since,
-    sum(opening_reserve) as opening_reserve, sum(payments) as payments,
-    sum(experience) as experience, sum(new_origins) as new_origins,
-    sum(retired_origins) as retired_origins, sum(changed_selections) as changed_selections,
-    sum(closing_reserve) as closing_reserve
-from mart.reserve_movements
-where ($company::varchar is null or company = $company)
+    sum(scale * columns([
+        'opening_reserve', 'payments', 'experience', 'new_origins', 'retired_origins',
+        'changed_selections', 'closing_reserve'
+    ])) as '\0'
+from scaled
 group by dataset
 order by dataset

@@ -27,6 +27,7 @@ findings as (
 )
 select
     summary.*,
+    count(*) over (partition by company, line) > 1 as in_several_datasets,
     (
         select list({method: method, probability: probability, reserve: reserve} order by method)
         from curves as own

@@ -64,7 +64,7 @@ def test_help_and_query_never_import_prefect(space, arguments):
 def test_telemetry_is_off_whatever_the_environment_says():
     script = (
         "import os; os.environ['PREFECT_SERVER_ANALYTICS_ENABLED'] = 'true'; import "
-        "flows.orchestration.prefect_flows as o; "
+        "flows.orchestration.server as o; "
         "print(o.get_current_settings().server.analytics_enabled, os.environ['DO_NOT_TRACK'])"
     )
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "False 1\n"

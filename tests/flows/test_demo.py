@@ -173,3 +173,13 @@ def test_the_synthetic_claims_give_back_their_q(demo):
     assert fit["q_lower"] < SYNTHETIC_Q < fit["q_upper"]
     assert abs(fit["developed_q"] - SYNTHETIC_Q) < abs(fit["q"] - SYNTHETIC_Q)
     assert one(demo, "select count(*) from mart.layer_percentiles") == 3 * 13
+
+
+def test_small_writers_do_not_drive_the_industrys_forecast(demo):
+    """Products liability's years ran from 0.70 to 1.37 by premium; the plain formula gives 1.65."""
+    medians = "from mart.industry_forecasts where line = 'products_liability' and probability = 0.5"
+    assert demo.query(medians)["error_ratio"].is_between(0.7, 1.37).all()
+    adjusted = "select line from mart.industry_models where size_adjustment <> 1"
+    flagged = "select line from mart.data_quality where check_name = 'industry_small_writers'"
+    assert set(demo.query(adjusted)["line"]) == set(demo.query(flagged)["line"])
+    assert "private_passenger_auto" not in demo.query(adjusted)["line"]

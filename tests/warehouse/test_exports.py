@@ -31,7 +31,7 @@ def test_parquet_has_a_file_for_each_view(published, tmp_path):
 
 def test_a_file_is_never_seen_half_written(tmp_path):
     (path := tmp_path / "out.txt").write_text("old")
-    with pytest.raises(ZeroDivisionError), replacing(path) as draft:
+    with pytest.raises(ZeroDivisionError), replacing([path]) as [draft]:
         draft.write_text("half")
         assert path.read_text() == "old"
         raise ZeroDivisionError
