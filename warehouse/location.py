@@ -1,8 +1,10 @@
-"""Where a project's warehouse lies."""
+"""Where a project's warehouse lies, and how its exports are known."""
 
 from pathlib import Path
 
 from warehouse.errors import ReservingError
+
+EXPORT_MARK = "Published by reserving-warehouse."  # on a workbook or a table that an export made
 
 
 def database_in(folder: str | Path) -> Path:

@@ -6,6 +6,7 @@ readers carry on with the old file, and leaves that file whole if the writer die
 
 import errno
 import os
+import re
 import shutil
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
@@ -73,7 +74,7 @@ def _locked(path: Path, wait_seconds: float) -> Iterator[None]:
 def _working_folder(path: Path) -> Iterator[Path]:
     prefix = f"{path.name}.work"
     for left in path.parent.iterdir():  # by a killed writer; another user's may have to stay
-        if left.name.startswith(prefix):
+        if re.fullmatch(rf"{re.escape(prefix)}\d*", left.name):
             shutil.rmtree(left, ignore_errors=True)
     folder = path.with_name(prefix)
     folder = path.with_name(f"{prefix}{os.getpid()}") if folder.exists() else folder

@@ -9,6 +9,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from decimal import Decimal
 from itertools import chain, count, islice
+from types import SimpleNamespace
 from typing import Any
 
 from rich import box, progress
@@ -44,8 +45,9 @@ def print_table(names: Sequence[str], rows: Rows) -> None:
 def print_csv(names: Sequence[str], rows: Rows) -> None:
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(encoding="utf-8", newline="")
-    writer = csv.writer(sys.stdout, lineterminator="\n")
-    writer.writerows(map(_as_text, row) for row in chain([names], rows))
+    # The writer quotes a lone carriage return only if its line ending has one.
+    lines = SimpleNamespace(write=lambda line: sys.stdout.write(line[:-2] + "\n"))
+    csv.writer(lines).writerows(map(_as_text, row) for row in chain([names], rows))
 
 
 def _as_text(value: Any) -> Any:
@@ -67,6 +69,10 @@ def print_json(names: Sequence[str], rows: Rows) -> None:
     names = _distinct(names)
 
     def plain(value: Any) -> Any:
+        if isinstance(value, dict):
+            return {str(key): plain(part) for key, part in value.items()}
+        if isinstance(value, list | tuple):
+            return list(map(plain, value))
         value = float(value) if isinstance(value, Decimal) else value
         return None if isinstance(value, float) and not math.isfinite(value) else value
 

@@ -2,6 +2,7 @@
 
 import os
 import threading
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import date
@@ -21,10 +22,11 @@ from flows.run_digest import late_data, markdown_summary
 from flows.runner import Progress
 from flows.settings.file import read_settings
 from flows.settings.model import Settings
-from warehouse.errors import ReservingError, explained
+from warehouse.errors import ReservingError, TemporaryError, explained
 from warehouse.interrupts import stop_if_asked
 from warehouse.location import database_in
 from warehouse.locking import holding
+from warehouse.runs import RunPlan, record_failure, utc_now
 
 SCHEDULE_LOCK = "RESERVING_SCHEDULE_LOCK"  # the variable that names it, in a scheduled run
 
@@ -80,14 +82,28 @@ def quarterly(project: str, overrides: dict[str, Any] | None = None) -> State[An
         with _failure_recorded("refresh"):
             settings = read_settings(Path(project), overrides)
             as_of = quarter_end_before(flow_run.scheduled_start_time, settings.schedule.timezone)
-            patient = with_workers(_patient_refresh, settings)
-        run_id = patient(project, as_of, overrides)
+        run_id = _when_workers_answer(project, settings, as_of)(project, as_of, overrides)
     except ReservingError as error:
         return Failed(message=str(error))
     published = f"Run {run_id} is published at {as_of}."
     if late := late_data(database_in(project), run_id):
         return Completed(name="DataNotArrived", message=" ".join([published, *late]))
     return Completed(message=published)
+
+
+def _when_workers_answer(project: str, settings: Settings, as_of: date) -> Flow[..., int]:
+    started, tries_left = utc_now(), settings.schedule.retries
+    while True:
+        try:
+            with _failure_recorded("refresh"):
+                return with_workers(_patient_refresh, settings)
+        except ReservingError as error:
+            if not tries_left or not isinstance(error, TemporaryError):
+                plan = RunPlan("refresh", as_of, settings.simulation.seed, settings.stored())
+                record_failure(database_in(project), plan, started, str(error))
+                raise
+        tries_left -= 1
+        time.sleep(settings.schedule.retry_seconds)
 
 
 def _end_with_schedule(lock: Path) -> None:

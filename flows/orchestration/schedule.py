@@ -8,6 +8,7 @@ import signal
 import socket
 import sys
 import threading
+import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from datetime import UTC, datetime
@@ -31,6 +32,7 @@ from warehouse.location import database_in
 from warehouse.locking import holding
 
 POLL_SECONDS = 2
+STOP_SECONDS = 8
 
 Say = Callable[[str], None]
 
@@ -39,8 +41,8 @@ def serve(folder: Path, settings: Settings, overrides: dict[str, Any], say: Say)
     """Runs until interrupted."""
     given = settings.schedule
     ticks_around(datetime.now(UTC), given.cron, given.timezone)
-    signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
-    with _alone(folder), _server(folder, given.port, say) as address:
+    stopping = _stop_on_sigterm()
+    with _alone(folder) as lock, _server(folder, given.port, say) as address:
         runner = Runner(limit=1, pause_on_shutdown=False)
         deployment = runner.add_flow(
             quarterly,
@@ -57,7 +59,48 @@ def serve(folder: Path, settings: Settings, overrides: dict[str, Any], say: Say)
         say(f"Prefect UI: {address}")
         with _reporting(deployment, say):
             say("Leave this running; Ctrl+C stops it.")
-            asyncio.run(runner.start())
+            _run_until(stopping, runner, lock)
+
+
+def _stop_on_sigterm() -> threading.Event:
+    """The event is set even if a library swallows the exit, and a slow exit is cut short."""
+    stopping = threading.Event()
+
+    def stop(*_: object) -> None:
+        stopping.set()
+        deadline = threading.Timer(STOP_SECONDS, os._exit, [0])
+        deadline.daemon = True
+        deadline.start()
+        sys.exit(0)
+
+    signal.signal(signal.SIGTERM, stop)
+    return stopping
+
+
+def _run_until(stopping: threading.Event, runner: Runner, lock: ExitStack) -> None:
+    """On a thread, so that signals come here and not to Prefect. A run under way ends first."""
+
+    async def start() -> None:
+        task = asyncio.create_task(runner.start())
+        while not (stopping.is_set() or task.done()):
+            await asyncio.sleep(0.1)
+        task.cancel()
+        with suppress(asyncio.CancelledError):
+            await task
+
+    thread = threading.Thread(
+        target=contextvars.copy_context().run, args=[asyncio.run, start()], daemon=True
+    )
+    thread.start()
+    try:
+        while not stopping.is_set():
+            time.sleep(0.2)
+            if not thread.is_alive() and not stopping.is_set():
+                raise ReservingError("Prefect stopped serving the schedule. Start it again.")
+    finally:
+        lock.close()
+        stopping.set()
+        thread.join(3)
 
 
 def _deployment_name(folder: Path) -> str:
@@ -67,8 +110,8 @@ def _deployment_name(folder: Path) -> str:
 
 
 @contextmanager
-def _alone(folder: Path) -> Iterator[None]:
-    """A run watches this lock, and ends if the schedule has died."""
+def _alone(folder: Path) -> Iterator[ExitStack]:
+    """A run watches this lock, and ends as soon as it is free."""
     path = Path(f"{database_in(folder)}.schedule.lock")
     with ExitStack() as stack:
         try:
@@ -76,7 +119,7 @@ def _alone(folder: Path) -> Iterator[None]:
         except Timeout:
             raise ReservingError(f"A schedule is already running for {folder}.") from None
         os.environ[SCHEDULE_LOCK] = str(path)
-        yield
+        yield stack
 
 
 @contextmanager

@@ -3,9 +3,13 @@
 import glob
 from contextlib import suppress
 from pathlib import Path
+from zipfile import BadZipFile, ZipFile
 
 from flows.settings.file import read_settings
+from flows.settings.model import Settings
 from warehouse.errors import ReservingError
+from warehouse.location import EXPORT_MARK
+from warehouse.sql_files import sql_files
 
 
 def matching(pattern: str, folder: Path) -> list[Path]:
@@ -17,10 +21,27 @@ def matching(pattern: str, folder: Path) -> list[Path]:
     return [file for file in files if file.is_file()]
 
 
-def source_files(folder: Path) -> list[Path]:
+def inputs_matching(pattern: str, folder: Path, settings: Settings) -> list[Path]:
+    """A pattern leaves out the project's own exports, which would otherwise be loaded back."""
+    files, parquet = matching(pattern, folder), settings.export.parquet
+    if not glob.has_magic(pattern):
+        return files
+    views = {f"{view.name}.parquet" for view in sql_files("views")}
+    exported = {(folder / parquet / name).resolve() for name in views} if parquet else set()
+    return [file for file in files if file.resolve() not in exported and not _is_exported(file)]
+
+
+def _is_exported(file: Path) -> bool:
+    with suppress(OSError, KeyError, BadZipFile), ZipFile(file) as workbook:
+        return EXPORT_MARK.encode() in workbook.read("docProps/core.xml")
+    return False
+
+
+def source_files(folder: Path, settings: Settings | None = None) -> list[Path]:
     """None, if the settings cannot be read: that should not stop an export."""
     with suppress(ReservingError):
+        given = settings or read_settings(folder)
         return [
-            path for each in read_settings(folder).sources for path in matching(each.path, folder)
+            path for each in given.sources for path in inputs_matching(each.path, folder, given)
         ]
     return []

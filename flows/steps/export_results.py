@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from flows.settings.model import Settings
-from flows.settings.sources import matching
+from flows.settings.sources import source_files
 from warehouse.errors import ReservingError
 from warehouse.publishing.parquet import export_parquet
 from warehouse.publishing.postgres import export_postgres
@@ -13,7 +13,7 @@ from warehouse.publishing.workbook import export_workbook
 
 def export_results(database: Path, settings: Settings) -> None:
     wanted, folder = settings.export, database.parent
-    sources = [path for each in settings.sources for path in matching(each.path, folder)]
+    sources = source_files(folder, settings)
     try:
         if wanted.parquet:
             export_parquet(database, folder / wanted.parquet, sources)

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from flows.runner import Runner
 from flows.settings.model import Settings
-from flows.settings.sources import matching
+from flows.settings.sources import inputs_matching
 from warehouse.bundled import BUNDLED
 from warehouse.errors import ReservingError
 from warehouse.loading.loads import load
@@ -17,14 +17,14 @@ def load_sources(database: Path, settings: Settings, runner: Runner) -> None:
     sources = [
         Source.of(path, source.options, folder)
         for source in settings.sources
-        for path in _expand(source.path, folder, runner)
+        for path in _expand(source.path, folder, settings, runner)
     ]
     for loaded in load(database, sources, settings.compute.wait_seconds):
         if loaded.load_id is not None:
             runner.progress.say(str(loaded))
 
 
-def _expand(pattern: str, folder: Path, runner: Runner) -> list[str | Path]:
+def _expand(pattern: str, folder: Path, settings: Settings, runner: Runner) -> list[str | Path]:
     path = folder / Path(pattern).expanduser()
     if pattern == BUNDLED or path.is_file():
         return [pattern if pattern == BUNDLED else path]
@@ -32,6 +32,6 @@ def _expand(pattern: str, folder: Path, runner: Runner) -> list[str | Path]:
         raise ReservingError(
             f"reserving.toml, sources: there is no file {path}. Mend the path or remove the source."
         )
-    if not (files := matching(pattern, folder)):
+    if not (files := inputs_matching(pattern, folder, settings)):
         runner.progress.say(f"No file matches the source {pattern}.")
     return [*files]

@@ -88,7 +88,7 @@ class Service:
             yield self.log.read_text()
         finally:
             self.process.terminate()
-            self.process.wait(90)
+            self.process.wait(20)
 
     def wait_to_say(self, text):
         wait_for(lambda: text in self.log.read_text() or self.process.poll() is not None, 120)

@@ -8,12 +8,14 @@ import struct
 import subprocess
 import sys
 import tempfile
+from decimal import Decimal
 from pathlib import Path
 
 import duckdb
 import pytest
 
 from flows import ReservingError, cli
+from flows.commands.terminal import print_csv, print_json
 from tests.support import DATA, Workspace, reserving
 from warehouse import replacement, writer
 from warehouse.errors import TemporaryError
@@ -80,7 +82,7 @@ def test_an_export_does_not_replace_an_input_or_a_file_of_another_kind(valued):
     folder = valued.folder
     reserving("export", "xlsx", "mine.xlsx", cwd=folder)
     shutil.copy(folder / "mine.xlsx", folder / "listed.xlsx")
-    valued.write("reserving.toml", "[[sources]]\npath = 'list*.xlsx'\n")
+    valued.write("reserving.toml", "[[sources]]\npath = 'listed.xlsx'\n")
     valued.write("notes.txt", "mine")
     (folder / "link.html").symlink_to("reserving.duckdb")
     before = {path: path.read_bytes() for path in folder.iterdir()}
@@ -269,3 +271,23 @@ def test_csv_is_utf8_and_text_in_it_stays_text(valued):
 def test_json_keeps_a_repeated_column(valued):
     done = reserving("query", "select 1 a, 2 a, 3 a_1", "--format", "json", cwd=valued.folder)
     assert json.loads(done.stdout) == [{"a": 1, "a_2": 2, "a_1": 3}]
+
+
+def test_nested_numbers_and_line_breaks_survive_printing(capsys):
+    print_json(["a"], [[{"b": [Decimal("1.5"), float("nan")]}]])
+    print_csv(["a"], [["x\r=1"]])
+    assert capsys.readouterr().out == '[{"a": {"b": [1.5, null]}}]\na\n"x\r=1"\n'
+
+
+def test_a_write_clears_only_its_own_working_folders(valued):
+    papers, left = (valued.write(f"reserving.duckdb.work{end}/a", "") for end in ("papers", "12"))
+    valued.run()
+    assert (papers.exists(), left.exists()) == (True, False)
+
+
+def test_exports_are_not_loaded_back_and_may_share_an_inputs_name(valued):
+    valued.write("reserving.toml", "[[sources]]\npath = '**/*.xlsx'\n[export]\nxlsx = 'a.xlsx'\n")
+    for _ in range(2):
+        valued.run()
+        export_workbook(valued.database, valued.folder / "out" / "raa.csv")
+    assert valued.one("select count(*) from mart.loads") == 1

@@ -156,3 +156,19 @@ def test_text_survives_a_database_that_is_not_utf8(space, server):
             export_postgres(space.database, url, "mart")
     finally:
         connection.execute(f"drop database {name} with (force)")
+
+
+def test_a_users_rows_are_not_deleted_through_a_key_or_by_inheritance(published, server):
+    connection, schema = server
+    export_postgres(published.database, URL, schema, draws=False)
+    connection.execute(
+        "create table more_loads () inherits (loads); insert into more_loads values (9)"
+    )
+    export_postgres(published.database, URL, schema, draws=False)
+    connection.execute(
+        "alter table runs add primary key (run_id); create table notes (run_id integer references "
+        "runs on delete cascade); insert into notes values (1)"
+    )
+    with pytest.raises(ReservingError, match="notes in PostgreSQL has a foreign key"):
+        export_postgres(published.database, URL, schema, draws=False)
+    assert one(connection, "select count(*) from notes, more_loads") == 1

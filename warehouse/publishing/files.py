@@ -11,6 +11,7 @@ import duckdb
 
 from warehouse.errors import ReservingError, TemporaryError
 from warehouse.interrupts import stop_if_asked
+from warehouse.reader import DAMAGED
 from warehouse.replacement import inherit_access, rename_patiently
 
 OPENINGS = {"workbook": b"PK", "report": b"<!doctype html>", "Parquet file": b"PAR1"}
@@ -32,9 +33,11 @@ def refuse_overwriting(
         file.seek(0)
         digest = hashlib.file_digest(file, "sha256").hexdigest()
     loaded = warehouse.execute("select source, sha256 from core.loads").fetchall()
-    if any(path.samefile(source) for source in sources) or any(
-        digest == sha256 or Path(source).name.casefold() == path.name.casefold()
-        for source, sha256 in loaded
+    where = "select path from duckdb_databases() where database_name = current_database()"
+    project = Path(warehouse.execute(where).fetchall()[0][0]).parent
+    inputs = [*sources, *(base / source for source, _ in loaded for base in (project, Path()))]
+    if digest in {sha256 for _, sha256 in loaded} or any(
+        each.is_file() and path.samefile(each) for each in inputs
     ):
         raise ReservingError(f"{path} is one of the project's inputs. Export to another name.")
     if not is_of_kind:
@@ -111,6 +114,8 @@ def _explained(path: Path) -> Iterator[None]:
     try:
         yield
     except (OSError, duckdb.IOException) as error:
+        if isinstance(error, duckdb.IOException) and DAMAGED.search(str(error)):
+            raise  # the warehouse is at fault, and its reader says so
         reason = getattr(error, "strerror", None) or str(error)
         raise TemporaryError(
             f"{path} cannot be written ({reason}). Close it if it is open, or choose another place."

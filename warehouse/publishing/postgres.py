@@ -20,11 +20,11 @@ from sqlalchemy.dialects.postgresql import JSONB
 from sqlalchemy.schema import CreateColumn, CreateSchema, SetColumnComment, SetTableComment
 
 from warehouse.errors import ReservingError, TemporaryError
+from warehouse.location import EXPORT_MARK
 from warehouse.publishing.mart import View, mart_views, published
 
 URL_VARIABLE = "RESERVING_POSTGRES_URL"
 LOCK_SECONDS = 30
-MARK = "Published by reserving-warehouse."  # in the comment of each table that the export owns
 # Format version 8 left no mark. Its tables are known by a digest of their names and comments.
 UNMARKED = (Path(__file__).parent / "unmarked_tables.txt").read_text(encoding="utf-8").split()
 CURES = {  # for what no waiting will mend
@@ -64,7 +64,7 @@ def export_postgres(database: Path, url: str | None, schema: str, *, draws: bool
                     connection.execute(CreateSchema(schema))
                 for view in views:
                     table = _prepare(connection, schema, view)
-                    connection.execute(table.delete())  # even if it stays empty: no stale draws
+                    _empty(connection, table)  # even if it stays empty: no stale draws
                     if draws or view.name != "reserve_draws":
                         _copy(source, connection, table)
         except (sa.exc.DBAPIError, psycopg.Error) as error:
@@ -115,18 +115,18 @@ def _prepare(connection: sa.Connection, schema: str, view: View) -> sa.Table:
         sa.Column(name, TYPES[kind], comment=comment) for name, kind, comment in view.columns
     ]
     table = sa.Table(
-        view.name, sa.MetaData(), *columns, schema=schema, comment=f"{view.comment} {MARK}"
+        view.name, sa.MetaData(), *columns, schema=schema, comment=f"{view.comment} {EXPORT_MARK}"
     )
     inspector = sa.inspect(connection)
     if not inspector.has_table(view.name, schema):
         table.create(connection)
         return table
     comment = inspector.get_table_comment(view.name, schema)["text"] or ""
-    if MARK not in comment and digest_of(view.name, comment) not in UNMARKED:
+    if EXPORT_MARK not in comment and digest_of(view.name, comment) not in UNMARKED:
         raise ReservingError(
             f"{schema}.{view.name} in PostgreSQL was not made by this export, so it was left alone "
             "and nothing was published. Give another --schema, or move that table. If the export "
-            f'did make it, put "{MARK}" back in its comment.'
+            f'did make it, put "{EXPORT_MARK}" back in its comment.'
         )
     present = {
         column["name"]: column.get("comment") for column in inspector.get_columns(view.name, schema)
@@ -149,6 +149,23 @@ def _prepare(connection: sa.Connection, schema: str, view: View) -> sa.Table:
     if comment != table.comment:
         connection.execute(SetTableComment(table))
     return table
+
+
+def _empty(connection: sa.Connection, table: sa.Table) -> None:
+    """Of its own rows alone: not those of a table that inherits from it, or has a key to it."""
+    keyed = sa.text(
+        "select conrelid::regclass::text from pg_constraint join pg_class on pg_class.oid = "
+        "confrelid "
+        "join pg_namespace on pg_namespace.oid = relnamespace "
+        "where (nspname, relname) = (:schema, :table) and confdeltype not in ('a', 'r')"
+    )
+    if other := connection.scalar(keyed, {"schema": table.schema, "table": table.name}):
+        raise ReservingError(
+            f"{other} in PostgreSQL has a foreign key to {table.schema}.{table.name}, and would "
+            "lose "
+            "data when that is refilled, so nothing was published. Drop that key."
+        )
+    connection.execute(table.delete().with_hint("ONLY", dialect_name="postgresql"))
 
 
 def _copy(source: duckdb.DuckDBPyConnection, connection: sa.Connection, table: sa.Table) -> None:

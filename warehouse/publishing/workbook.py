@@ -9,6 +9,7 @@ from typing import Any
 import xlsxwriter
 
 from warehouse.errors import ReservingError
+from warehouse.location import EXPORT_MARK
 from warehouse.publishing.files import refuse_overwriting, replacing
 from warehouse.publishing.mart import published
 from warehouse.sql_files import sql_files
@@ -39,6 +40,7 @@ def export_workbook(database: Path, path: Path, sources: Collection[Path] = ()) 
             draft.open("wb") as file,
             xlsxwriter.Workbook(file, {"constant_memory": True}) as book,
         ):
+            book.set_properties({"comments": EXPORT_MARK})
             for exhibit in sql_files("exhibits"):
                 result = connection.execute(exhibit.text)
                 names, rows = [column[0] for column in result.description], result.fetchall()
