@@ -99,15 +99,14 @@ def to_ultimate(factors: Floats, tail: Floats | float = 1.0) -> Floats:
     return floats(np.cumprod(chain[:, ::-1], axis=1)[:, ::-1])
 
 
-def develop(triangles: Floats, multiples: Floats) -> Floats:
-    """Latest values times (segments, origins) multiples. Zero stays zero, multiple or none."""
-    current = latest(triangles)
+def develop(current: Floats, multiples: Floats) -> Floats:
+    """Latest values times their multiples. Zero stays zero, multiple or none."""
     return np.where(current == 0, 0.0, current * multiples)
 
 
 def chain_ladder(triangles: Floats, factors: Floats, tail: Floats | float = 1.0) -> Floats:
     """Ultimates, (segments, origins); NaN for an origin that needs an undefined factor."""
-    return develop(triangles, at_latest_age(to_ultimate(factors, tail), triangles))
+    return develop(latest(triangles), at_latest_age(to_ultimate(factors, tail), triangles))
 
 
 def volume_factors(triangles: Floats) -> Floats:

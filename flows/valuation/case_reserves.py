@@ -24,7 +24,7 @@ def carried_measure(v: Valuation, row: int, origin: date | None = None) -> str |
 def years_stale(v: Valuation) -> Floats:
     """For an origin at the last age, the time from its last paid cell to the valuation date."""
     now = v.positions[v.batch.losses[0]]
-    starts = np.array([month_number(origin) for origin in v.batch.origins])
+    starts = v.batch.origin_numbers
     months = month_number(v.batch.valuations[-1]) + 1 - starts - now.ages
     return np.where(now.closed & ~np.isnan(now.current), months / 12, 0.0)
 

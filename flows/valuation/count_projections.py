@@ -14,6 +14,7 @@ from analytics.arrays import (
     log_of_positive,
     mean_of_known,
 )
+from analytics.factors import develop
 from analytics.position import Position
 from analytics.projections import (
     common_trend,
@@ -59,7 +60,8 @@ def count_projections(
     for measure in v.batch.losses[:2]:
         if measure in restated:
             pattern = select_pattern(v, measure, restated[measure], adjusted=True)
-            adjusted[f"{measure}_chain_ladder"] = _adjusted_ladder(v, measure, restated, pattern)
+            current = _position(v, measure, restated[measure]).current
+            adjusted[f"{measure}_chain_ladder"] = develop(current, pattern.multiples)
             tails[measure] = pattern.tail
     paid, closed = restated["paid"], restated["closed_count"]
     adjusted |= _from_severities(v, paid, closed, counts, tails["paid"], adjusted)
@@ -71,13 +73,6 @@ def _position(v: Valuation, measure: str, cells: Floats) -> Position:
     now = v.positions[measure]
     ages = np.where(now.off_grid, now.ages, now.grid[latest_age(cells)])
     return replace(now, current=np.where(now.off_grid, now.current, latest(cells)), ages=ages)
-
-
-def _adjusted_ladder(
-    v: Valuation, measure: str, restated: dict[str, Floats], pattern: Pattern
-) -> Floats:
-    current = _position(v, measure, restated[measure]).current
-    return np.where(current == 0, 0.0, current * pattern.multiples)
 
 
 def _index(v: Valuation, averages: Floats) -> Floats:

@@ -15,7 +15,6 @@ from flows.valuation.job import Previous
 from flows.valuation.payments import along_pattern
 from flows.valuation.prior import Prior
 from flows.valuation.workings import Valuation
-from warehouse.periods import month_number
 
 CASE_ACTIVITY = 0.5  # reported losses stray as claims are paid, even where they are level
 
@@ -76,7 +75,7 @@ def _compare(
 
     used = ~np.isnan(actual + expected)
     moving = np.maximum(np.abs(whole) * activity(np.stack([start, end]))[0], np.abs(expected))
-    starts = np.array([month_number(origin) for origin in v.batch.origins])
+    starts = v.batch.origin_numbers
     known = starts[:, None] + v.batch.ages <= np.nanmax(starts + prior.ages[measure][row])
     cells = np.where(known, v.batch.triangles[measure][row], np.nan)
     noise = emergence.dispersion(cells, activity(floats(v.batch.ages)))

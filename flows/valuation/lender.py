@@ -65,7 +65,7 @@ class Library:
         return self._learnt[now, measures]
 
 
-BUNDLED = Library(bundled_reference)
+SCHEDULE_P = Library(bundled_reference)
 
 
 class Lender:
@@ -75,7 +75,7 @@ class Lender:
     """
 
     def __init__(
-        self, settings: Settings, library: Library = BUNDLED, *, blind: bool = False
+        self, settings: Settings, library: Library = SCHEDULE_P, *, blind: bool = False
     ) -> None:
         self._settings, self._library, self._blind = settings, library, blind
 

@@ -24,7 +24,7 @@ def publish_distributions(
         v.out.flag(v.ids, "no_paid_data", "warning", message)
     for row in range(len(v.ids)):
         found = list(attempts(v, methods, row))
-        headline = headline_of(v, found)
+        headline = _headline(v, found)
         for method, forecast in found:
             publish(v, row, method, forecast)
             if forecast.simulated or (headline and method is headline[0]):
@@ -46,9 +46,7 @@ def publish_distributions(
         _summarise(v, row, head, forecast, patterns, selected)
 
 
-def headline_of(
-    v: Valuation, found: list[tuple[Method, Forecast]]
-) -> tuple[Method, Forecast] | None:
+def _headline(v: Valuation, found: list[tuple[Method, Forecast]]) -> tuple[Method, Forecast] | None:
     order: list[str] = list(v.settings.summary.methods)
     return min(
         (pair for pair in found if pair[0].name in order),

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from analytics.arrays import Bools, Floats, generator
+from analytics.factors import develop
 from analytics.tails import booked_tail
 from flows.settings.model import Settings
 from flows.valuation.grid import on_grid
@@ -96,8 +97,7 @@ class Valuation:
         return now.multiples(factors, tail) * shares
 
     def ladder(self, measure: str, multiples: Floats) -> Floats:
-        """Zero stays zero, multiple or none."""
-        return np.where(self.current[measure] == 0, 0.0, self.current[measure] * multiples)
+        return develop(self.current[measure], multiples)
 
     def at_last_age(self, above: str, below: str) -> Floats:
         """One measure over another, (segments,), at the greatest age at which both have losses."""

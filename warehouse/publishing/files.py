@@ -63,9 +63,7 @@ def replacing(paths: Sequence[Path]) -> Iterator[list[Path]]:
             stop_if_asked()
             _swap(targets, drafts, spares)
         finally:
-            for draft in drafts:
-                with suppress(OSError):
-                    draft.unlink()
+            _discard(drafts)
 
 
 def _swap(targets: list[Path], drafts: list[Path], spares: list[Path]) -> None:

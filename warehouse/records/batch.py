@@ -9,6 +9,8 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
+from warehouse.periods import month_number
+
 LOSSES = ("paid", "reported", "booked")
 
 Array = NDArray[np.floating[Any]]
@@ -47,6 +49,11 @@ class Batch:
     @property
     def origin_dates(self) -> NDArray[np.datetime64]:
         return np.array(self.origins, dtype="datetime64[D]")
+
+    @property
+    def origin_numbers(self) -> NDArray[np.integer[Any]]:
+        """The month number that each origin starts in."""
+        return np.array([month_number(origin) for origin in self.origins])
 
     @property
     def years(self) -> Array:

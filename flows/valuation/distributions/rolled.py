@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from analytics.arrays import CannotValue, Floats, Ints, at_latest_age, divide, floats
-from analytics.factors import chain_ladder, to_ultimate
+from analytics.factors import chain_ladder, develop, to_ultimate
 from flows.valuation.workings import Valuation
 
 UNDEFINED = "a development factor that it needs is undefined"
@@ -52,7 +52,7 @@ def roll(v: Valuation, measure: str, row: int, factors: Floats, tail: float) -> 
         np.nan_to_num(position.current[0]),
         v.multiples(measure, factors, tail, row)[0],
     )
-    now = np.where(current == 0, 0.0, current * multiples / tail)
+    now = develop(current, multiples) / tail
     if np.isnan(now).any():
         raise CannotValue(UNDEFINED)
 
