@@ -7,13 +7,10 @@ import numpy as np
 import polars as pl
 import pytest
 
-from tests.books import LAGS, KnownBook, month_end
-from tests.support import DATA, ROOT, Workspace
+from tests.books import LAGS, KnownBook
+from tests.quarters import BOOKS, DATES, DECEMBER, JUNE, MARCH, QUICK, transactions
+from tests.support import Workspace
 
-BOOKS, CYCLE = DATA / "books", ROOT / "docs" / "tutorial"
-DATES = [date(2024, 12, 31), *(month_end(12 * 2025 + month) for month in (2, 5, 8, 11))]
-DECEMBER, MARCH, JUNE = DATES[:3]
-QUICK = {"lognormal__forms": ["normal"]}
 ROLLED = {
     **{lag: KnownBook(lag, growth=0.05, premium_to_date=lag != "gamma") for lag in LAGS},
     "fast": KnownBook("gamma", 5, 2),
@@ -22,23 +19,6 @@ ROLLED = {
     "booked": KnownBook("gamma", 24, measures=("paid", "booked"), growth=-0.05),
 }
 FROM_CLAIMS = {f"{lag} claims": KnownBook(lag, 15, 5) for lag in LAGS}
-
-
-def transactions(book, line, valued):
-    """Two claims a month. Each is paid, and reserved for, as the lags foretell."""
-    rows, now = [], 12 * valued.year + valued.month
-    monthly = replace(book, origin_months=1)
-    for start in monthly.starts(valued):
-        values = monthly.history(start, now - start)
-        paid, reported = (np.diff(values[name], prepend=0) / 2 for name in ("paid", "reported"))
-        for claim in "ab":
-            for age in range(now - start):
-                day = month_end(start + age)
-                rows.append(
-                    (line, f"{start}{claim}", month_end(start), day, paid[age], reported[age])
-                )
-    names = ["line", "claim_id", "accident_date", "transaction_date", "paid", "reported"]
-    return pl.DataFrame(rows, names, orient="row")
 
 
 @pytest.fixture(scope="module")
@@ -203,37 +183,6 @@ def test_an_exact_booking_at_midyear_is_in_the_middle_of_the_range(space):
     assert 0.4 < chance < 0.65
 
 
-def test_a_last_column_at_an_odd_age_is_a_column_like_any_other(space):
-    space.load(BOOKS / "one_odd_age.csv")
-    space.run(**QUICK)
-    assert space.one("select selected_reserve from mart.reserve_summary") == pytest.approx(
-        1383, abs=1
-    )
-
-
-@pytest.mark.parametrize(
-    ("year", "age", "instead"), [(2023, 24, 23), (2015, 108, 110), (2018, 36, 38), (2024, 12, 14)]
-)
-def test_one_cell_at_an_odd_age_costs_no_reserve_and_widens_no_range(space, year, age, instead):
-    book = KnownBook(noise=0.3, measures=("paid",))
-    header, *rows = book.csv(DECEMBER).splitlines()
-    usual = f"{year},{month_end(12 * year + age - 1)},"
-    paid = book.history(12 * year, instead)["paid"][-1]
-    odd = f"{year},{month_end(12 * year + instead - 1)},{paid}"
-    space.add("\n".join([header, *rows]), line="even")
-    space.add("\n".join([header, odd, *(r for r in rows if not r.startswith(usual))]), line="odd")
-    space.run(**QUICK, simulation__draws=2000)
-    for method in ("calibrated", "mack", "bootstrap"):
-        even, found = space.rows(
-            "select mean + (select sum(latest) from mart.origin_factors where line = each.line), "
-            "sd "
-            "from mart.reserve_distributions as each where method = ? order by line",
-            method,
-        )
-        assert found[0] == pytest.approx(even[0], rel=0.005)
-        assert found[1] == pytest.approx(even[1], rel=0.3)
-
-
 def test_recoveries_are_dated_and_a_falling_pattern_is_read_between_its_ages(space):
     space.load(BOOKS / "net_of_salvage.csv")
     space.run(**QUICK)
@@ -268,150 +217,3 @@ def test_a_surprise_ranks_its_segment_first(space):
         space.one("select arg_max(origin_year, reported_percentile) from mart.actual_vs_expected")
         == 2021
     )
-
-
-def test_year_end_selections_carry_on_and_their_removal_is_a_changed_selection(space):
-    space.write("reserving.toml", (BOOKS / "cycle_selections.toml").read_text())
-    ultimate = (
-        "select ultimate from mart.reserves_by_origin where (line, method, origin_year) = "
-        "('commercial_auto', 'selected', 2024)"
-    )
-    space.load(CYCLE / "cycle_q4.csv")
-    space.run(**QUICK)
-    typed = space.one(ultimate)
-    space.load(CYCLE / "cycle_q1.csv")
-    space.run(**QUICK)
-    assert 7000 * 1.1 < space.one(ultimate) < typed
-    with_factor = space.one(
-        "select closing_reserve from mart.reserve_movements where line = 'commercial_auto'"
-    )
-    space.write("reserving.toml", "")
-    space.run(**QUICK)
-    [(changed, closing)] = space.rows(
-        "select changed_selections, closing_reserve from mart.reserve_movements where line = "
-        "'commercial_auto'"
-    )
-    assert changed == pytest.approx(closing - with_factor)
-    # By hand: 3.2 lowers the pattern at 12 months, and the step to 24 keeps its own pace.
-    paid = (
-        "select any_value(value) from mart.triangles where (line, measure, age_months) = (?, ?, ?)"
-    )
-    at_12, at_15, at_24 = (space.one(paid, "commercial_auto", "paid", age) for age in (12, 15, 24))
-    lowered = at_24 / 3.2 + (at_15 - at_12) / (at_24 - at_12) * (at_24 - at_24 / 3.2)
-    effect = 7000 * (at_15 / lowered - 1) + 7000 / 4 * (3.2 * at_12 / at_24 - 1)
-    assert effect < -changed < 1.25 * effect  # the spline bends that step a little
-
-
-@pytest.mark.parametrize("history", ["year ends", "each March", "quarterly"])
-def test_a_factor_an_exclusion_and_a_tail_typed_at_year_end_mean_the_same_on_any_grid(
-    space, history
-):
-    """2021 has a freak in its third year. The factor and tail typed are the true ones."""
-    book = KnownBook(paid_months=30, first_year=2018, measures=("paid",))
-    at_12, at_24, at_84 = book.share(30, np.array([12, 24, 84]))
-    texts = {
-        "year ends": [book.csv(DECEMBER), book.csv(MARCH, history=False)],
-        "each March": [book.csv(MARCH)],
-        "quarterly": [book.csv(MARCH, 3)],
-    }
-    for text in texts[history]:
-        cells = pl.read_csv(text.encode(), try_parse_dates=True)
-        freak = (pl.col("origin") == 2021) & (pl.col("valuation_date") > date(2023, 7, 1))
-        space.load(cells.with_columns(paid=pl.col("paid") * pl.when(freak).then(2).otherwise(1)))
-    tail = {"factor": 1 / at_84} | ({"from_age": 84} if history == "each March" else {})
-    selections = [
-        {"factors": {12: at_24 / at_12}, "tail": tail},
-        {"origin": 2021, "exclude": [24], "span_months": 12},
-    ]
-    space.run(**QUICK, selections=selections)
-    found = space.query(
-        "from mart.reserves_by_origin where method = 'selected' and origin_year not in (2021, "
-        "2025) order by origin"
-    )
-    assert found["ultimate"].to_list() == pytest.approx([10_000] * 6, rel=0.005)
-
-
-def test_a_quarterly_factor_on_quarterly_history_is_still_one_quarters(space):
-    space.add(KnownBook().csv(DECEMBER, 3))
-    space.run(**QUICK, selections=[{"measure": "paid", "factors": {12: 1.5}}])
-    typed = "select next_age_months, factor from mart.development_factors where n is null"
-    assert space.rows(typed) == [(15, 1.5)]
-    assert "to the next age" in space.findings("assumed_span")[0]
-
-
-def test_previous_ultimates_can_be_held_or_taken_as_expected_losses(space):
-    book = KnownBook(measures=("paid",))
-    space.add(book.csv(MARCH, 3))
-    space.run(**QUICK, valuation__previous="hold")
-    assert space.findings("no_previous_run")
-    space.run(**QUICK, selections=[{"origin": 2024, "ultimate": 12_000}])
-    space.add(book.csv(JUNE, history=False))
-    ultimates = (
-        "select ultimate from mart.reserves_by_origin where method = 'selected' and origin_year > "
-        "2023 order by origin"
-    )
-    space.run(**QUICK, valuation__previous="hold")
-    assert space.rows(ultimates) == [(12_000,), pytest.approx((5000,), rel=0.002)]
-    space.run(**QUICK, selections=[{"origin": 2024, "valuation": {"previous": "expect"}}])
-    developed = book.share(18, 18)
-    assert space.rows(ultimates)[0] == pytest.approx(
-        (10_000 * developed + 12_000 * (1 - developed),), rel=0.002
-    )
-
-
-@pytest.mark.parametrize("paid_months", [4, 18])
-def test_accident_quarters_seen_only_at_year_ends_are_filled_along_their_pattern(
-    space, paid_months
-):
-    book = KnownBook("gamma", paid_months, 2, origin_months=3, growth=0.1)
-    space.add(book.csv(DECEMBER, 12))
-    space.run(**QUICK)
-    [found] = space.rows("select selected_reserve, mean from mart.reserve_summary")
-    assert found == pytest.approx([book.unpaid(DECEMBER)] * 2, rel=0.03)
-    assert "interpolated" in space.findings("uneven_valuations")[0]
-
-
-def test_one_months_transactions_are_complete_to_that_month_and_not_to_december(space):
-    listing, day = transactions(KnownBook(), "a", date(2025, 1, 31)), pl.col("transaction_date")
-    space.load(listing.filter(day <= DECEMBER), incremental=True)
-    space.load(listing.filter(day > DECEMBER), incremental=True)
-    space.run(**QUICK)
-    assert space.one("select valuation_date from mart.reserve_summary") == date(2025, 1, 31)
-
-
-def test_what_a_quarters_file_leaves_out_is_flagged(space):
-    book = KnownBook(premium_to_date=True)
-    for line in ("no origin", "no premium"):
-        space.add(book.csv(DECEMBER), line=line)
-    space.add(book.csv(MARCH, history=False).rpartition("2025,2025")[0], line="no origin")
-    space.add(book.csv(MARCH, history=False), line="no premium")
-    space.add(replace(book, measures=("paid",)).csv(JUNE, history=False), line="no premium")
-    space.run(**QUICK)
-    found = space.rows("select line, check_name from mart.data_quality where severity = 'warning'")
-    assert {("no origin", "no_new_origin"), ("no premium", "stale_premium")} <= set(found)
-
-
-def test_a_measure_given_only_at_year_ends_is_compared_over_its_whole_year(space):
-    book = KnownBook()
-    space.add(book.csv(DECEMBER))
-    space.add(replace(book, measures=("paid", "premium")).csv(JUNE, history=False))
-    space.run(**QUICK)
-    space.add(book.csv(DATES[-1], history=False))
-    space.run(**QUICK)
-    [(expected, actual)] = space.rows(
-        "select expected, actual from mart.actual_vs_expected_summary where measure = 'reported'"
-    )
-    assert expected == pytest.approx(actual, rel=0.05)
-
-
-def test_a_fixed_tail_that_moves_out_with_the_triangle_is_flagged(space):
-    book = KnownBook(paid_months=30, first_year=2020, measures=("paid",))
-    tail = {"factor": 1 / book.share(30, 60)}
-    for valued in (DECEMBER, DATES[-1]):
-        space.add(book.csv(valued))
-        space.run(**QUICK, tail=tail)
-    assert "tail.from_age = 60" in space.findings("tail_moved")[0]
-    space.run(**QUICK, tail=tail | {"from_age": 60})
-    reserve = space.one("select selected_reserve from mart.reserve_summary")
-    assert reserve == pytest.approx(book.unpaid(DATES[-1]), rel=0.001)
-    assert not space.findings("tail_moved")
