@@ -7,6 +7,7 @@ import os
 import socket
 import sqlite3
 import subprocess
+import time
 import urllib.error
 import urllib.request
 from contextlib import closing, contextmanager
@@ -104,8 +105,15 @@ class Service:
             {"Content-Type": "application/json"} | headers,
         )
         opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
-        with opener.open(request, timeout=60) as response:
-            return json.load(response)
+        for tries_left in reversed(range(10)):
+            try:
+                with opener.open(request, timeout=60) as response:
+                    return json.load(response)
+            except urllib.error.HTTPError as error:
+                # 503 means that its SQLite file is busy. Prefect's own client tries again too.
+                if error.code != 503 or not tries_left:
+                    raise
+                time.sleep(0.5)
 
     def listed(self, kind):
         return self.call(f"api/{kind}/filter", {})
