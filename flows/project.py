@@ -24,17 +24,24 @@ class Project:
         self.folder = Path(folder).absolute()
         self.database = database_in(folder)
 
-    def load(self, *sources: Any, **options: Any) -> list[Loaded]:
+    def load(self, *sources: Any, dry_run: bool = False, **options: Any) -> list[Loaded]:
         """Load paths or data frames, all or none. `options` are those of `reserving load`."""
         from flows.settings.file import read_options, read_settings
-        from warehouse.loading.loads import load
+        from warehouse.loading.loads import load, rehearse
         from warehouse.reading.source import Source
 
         given, wait = read_options(options), read_settings(self.folder).compute.wait_seconds
         with remembering_interrupts():
-            return load(
-                self.database, [Source.of(each, given, self.folder) for each in sources], wait
-            )
+            files = [Source.of(each, given, self.folder) for each in sources]
+            return rehearse(self.database, files) if dry_run else load(self.database, files, wait)
+
+    def unload(self, *loads: int | str) -> dict[int, str]:
+        """Withdraw loads, given by number or by file. Returns their files, by number."""
+        from flows.settings.file import read_settings
+        from warehouse.loading.withdrawal import withdraw
+
+        with remembering_interrupts():
+            return withdraw(self.database, loads, read_settings(self.folder).compute.wait_seconds)
 
     def refresh(
         self,

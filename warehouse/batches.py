@@ -77,7 +77,7 @@ def paid_at_last_age(session: Session, batch: Batch) -> Array:
     rows = session.frame(
         f"""
         select segment_id, origin, arg_max(value, load_id) as paid
-        from core.cells
+        from core.standing_cells
         where measure = 'paid' and age_months = ?
             and segment_id in ({", ".join(map(str, ids))}) and list_contains(?, origin)
         group by all

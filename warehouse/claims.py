@@ -10,7 +10,9 @@ from warehouse.session import Session
 def listings(session: Session) -> Iterator[Listing]:
     """The claims known at the staged cut-off."""
     known = segments(session)
-    for (segment_id,) in session.rows("select distinct segment_id from core.claims order by 1"):
+    for (segment_id,) in session.rows(
+        "select distinct segment_id from core.standing_claims order by 1"
+    ):
         rows = session.frame(
             """
             select

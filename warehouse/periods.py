@@ -5,6 +5,7 @@ from datetime import date, timedelta
 
 GRAINS = {"year": 12, "half": 6, "quarter": 3, "month": 1}
 GRAIN_NAMES = {months: name for name, months in GRAINS.items()}
+GRAIN_PLURALS = {12: "years", 6: "half-years", 3: "quarters", 1: "months"}
 
 
 def month_number(day: date) -> int:

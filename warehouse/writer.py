@@ -11,6 +11,7 @@ import shutil
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import duckdb
 from filelock import Timeout
@@ -55,6 +56,19 @@ def writing(path: Path, wait_seconds: float = 600) -> Iterator[Session]:
         inherit_access(path, copy)
         stop_if_asked()
         _replace(copy, path, original)
+
+
+@contextmanager
+def rehearsing(path: Path) -> Iterator[Session]:
+    """A transaction on a copy that is thrown away. Nothing is written beside the warehouse."""
+    with TemporaryDirectory() as folder:
+        copy = Path(folder) / "rehearsal.duckdb"
+        if path.exists():
+            with reading(path, may_be_blank=True):
+                shutil.copyfile(path, copy)
+        with damage_explained(path), _transaction(copy) as session:
+            migrate(session, path)
+            yield session
 
 
 @contextmanager

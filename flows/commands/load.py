@@ -1,5 +1,6 @@
-"""`load`: the command that brings files in."""
+"""`load` and `unload`: the commands that bring files in, and take them out again."""
 
+from collections.abc import Callable
 from glob import has_magic
 from pathlib import Path
 from typing import Annotated, Literal
@@ -18,6 +19,9 @@ def load(
         Argument(metavar="FILE...", help="CSV, TSV, xlsx, xls or Parquet; or bundled:schedule-p."),
     ],
     project: Folder = None,
+    dry_run: Annotated[
+        bool, Option("--dry-run", help="Show how the files would be read, and store nothing.")
+    ] = False,
     kind: Annotated[
         Literal["triangle", "claims", "schedule-p"] | None,
         Option(help="What the files hold, if their headers do not say."),
@@ -34,11 +38,37 @@ def load(
         bool | None, Option("--incremental/--cumulative", help="How the amounts accrue.")
     ] = None,
     sheet: Annotated[str | None, Option(help="Read this sheet only.")] = None,
-    column: Annotated[
-        list[str] | None, Option(metavar="FIELD=HEADER", help="Name a field's column.")
+    range: Annotated[str | None, Option(metavar="B5:L15", help="Read this rectangle only.")] = None,
+    transposed: Annotated[bool, Option("--transposed", help="Origins run across.")] = False,
+    first_origin: Annotated[
+        str | None, Option(metavar="PERIOD", help="The first of numbered or unlabelled origins.")
     ] = None,
+    column: Annotated[
+        list[str] | None,
+        Option(metavar="FIELD=HEADER", help="Name a field's column, by header or by letter."),
+    ] = None,
+    ignore: Annotated[
+        list[str] | None,
+        Option(metavar="HEADER", help="Leave out a column, by header or by letter."),
+    ] = None,
+    map: Annotated[
+        list[str] | None,
+        Option(metavar="LABEL=MEANING", help="Say what a measure, status or type label means."),
+    ] = None,
+    values: Annotated[
+        Literal["amounts", "ratios"] | None,
+        Option(help="Whether the values are amounts, or ratios to premium."),
+    ] = None,
+    add_rows: Annotated[
+        bool, Option("--add-rows", help="Add up the rows that fall in one cell.")
+    ] = False,
     valuation: Annotated[
-        str | None, Option(metavar="DATE", help="The date of a diagonal or listing.")
+        str | None,
+        Option(metavar="DATE", help="The date that the data run to; later cells are left out."),
+    ] = None,
+    partial: Annotated[
+        Literal["latest", "all"] | None,
+        Option(help="Which diagonals stop at --valuation's point in their period."),
     ] = None,
     grain: Annotated[Grain | None, Option(help="The length of origin periods.")] = None,
     development_grain: Annotated[
@@ -68,18 +98,38 @@ def load(
     ] = None,
 ) -> None:
     """Load triangles or claims: all the files, or none of them."""
-    pairs = [text.partition("=") for text in column or ()]
-    if not all(header for _, _, header in pairs):
-        raise ReservingError("--column takes FIELD=HEADER, such as origin=AY.")
     options = {
         name: value
         for name, value in context.params.items()
         if name not in ("files", "project", "column")
     }
     options["valuation"] = valuation and date_of(valuation)
-    options["columns"] = {field.strip(): header for field, _, header in pairs}
+    options["columns"] = _pairs(
+        column, str.partition, "--column takes FIELD=HEADER, such as origin=AY."
+    )
+    options["map"] = _pairs(map, str.rpartition, "--map takes LABEL=MEANING, such as I=closed.")
     for loaded in project_of(context, project).load(*_expanded(files), **options):
         print(loaded)
+
+
+def unload(
+    context: typer.Context,
+    loads: Annotated[list[str], Argument(metavar="LOAD...", help="A load's number, or its file.")],
+    project: Folder = None,
+) -> None:
+    """Withdraw loads from later runs. Earlier runs stay as they were."""
+    for number, source in project_of(context, project).unload(*loads).items():
+        print(f"{source}: load {number} is withdrawn.")
+    print("The mart shows the last run until the next `reserving refresh`.")
+
+
+def _pairs(
+    texts: list[str] | None, split: Callable[[str, str], tuple[str, str, str]], usage: str
+) -> dict[str, str]:
+    parts = [split(text, "=") for text in texts or ()]
+    if not all(equals and value for _, equals, value in parts):
+        raise ReservingError(usage)
+    return {key.strip(): value for key, _, value in parts}
 
 
 def _expanded(files: list[str]) -> list[str]:

@@ -9,8 +9,8 @@ from pydantic import ValidationError
 
 from flows.settings.model import Settings, Source
 from warehouse.errors import ReservingError
+from warehouse.reading.opening.text import decode
 from warehouse.reading.options import LoadOptions
-from warehouse.reading.text import decode
 
 
 def read_settings(folder: Path, overrides: Mapping[str, Any] | None = None) -> Settings:

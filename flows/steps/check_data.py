@@ -15,14 +15,16 @@ def check_data(run: Run, settings: Settings, as_of: date | None) -> None:
     batches.stage(run.session, as_of)
     known = """
         select exists (from cells) or exists (
-            from core.claims join core.segments using (segment_id) join cutoffs using (dataset)
+            from core.standing_claims
+            join core.segments using (segment_id)
+            join cutoffs using (dataset)
             where coalesce(valuation_date, origin_date, cutoff) <= cutoff
         )
     """
     if not run.session.scalar(known):
         raise ReservingError(
             f"No losses are known on or before {as_of}. Give a later --as-of date."
-            if as_of and run.session.scalar("select count(*) from core.loads")
+            if as_of and run.session.scalar("select count(*) from core.standing_loads")
             else (
                 "There are no losses to value. Run `reserving load FILE`, or list sources in "
                 "reserving.toml."

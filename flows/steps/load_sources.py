@@ -9,6 +9,7 @@ from flows.settings.sources import inputs_matching
 from warehouse.bundled import BUNDLED
 from warehouse.errors import ReservingError
 from warehouse.loading.loads import load
+from warehouse.reading.advice import Refusal, as_toml
 from warehouse.reading.source import Source
 
 
@@ -19,7 +20,12 @@ def load_sources(database: Path, settings: Settings, runner: Runner) -> None:
         for source in settings.sources
         for path in _expand(source.path, folder, settings, runner)
     ]
-    for loaded in load(database, sources, settings.compute.wait_seconds):
+    try:
+        outcomes = load(database, sources, settings.compute.wait_seconds, revive=False)
+    except Refusal as refusal:
+        where = " (Options go in the file's [[sources]] entry.)" * bool(refusal.cures)
+        raise ReservingError(refusal.worded(as_toml) + where) from None
+    for loaded in outcomes:
         if loaded.load_id is not None:
             runner.progress.say(str(loaded))
 

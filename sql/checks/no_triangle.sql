@@ -7,4 +7,5 @@ select
     || ', so it has no results.' as message
 from core.segments
 anti join valuations using (segment_id)
-anti join core.claims using (segment_id)
+anti join core.standing_claims using (segment_id)
+semi join core.standing_cells using (segment_id)

@@ -1,7 +1,7 @@
 -- One row for each arriving cell that is new, or differs from the stored one by more than rounding.
 with stored as (
     select segment_id, measure, origin, age_months, arg_max(value, load_id) as previous
-    from core.cells
+    from core.standing_cells
     where segment_id in (select segment_id from arrived)
     group by all
 )

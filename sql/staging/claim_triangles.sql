@@ -2,9 +2,9 @@
 -- A claim that a later snapshot leaves out keeps its last state.
 with valuations as (
     select distinct segment_id, last_date as valuation_date
-    from core.claim_spans
+    from core.standing_spans
     where is_valuation
-        and segment_id in (select segment_id from core.claim_spans where load_id = $load_id)
+        and segment_id in (select segment_id from core.standing_spans where load_id = $load_id)
 ),
 states as (
     select

@@ -2,7 +2,7 @@
 -- A file that starts after the stored valuations continues them; any other replaces them.
 with stored as (
     select distinct segment_id, last_date as valuation_date
-    from core.claim_spans
+    from core.standing_spans
     where is_valuation
 ),
 modes as (

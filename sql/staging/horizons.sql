@@ -8,7 +8,7 @@ with valued as (
 ),
 reached as (
     select segment_id, origin, max(age_months) as age_now
-    from core.cells
+    from core.standing_cells
     where measure = 'paid'
     group by all
 )

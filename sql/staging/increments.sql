@@ -30,7 +30,8 @@ spans as (
 openings as (
     select
         segment_id, measure, origin,
-        max(age_months) as opening_age, arg_max(value, age_months) as opening
+        max(age_months) as opening_age, arg_max(value, age_months) as opening,
+        arg_max(load_id, age_months) as opening_load_id
     from stored_cells
     join spans using (segment_id, measure)
     where datediff('month', date '1900-01-01', origin) + age_months < first_valued
@@ -49,7 +50,7 @@ series as (
 ),
 expected as (
     select
-        series.*, coalesce(opening, 0) as opening, coalesce(opening_age, 0) as opening_age,
+        series.*, opening_load_id, coalesce(opening, 0) as opening, coalesce(opening_age, 0) as opening_age,
         max(last_given) over (partition by segment_id, measure) as last_age,
         unnest(valuations) - datediff('month', date '1900-01-01', origin) as age_months
     from series
@@ -60,7 +61,7 @@ limited as (
     from expected where age_months > opening_age and age_months <= last_age
 )
 select
-    segment_id, measure, origin, age_months, limited.place, limited.row,
+    segment_id, measure, origin, age_months, limited.place, limited.row, opening_load_id,
     value is null as is_missing,
     age_months < last_given as precedes_data,
     opening + sum(coalesce(value, 0)) over (

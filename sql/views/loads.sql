@@ -7,5 +7,7 @@
 -- kind: triangle, claims or schedule-p.
 -- valued_to: Its latest valuation date; for a CAS file, its statement date.
 -- options: The options it was read with, as JSON.
-select load_id, loaded_at, source, sha256, kind, dataset, valued_to, options
+-- withdrawn_at: When it was unloaded, in UTC. Runs since then do not see it.
+select load_id, loaded_at, source, sha256, kind, dataset, valued_to, options, withdrawn_at
 from core.loads
+left join core.withdrawals using (load_id)

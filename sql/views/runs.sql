@@ -7,7 +7,7 @@
 -- started_at: When it started, in UTC.
 -- finished_at: When it finished, in UTC.
 -- segments: The segments with triangles in a refresh.
--- last_load_id: Its inputs are this load and all before it; see mart.loads.
+-- last_load_id: Its inputs are this load and all before it, less any withdrawn by then; see mart.loads.
 -- seed: The seed of its draws.
 -- settings: All its settings, as JSON.
 -- version: The release of reserving-warehouse that ran it.

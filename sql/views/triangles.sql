@@ -8,7 +8,9 @@ from results.valuations
 join results.runs using (run_id)
 join core.segments using (segment_id)
 join core.cells using (segment_id)
+left join core.withdrawals using (load_id)
 where load_id <= last_load_id
+    and run_id <= coalesce(last_run_id, run_id)
     and origin >= first_origin
     and cells.valuation_date <= valuations.valuation_date
     and measure not in ('premium', 'exposure')

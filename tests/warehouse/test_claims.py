@@ -137,7 +137,6 @@ def test_a_single_column_of_losses(space):
         (SNAPSHOTS.replace("2021-05-05", "2021-02-30"), "line 5.*not a date"),
         (SNAPSHOTS.replace("2021-05-05", ""), "line 5.*needs a loss date"),
         (SNAPSHOTS.replace("0,40", "0,tbd"), 'line 4: "tbd" in column "Outstanding"'),
-        (SNAPSHOTS.replace("Open,unl", "Maybe,unl"), "line 4.*not a status"),
         (TRANSACTIONS.replace("Recovery", "Gift"), "line 7.*not a type"),
         ("date,loss\n01/02/2020,5\n03/04/2020,6\n", "--date-order"),
         ("date,loss\n2020-01-02,5\n2020-01-03,\n", "line 3.*needs an amount"),
@@ -147,3 +146,36 @@ def test_bad_listings_load_nothing(space, text, message):
     with pytest.raises(ReservingError, match=message):
         space.add(text)
     assert space.one("select count(*) from core.claims") == 0
+
+
+def test_a_status_that_is_not_understood_can_be_mapped(space):
+    text = SNAPSHOTS.replace("Open,unl", "Maybe,unl")
+    assert "--map Maybe=closed" in str(space.add(text, dry_run=True))
+    space.add(text, map={"maybe": "open"})
+    assert triangles(space) == EXPECTED
+
+
+def test_a_type_can_be_mapped_or_skipped(space):
+    text = TRANSACTIONS.replace("Recovery", "S&S") + "C,2021-05-05,2021-06-06,Fee,99\n"
+    space.add(text, map={"S&S": "recovery", "Fee": "skip"})
+    assert triangles(space) == EXPECTED
+
+
+@pytest.mark.parametrize(
+    ("header", "rows", "options"),
+    [
+        ("occurrence_period,payment_period,payment_size", "1,1,10|1,2,5|2,2,7", {}),
+        ("occurrence_period,payment_period,payment_size", "0.3,0.9,10|0.3,1.2,5|1.5,2,7", {}),
+        ("accident_period,dev_lag,paid", "1,0,10|1,1,5|2,0,7", {"incremental": True}),
+        ("accident_period,dev_lag,paid", "1,1,10|1,2,15|2,1,7", {"incremental": False}),
+    ],
+)
+def test_a_listing_timed_in_period_numbers(space, header, rows, options):
+    lines = (f"{claim},{row}\n" for claim, row in zip("AAB", rows.split("|"), strict=True))
+    text = f"claim_no,{header}\n{''.join(lines)}"
+    with pytest.raises(ReservingError, match="--first-origin"):
+        space.add(text, **options)
+    space.add(text, first_origin="2020-07", grain="quarter", **options)
+    paid = "select origin, age_months, value from core.cells where measure = 'paid' order by all"
+    july, october = date(2020, 7, 1), date(2020, 10, 1)
+    assert space.rows(paid) == [(july, 3, 10), (july, 6, 15), (october, 3, 7)]

@@ -34,7 +34,7 @@ def triangles(draw):
     end = origins * grain + draw(st.integers(0, 2)) * grain  # past the last origin: a run-off book
     cells = {}
     for place in range(origins):
-        total = 0.25
+        total = 10.25
         for age in range(step, min(end - place * grain, last_age) + 1, step):
             total += draw(st.sampled_from([0, 17.5, 1200, 2_345_678.25]))
             cells[month_start(2015 * 12 + place * grain), age] = (
@@ -85,7 +85,10 @@ def as_wide(t, origin, development, number=float):
     return [["Paid losses"], [], ["", *heads.values()], *rows, [], ["Total", 1, 2]]
 
 
-def read_back(content, **options):
+def read_back(t, content, **options):
+    """A run-off book can be a full square, which loads once the user has given its date."""
+    if len({max(age for o, age in t.cells if o == origin) for origin, _ in t.cells}) == 1:
+        options["valuation"] = max(valuation_date(*cell) for cell in t.cells)
     with tempfile.TemporaryDirectory() as folder:
         if isinstance(content, bytes):
             (Path(folder) / "input").write_bytes(content)
@@ -117,7 +120,7 @@ def test_delimited_text(numbers, t, layout, origin, development, separator, enco
     csv.writer(text, delimiter=separator).writerows(
         layout(t, origin, development, NUMBERS[numbers])
     )
-    assert read_back(text.getvalue().encode(encoding)) == t.cells
+    assert read_back(t, text.getvalue().encode(encoding)) == t.cells
 
 
 @given(triangles(), *LAYOUT)
@@ -126,7 +129,7 @@ def test_xlsx(t, layout, origin, development):
     for row in layout(t, origin, development):
         book.active.append([None, *row])
     book.save(data)
-    assert read_back(data.getvalue()) == t.cells
+    assert read_back(t, data.getvalue()) == t.cells
 
 
 @given(triangles(), *LAYOUT)
@@ -137,7 +140,7 @@ def test_xls(t, layout, origin, development):
         for at, cell in enumerate(row):
             sheet.write(number, at, cell, *[as_date] * hasattr(cell, "year"))
     book.save(data)
-    assert read_back(data.getvalue()) == t.cells
+    assert read_back(t, data.getvalue()) == t.cells
 
 
 @given(triangles(), *LAYOUT[1:])
@@ -146,9 +149,9 @@ def test_parquet_and_frames(t, origin, development):
     frame, data = pl.DataFrame(rows, schema=header, orient="row"), io.BytesIO()
     frame.write_parquet(data)
     assert (
-        read_back(data.getvalue())
-        == read_back(frame)
-        == read_back(pd.DataFrame(rows, columns=header))
+        read_back(t, data.getvalue())
+        == read_back(t, frame)
+        == read_back(t, pd.DataFrame(rows, columns=header))
         == t.cells
     )
 
@@ -159,7 +162,7 @@ def test_a_pandas_pivot(t):
     pivot = pd.DataFrame(rows, columns=header).pivot(
         index=header[0], columns=header[1], values=header[2]
     )
-    assert read_back(pivot, measure="paid") == t.cells
+    assert read_back(t, pivot, measure="paid") == t.cells
 
 
 @given(triangles(), st.sampled_from([0, 1]))
@@ -169,4 +172,4 @@ def test_lags_from_zero_or_one(t, first):
     ]
     frame = pl.DataFrame(rows, schema=["origin", "lag", "paid"], orient="row")
     grain = {"development_grain": "quarter"} if t.step < t.grain else {}
-    assert read_back(frame, **grain) == t.cells
+    assert read_back(t, frame, **grain) == t.cells

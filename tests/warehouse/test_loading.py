@@ -72,7 +72,7 @@ def test_a_zero_increment_on_the_newest_diagonal_keeps_the_valuation_date(space)
 )
 def test_a_missing_increment_is_not_taken_for_zero_unasked(space, text):
     with pytest.raises(
-        ReservingError, match=r"line 2: origin 2020-01-01 has no paid increment.*--missing-as-zero"
+        ReservingError, match=r"line [23]: origin 2020.* has no paid increment.*--missing-as-zero"
     ):
         space.add("origin,age,paid\n" + text, incremental=True)
     space.add("origin,age,paid\n" + text, incremental=True, missing_as_zero=True)

@@ -7,9 +7,7 @@ import pytest
 
 from flows import ReservingError
 from tests.support import DATA
-from warehouse.reading import text
-from warehouse.reading.options import LoadOptions
-from warehouse.reading.source import Source
+from warehouse.reading.opening import text
 
 WIDE = "year,12,24,36\n2020,100,150,175\n2021,110,170,\n2022,120,,\n"
 CELLS = {
@@ -23,17 +21,6 @@ CELLS = {
 LONG = "origin,age,paid\n" + "".join(
     f"{year},{age},{paid}\n" for (year, age), paid in CELLS.items()
 )
-
-
-@pytest.fixture
-def read(tmp_path):
-    def reader(content, name="input.csv", **options):
-        path = tmp_path / name
-        if content is not None:
-            path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        return Source.of(path, LoadOptions(**options), tmp_path).read()
-
-    return reader
 
 
 def cells(reading, **wanted):

@@ -1,17 +1,23 @@
 """Makes read cells cumulative and whole, and stores those that are new or changed."""
 
-from typing import NoReturn
-
 import polars as pl
 
 from warehouse.errors import ReservingError
 from warehouse.loading.segments import as_stored, register
+from warehouse.reading.judging.amounts import missing_increment
 from warehouse.reading.options import PARTS, LoadOptions
 from warehouse.reading.source import Reading
 from warehouse.session import Session
 
 
-def stage_cells(session: Session, read: Reading, cells: pl.DataFrame, options: LoadOptions) -> None:
+def stage_cells(
+    session: Session,
+    load_id: int,
+    read: Reading,
+    cells: pl.DataFrame,
+    options: LoadOptions,
+    notes: list[str],
+) -> None:
     """Add `cells` to the temporary table `arrived`."""
     place = f"{cells['place'][0]} {cells['row'][0]}"
     cells = as_stored(session, read.dataset, cells)
@@ -31,10 +37,9 @@ def stage_cells(session: Session, read: Reading, cells: pl.DataFrame, options: L
             order by row limit 1
             """
         ):
-            _refuse(
-                place,
-                row,
-                f"{fault}. Give the same --fiscal-year-end as before, or another --dataset.",
+            raise ReservingError(
+                f"{place} {row}: {fault}. Give the same --fiscal-year-end as before, or another "
+                "--dataset."
             )
         session.execute(
             """
@@ -45,16 +50,26 @@ def stage_cells(session: Session, read: Reading, cells: pl.DataFrame, options: L
             [list(PARTS)],
         )
         if cells["incremental"].any():
-            _accumulate(session, options)
-        for part in PARTS.keys() & set(cells["measure"].unique()):
-            _join_part(session, part)
+            _accumulate(session, load_id, options)
+        parts = [part for part in PARTS if part in cells["measure"]]
+        lone = [fault for part in parts if (fault := _join_part(session, load_id, part))]
+    if lone and not session.scalar("from arrived where measure not in ('premium', 'exposure')"):
+        raise ReservingError(lone[0])
+    notes += [f"Not used: {fault}" for fault in lone]
 
 
-def _refuse(place: str, row: int, fault: str) -> NoReturn:
-    raise ReservingError(f"{place} {row}: {fault}")
+def record_bases(session: Session, load_id: int, loads: str) -> None:
+    """`loads` is a query for the earlier loads on whose values this one's rest."""
+    session.execute(
+        f"""
+        insert into core.load_bases
+        select distinct $id, base from ({loads}) as bases (base) where base < $id
+        """,
+        {"id": load_id},
+    )
 
 
-def _accumulate(session: Session, options: LoadOptions) -> None:
+def _accumulate(session: Session, load_id: int, options: LoadOptions) -> None:
     session.stage("increments")
     if not options.missing_as_zero:
         gaps = session.rows(
@@ -64,14 +79,8 @@ def _accumulate(session: Session, options: LoadOptions) -> None:
             """
         )
         for place, row, measure, origin, age in gaps:
-            _refuse(
-                place,
-                row,
-                f"origin {origin} has no {measure} increment at {age} months, so its later totals "
-                "are "
-                "unknown. Fill it in, or give --missing-as-zero if nothing moved where a cell is "
-                "missing.",
-            )
+            raise missing_increment(f"{place} {row}", origin, measure, f"at {age}")
+    record_bases(session, load_id, "select opening_load_id from increments")
     session.execute(
         """
         insert into arrived
@@ -82,14 +91,15 @@ def _accumulate(session: Session, options: LoadOptions) -> None:
     )
 
 
-def _join_part(session: Session, part: str) -> None:
-    """Case reserves, bulk reserves and open counts each complete another measure."""
+def _join_part(session: Session, load_id: int, part: str) -> str | None:
+    """Case reserves, bulk reserves and open counts each complete another measure; or why not."""
     whole, base, sign = PARTS[part]
     session.execute(
         """
         create or replace temp table joined as
         select segment_id, origin, age_months, place, row,
-            coalesce(own.value, stored.value) + $sign * given.value as value
+            coalesce(own.value, stored.value) + $sign * given.value as value,
+            if(own.value is null, stored.load_id, null) as base_load_id
         from given
         left join (from arrived where measure = $base) as own using (segment_id, origin, age_months)
         left join (from stored_cells where measure = $base) as stored
@@ -102,31 +112,35 @@ def _join_part(session: Session, part: str) -> None:
     for place, row in session.rows(
         "select min(place), min(row) from joined having count(*) > 0 and count(value) = 0"
     ):
-        _refuse(
-            place,
-            row,
-            f"{part} gives {whole} only beside {base}. Load {base} for the same cells first, or "
-            "in the same command.",
+        return (
+            f"{place} {row}: {part} gives {whole} only beside {base}. Load {base} for the same "
+            "cells first, or in the same command."
         )
+    record_bases(session, load_id, "select base_load_id from joined")
     session.execute(
-        "insert into arrived select segment_id, ?, origin, age_months, value from joined where "
-        "value is not null",
+        """
+        insert into arrived
+        select segment_id, ?, origin, age_months, value from joined where value is not null
+        """,
         [whole],
     )
+    return None
 
 
 def store_cells(session: Session, load_id: int) -> tuple[int, int]:
     """Store what differs in `arrived`. Returns how many cells are new, and how many restated."""
     session.stage("changed_cells")
-    session.execute(
-        """
-        insert into core.cells
-        select ?, segment_id, measure, origin, age_months,
-            (origin + to_months(age_months))::date - (age_months > 0)::integer, value
-        from changed_cells order by all
-        """,
-        [load_id],
-    )
+    repeated = "arrived anti join changed_cells using (segment_id, measure, origin, age_months)"
+    for table, rows in (("cells", "changed_cells"), ("repeated_cells", repeated)):
+        session.execute(
+            f"""
+            insert into core.{table}
+            select ?, segment_id, measure, origin, age_months,
+                (origin + to_months(age_months))::date - (age_months > 0)::integer, value
+            from {rows} order by all
+            """,
+            [load_id],
+        )
     new, restated = session.rows(
         "select count(*) - count(previous), count(previous) from changed_cells"
     )[0]

@@ -3,15 +3,31 @@
 import polars as pl
 
 from warehouse.errors import ReservingError
+from warehouse.loading.cells import record_bases
 from warehouse.loading.segments import as_stored, register
+from warehouse.loading.summary import figure
 from warehouse.loading.transactions import claim_states, stage_valuations
-from warehouse.periods import GRAINS, month_number
-from warehouse.reading.cells import MOST_PERIODS
-from warehouse.reading.listing import Listing
+from warehouse.periods import month_number
+from warehouse.reading.advice import Cure, Refusal
+from warehouse.reading.judging.shapes import MOST_PERIODS
+from warehouse.reading.naming.listing import Listing
 from warehouse.reading.options import LoadOptions
 from warehouse.session import Session
 
 OPTIONAL = ("paid", "case", "reported", "closed", "close_date", "claim_limit")
+# The earlier loads that still give a valuation of this one's segments, and so a diagonal.
+_STILL_SPEAKING = """
+    select max(load_id) from core.standing_spans
+    where is_valuation
+        and segment_id in (select segment_id from core.claim_spans where load_id = $id)
+    group by segment_id, last_date
+"""
+# Those whose balances its transactions continue.
+_CONTINUED = """
+    select load_id from core.standing_spans
+    where is_valuation
+        and segment_id in (select segment_id from claim_valuations where year(continues_from) > 1)
+"""
 
 
 def store_listing(
@@ -26,11 +42,17 @@ def store_listing(
     rows = as_stored(session, dataset, listing.rows)
     keys = rows.select("company", "company_name", "line").unique()
     stored = session.frame(
-        "select company, line, origin_months from core.segments where dataset = ?", [dataset]
+        """
+        select company, line, origin_months from core.segments
+        where dataset = ? and segment_id in (
+            select segment_id from core.standing_cells
+            union
+            select segment_id from core.standing_spans
+        )
+        """,
+        [dataset],
     )
-    months = (
-        pl.lit(GRAINS[options.grain]) if options.grain else pl.col("origin_months").fill_null(12)
-    )
+    months = pl.lit(listing.grain) if listing.grain else pl.col("origin_months").fill_null(12)
     keys = keys.join(stored, on=["company", "line"], how="left").with_columns(origin_months=months)
     ids = register(
         session, dataset, keys, f"{listing.place} {listing.rows['row'][0]}", is_schedule_p=False
@@ -39,6 +61,8 @@ def store_listing(
     held = {f"has_{name}": rows[name].count() > 0 for name in OPTIONAL}
     if listing.form == "transactions" and options.valuation:
         rows = rows.filter(pl.col("dated") <= options.valuation)
+        if left := listing.rows.height - rows.height:
+            notes.append(f"{left:,} transactions after {options.valuation} were left out.")
         if not rows.height:
             raise ReservingError(
                 f"{listing.place} 1: every transaction is after {options.valuation}. Give a later "
@@ -46,26 +70,23 @@ def store_listing(
             )
 
     grain = int(keys["origin_months"].to_numpy().min())
-    builds_triangles = listing.form != "list" and rows["origin"].count() and not options.fits_only
+    builds_triangles = listing.form != "list" and rows["origin"].count() and not listing.fits_only
     if builds_triangles:
         _refuse_too_many_origins(listing, rows, grain)
     if listing.form == "transactions":
-        stage_valuations(session, load_id, rows, grain, options, notes)
+        stage_valuations(session, load_id, rows, grain, listing.year_end, options, notes)
         states = claim_states(session, load_id, rows, case_is_balance=listing.case_is_balance)
         session.insert("core.claims", states)
+        record_bases(session, load_id, _CONTINUED)
     else:
         with session.registered("listed", rows):
             session.insert_staged("core.claims", "snapshot_states", held | {"load_id": load_id})
             session.insert_staged("core.claim_spans", "snapshot_spans", {"load_id": load_id})
     if builds_triangles:
         _refuse_to_replace_triangles(session, load_id, listing)
-        parameters = {"load_id": load_id, "year_end": options.fiscal_year_end or 12}
+        parameters = {"load_id": load_id, "year_end": listing.year_end}
         session.insert_staged("arrived", "claim_triangles", parameters)
-    elif listing.form == "list":
-        notes.append(
-            "The listing has no valuation date, so it gives severity fits but no triangle; "
-            "--valuation dates it."
-        )
+        record_bases(session, load_id, _STILL_SPEAKING)
     if (
         listing.form == "transactions"
         and not (held["has_closed"] or held["has_close_date"])
@@ -74,13 +95,17 @@ def store_listing(
         notes.append(
             "There is no status, so a claim counts as closed while it has no case reserve."
         )
-    claims = session.scalar(
-        "select count(distinct (segment_id, claim_id)) from core.claims where load_id = ?",
+    claims, total = session.rows(
+        """
+        select count(distinct (segment_id, claim_id)), fsum(coalesce(reported, paid))
+        from core.claims where load_id = ?
+        """,
         [load_id],
-    )
+    )[0]
+    losses = f"losses, which total {figure(total or 0)}"
     return (
         f"claims: {claims:,} in {ids.height:,} segments, from {rows.height:,} rows of "
-        f"{'losses' if listing.form == 'list' else listing.form}"
+        f"{losses if listing.form == 'list' else listing.form}"
     )
 
 
@@ -99,17 +124,20 @@ def _refuse_to_replace_triangles(session: Session, load_id: int, listing: Listin
     name = session.scalar(
         """
         select min(company || '/' || line)
-        from core.cells join core.loads using (load_id) join core.segments using (segment_id)
+        from core.standing_cells
+        join core.loads using (load_id)
+        join core.segments using (segment_id)
         where kind <> 'claims' and measure not in ('premium', 'exposure')
             and segment_id in (select segment_id from core.claim_spans where load_id = ?)
         """,
         [load_id],
     )
     if name:
-        raise ReservingError(
+        raise Refusal(
             f"{listing.place} {listing.rows['row'][0]}: {name} has triangles already, which these "
-            "claims would replace. Give --fits-only to use them for severity fits alone, or give "
-            "them a --line of their own."
+            "claims would replace.",
+            Cure({"fits_only": True}, "to use them for severity fits alone"),
+            Cure({"dataset": "claims"}, "to keep them apart"),
         )
 
 

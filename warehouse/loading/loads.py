@@ -1,21 +1,22 @@
 """Loads sources: all of them or none, and each only once."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from datetime import date
 from pathlib import Path
 
 from warehouse.errors import ReservingError
+from warehouse.loading import summary
 from warehouse.loading.cells import stage_cells, store_cells
 from warehouse.loading.claims import store_listing
-from warehouse.periods import GRAIN_NAMES, origin_label
 from warehouse.reader import reading
+from warehouse.reading.judging.effects import refuse_idle_options
 from warehouse.reading.options import PARTS
 from warehouse.reading.source import Reading, Source
 from warehouse.runs import utc_now
 from warehouse.schema import HAS_VERSION
 from warehouse.session import Session
-from warehouse.writer import writing
+from warehouse.writer import rehearsing, writing
 
 # A source is loaded already if it is as it was last time; or, if its name is new, as any was.
 _LOADED = """
@@ -24,51 +25,91 @@ _LOADED = """
         bool_or(sha256 = $sha256),
         false
     )
-    from core.loads where options = $options
+    from core.{} where options = $options
 """
+_HAS_WITHDRAWALS = "from duckdb_tables() where (schema_name, table_name) = ('core', 'withdrawals')"
 
 
 @dataclass(frozen=True)
 class Loaded:
-    """How a source was read. `load_id` is None if it had been loaded before."""
+    """How a source was read. `load_id` is None if it had been loaded before, or in a dry run."""
 
     source: str
     load_id: int | None = None
     new_cells: int = 0
     restated_cells: int = 0
     description: tuple[str, ...] = ()
+    totals: Mapping[str, float] = field(default_factory=dict)  # the latest diagonal, by measure
 
     def __str__(self) -> str:
-        if self.load_id is None:
+        if not self.description:
             return f"{self.source}: already loaded; nothing changed."
-        return "\n  ".join([f"{self.source}: load {self.load_id}", *self.description])
+        outcome = (
+            "a dry run; nothing was stored" if self.load_id is None else f"load {self.load_id}"
+        )
+        lines = (f"  {line}".rstrip() for line in self.description)
+        return "\n".join([f"{self.source}: {outcome}", *lines])
 
 
-def load(path: Path, sources: Sequence[Source], wait_seconds: float) -> list[Loaded]:
-    """Two of `sources` that end on the same date must agree where they meet."""
-    keys = [
-        {
-            "source": s.name,
-            "sha256": s.sha256(),
-            "options": s.options.model_dump_json(exclude_defaults=True),
-        }
-        for s in sources
-    ]
-    done = [False] * len(sources)
+def load(
+    path: Path, sources: Sequence[Source], wait_seconds: float, *, revive: bool = True
+) -> list[Loaded]:
+    """Two of `sources` that end on the same date must agree where they meet.
+
+    Without `revive`, a source whose load was withdrawn stays so until it changes.
+    """
+    keys, done = [_key(source) for source in sources], [False] * len(sources)
     if path.exists():
         with reading(path) as connection:
             if connection.execute(HAS_VERSION).fetchall()[0][0]:
-                done = [connection.execute(_LOADED, key).fetchall()[0][0] for key in keys]
+                may_revive = revive and connection.execute(_HAS_WITHDRAWALS).fetchall()
+                query = _LOADED.format("standing_loads" if may_revive else "loads")
+                done = [connection.execute(query, key).fetchall()[0][0] for key in keys]
     outcomes = [Loaded(source.name) for source in sources]
-    readings = {at: source.read() for at, source in enumerate(sources) if not done[at]}
-    if readings:
+    if readings := _read_all(sources, done):
+        query = _LOADED.format("standing_loads" if revive else "loads")
         with writing(path, wait_seconds) as session:
-            first_id = session.scalar("select coalesce(max(load_id), 0) + 1 from core.loads")
+            first_id = _next_id(session)
             for at in sorted(readings, key=lambda at: _order(readings[at])):
-                if not session.scalar(_LOADED, keys[at]):  # another writer may have come first
+                if not session.scalar(query, keys[at]):  # another writer may have come first
                     outcomes[at] = _store(session, sources[at], readings.pop(at), keys[at])
             _refuse_rivals(session, first_id)
     return outcomes
+
+
+def rehearse(path: Path, sources: Sequence[Source]) -> list[Loaded]:
+    """What `load` would say, with a drawing of each triangle. Nothing is stored."""
+    readings, outcomes = _read_all(sources, [False] * len(sources)), {}
+    with rehearsing(path) as session:
+        first_id = _next_id(session)
+        for at in sorted(readings, key=lambda at: _order(readings[at])):
+            stored = _store(session, sources[at], readings.pop(at), _key(sources[at]))
+            drawn = (*stored.description, *summary.corners(session))
+            outcomes[at] = replace(stored, load_id=None, description=drawn)
+        _refuse_rivals(session, first_id)
+    return [outcomes[at] for at in range(len(sources))]
+
+
+def _key(source: Source) -> dict[str, str]:
+    options = source.options.model_dump_json(exclude_defaults=True)
+    return {"source": source.name, "sha256": source.sha256(), "options": options}
+
+
+def _next_id(session: Session) -> int:
+    return int(session.scalar("select coalesce(max(load_id), 0) + 1 from core.loads"))
+
+
+def _read_all(sources: Sequence[Source], done: list[bool]) -> dict[int, Reading]:
+    """Files that share their options need each to bear on only one of them."""
+    readings = {at: source.read() for at, source in enumerate(sources) if not done[at]}
+    for at in readings:
+        alike = [
+            each for each, source in enumerate(sources) if source.options == sources[at].options
+        ]
+        if alike[0] == at and not any(done[each] for each in alike):
+            used = set[str]().union(*(readings[each].used for each in alike))
+            refuse_idle_options(sources[at].name, sources[at].options, used)
+    return readings
 
 
 def _order(read: Reading) -> tuple[bool, int]:
@@ -83,20 +124,46 @@ def _order(read: Reading) -> tuple[bool, int]:
 
 
 def _store(session: Session, source: Source, read: Reading, key: dict[str, str]) -> Loaded:
-    load_id = session.scalar("select coalesce(max(load_id), 0) + 1 from core.loads")
+    load_id = _next_id(session)
     session.execute(
         """
         create or replace temp table arrived as
         select segment_id, measure, origin, age_months, value from core.cells limit 0
         """
     )
-    facts, notes = [], list(read.notes)
+    facts, notes = [f"dataset: {read.dataset} ({read.kind})"], list(read.notes)
     for listing in read.listings:
         facts.append(store_listing(session, load_id, read.dataset, listing, source.options, notes))
     if read.cells is not None:
-        stage_cells(session, read, read.cells, source.options)
+        stage_cells(session, load_id, read, read.cells, source.options, notes)
     new, restated = store_cells(session, load_id)
-    valued_to = read.statement_date or session.scalar(
+    valued_to = read.statement_date or _latest_date(session, load_id)
+    session.execute(
+        """
+        insert into core.loads
+        values ($id, $now, $source, $sha256, $options, $kind, $dataset, $valued_to)
+        """,
+        key
+        | {"id": load_id, "now": utc_now(), "kind": read.kind, "dataset": read.dataset}
+        | {"valued_to": valued_to},
+    )
+    totals = summary.control_totals(session, valued_to)
+    facts += [*summary.extent(session), *[f"valuation date: {valued_to}"] * bool(valued_to)]
+    facts += summary.told(totals)
+    if new or restated or read.cells is not None:
+        see = " (see mart.restatements)" * bool(restated)
+        facts.append(f"cells: {new:,} new, {restated:,} restated{see}")
+    if restated > 3 and restated * 2 > session.scalar("select count(*) from arrived"):
+        notes.append(
+            "Most cells replace stored ones. If this is another book, `reserving unload` it, and "
+            "load it with a --line of its own."
+        )
+    facts += [f"note: {note}" for note in dict.fromkeys(notes)]
+    return Loaded(source.name, load_id, new, restated, tuple(facts), summary.by_measure(totals))
+
+
+def _latest_date(session: Session, load_id: int) -> date | None:
+    latest: date | None = session.scalar(
         """
         select max(valued) from (
             select (origin + to_months(age_months))::date - 1 as valued
@@ -107,61 +174,7 @@ def _store(session: Session, source: Source, read: Reading, key: dict[str, str])
         """,
         [load_id],
     )
-    session.execute(
-        "insert into core.loads values ($id, $now, $source, $sha256, $options, $kind, $dataset, "
-        "$valued_to)",
-        key
-        | {
-            "id": load_id,
-            "now": utc_now(),
-            "kind": read.kind,
-            "dataset": read.dataset,
-            "valued_to": valued_to,
-        },
-    )
-    facts = [f"dataset: {read.dataset} ({read.kind})", *facts, *_describe(session)]
-    if valued_to:
-        facts.append(f"valuation date: {valued_to}")
-    if new or restated or read.cells is not None:
-        facts.append(
-            f"cells: {new:,} new, {restated:,} "
-            f"restated{' (see mart.restatements)' * bool(restated)}"
-        )
-    if restated > 3 and restated * 2 > session.scalar("select count(*) from arrived"):
-        notes.append(
-            "Most cells replace stored ones. If this is another book, load both files again, each "
-            "with its own --line."
-        )
-    return Loaded(
-        source.name,
-        load_id,
-        new,
-        restated,
-        (*facts, *(f"note: {note}" for note in dict.fromkeys(notes))),
-    )
-
-
-def _describe(session: Session) -> list[str]:
-    ((names, measures, grain, origins, ages),) = session.rows(
-        """
-        select
-            list_sort(list(distinct company || '/' || line)),
-            list_sort(list(distinct measure)),
-            min(origin_months),
-            list_sort(list(distinct origin)),
-            list_sort(list(distinct age_months) filter (age_months > 0))
-        from arrived join core.segments using (segment_id)
-        """
-    )
-    if not names:
-        return []
-    first, last = (origin_label(origin, grain) for origin in (origins[0], origins[-1]))
-    return [
-        f"segments: {len(names):,} ({', '.join(names[:4])}{', ...' * (len(names) > 4)})",
-        f"measures: {', '.join(measures)}",
-        f"origins: {len(origins)} by {GRAIN_NAMES[grain]}, {first} to {last}",
-        *([f"ages: {len(ages)}, {ages[0]} to {ages[-1]} months"] if ages else []),
-    ]
+    return latest
 
 
 def _refuse_rivals(session: Session, first_id: int) -> None:

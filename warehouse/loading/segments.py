@@ -3,8 +3,8 @@
 import polars as pl
 
 from warehouse.errors import ReservingError
-from warehouse.periods import GRAIN_NAMES
-from warehouse.reading.labels import folded
+from warehouse.periods import GRAIN_NAMES, GRAIN_PLURALS
+from warehouse.reading.naming.labels import folded
 from warehouse.session import Session
 
 
@@ -37,26 +37,30 @@ def register(
             select company, line, seen.origin_months, stored.origin_months
             from seen join core.segments as stored using (company, line)
             where dataset = ? and seen.origin_months <> stored.origin_months
-                and segment_id in (select segment_id from core.cells)
+                and segment_id in (select segment_id from core.standing_cells)
             order by all limit 1
             """,
             [dataset],
         )
         for company, line, now, before in clashes:
             raise ReservingError(
-                f"{place}: the origins of {company}/{line} are {GRAIN_NAMES[now]}s here, but "
-                f"{GRAIN_NAMES[before]}s in the warehouse. Give --grain {GRAIN_NAMES[before]}, or "
-                "load the file under another --dataset."
+                f"{place}: the origins of {company}/{line} are {GRAIN_PLURALS[now]} here, but "
+                f"{GRAIN_PLURALS[before]} in the warehouse. Load the file under another --dataset, "
+                f"or `reserving unload` the earlier one; claims can take "
+                f"--grain {GRAIN_NAMES[before]}."
             )
         session.execute(
             """
             update core.segments
             set company_name = coalesce(seen.company_name, segments.company_name),
-                origin_months = seen.origin_months
+                origin_months = seen.origin_months,
+                is_schedule_p = if(
+                    segment_id in (select segment_id from core.standing_cells), is_schedule_p, ?
+                )
             from seen
             where dataset = ? and (segments.company, segments.line) = (seen.company, seen.line)
             """,
-            [dataset],
+            [is_schedule_p, dataset],
         )
         session.execute(
             """

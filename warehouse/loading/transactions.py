@@ -1,5 +1,7 @@
 """Sums transactions into each claim's balances at each valuation by which it had moved."""
 
+from datetime import date
+
 import numpy as np
 import polars as pl
 
@@ -16,13 +18,14 @@ def stage_valuations(
     load_id: int,
     rows: pl.DataFrame,
     grain: int,
+    year_end: int,
     options: LoadOptions,
     notes: list[str],
 ) -> None:
     """Record the dates that the transactions are summed to: each span ends on one."""
     step = GRAINS[options.development_grain] if options.development_grain else grain
     last = (
-        month_number(options.valuation) if options.valuation else _last_month(rows, step, options)
+        month_number(options.valuation) if options.valuation else _last_month(rows, step, year_end)
     )
     if not options.valuation:
         notes.append(
@@ -42,15 +45,15 @@ def stage_valuations(
     )
 
 
-def _last_month(rows: pl.DataFrame, step: int, options: LoadOptions) -> int:
+def _last_month(rows: pl.DataFrame, step: int, year_end: int) -> int:
     """The end of the last transaction's period, unless a busy book falls silent well before it."""
     days = rows["dated"].unique().sort()
     month = month_number(days[-1])
-    end = month + ((options.fiscal_year_end or 12) - 1 - month) % step
+    end = month + (year_end - 1 - month) % step
     gaps = np.diff(days.tail(50).to_numpy()).astype(int)
     is_busy = len(days) >= 10 or rows.height >= 50
     stopped = is_busy and (month_end(end) - days[-1]).days > 3 * (gaps.max() if len(gaps) else 28)
-    return month if stopped else end
+    return month if stopped or end > month_number(date.today()) else end
 
 
 def claim_states(

@@ -1,12 +1,19 @@
 """Triangle cells as the file spells them, whatever its layout."""
 
-from dataclasses import dataclass
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
 
 import polars as pl
 
-from warehouse.reading.sheet import ROW, Sheet
-from warehouse.reading.table import cell_place
+from warehouse.reading.options import VOLUMES
+from warehouse.reading.sheet import ROW, Sheet, cell_place
 
+SEGMENT = ["company", "line"]
+SERIES = [*SEGMENT, "measure", "start"]
+IS_LOSS = ~pl.col("measure").is_in(VOLUMES)
+VALUED = pl.col("start") + pl.col("age_months")  # the number of the month after the valuation
 SCHEMA = {
     "company": pl.String,
     "company_name": pl.String,
@@ -17,6 +24,7 @@ SCHEMA = {
     "value": pl.String,
     "column": pl.String,  # the header above the value
     "incremental": pl.Boolean,  # as a title or header says; null if none does
+    "ratio": pl.Boolean,  # to premium, as a title or header says
     ROW: pl.UInt32,
 }
 
@@ -26,8 +34,17 @@ class Block:
     sheet: Sheet
     cells: pl.DataFrame  # as SCHEMA
     origin_header: str
-    development_header: str  # a wide block has none: its values' own headers are the development
+    development_header: str = ""  # none in a grid: its values' own headers are the development
     is_statement: bool = False  # the annual statement's Schedule P
+    title: str = ""
+    by_valuation: bool = False  # its development is a column of valuations
+    only: Mapping[str, Any] = field(default_factory=dict)  # the options that read it alone
+    addresses: Mapping[str, str] = field(default_factory=dict)  # of columns, by header
+    spare_keys: tuple[str, ...] = ()  # unused columns that tell its repeated cells apart
+
+    @property
+    def top(self) -> str:
+        return f"{self.sheet.place} {self.cells[ROW][0]}"
 
     def place(self, field: str, label: str) -> str:
         """Where `label` first stands as an origin or a development."""
@@ -39,5 +56,7 @@ class Block:
 
 
 def says_incremental(text: str) -> bool | None:
-    lowered = text.lower()
-    return True if "incr" in lowered else False if "cum" in lowered else None
+    said = re.findall(r"incr|(?<!do)(?<!cir)cum", text.lower())
+    if not said:
+        return None
+    return "incr" in said or bool(re.search(r"non.?cum", text.lower()))

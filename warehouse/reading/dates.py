@@ -7,8 +7,9 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from functools import lru_cache
 
-from warehouse.errors import ReservingError
-from warehouse.periods import month_number
+from warehouse.periods import month_end, month_number
+from warehouse.reading.advice import Cure, Refusal
+from warehouse.reading.context import Context
 from warehouse.reading.sheet import plain_number
 
 FIRST_YEAR, LAST_YEAR = 1900, 2199
@@ -16,6 +17,9 @@ _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct",
 _TIME = r"[t ]\d\d?:\d\d(:\d\d(\.\d+)?)? ?([ap]m)? ?(z|utc|[-+]\d\d:?\d\d)?$"
 _PREFIX = r"^(\d\d?\. +(?=\d{4}$)|x(?=\d{4})|(ay|uy|uwy|py|ry|cy|accident year|year|as [ao][tf]) ?)"
 _YEAR = r"(\d{4}|\d\d)"
+# A period such as 7/1/17-18 or 1.7.2017 to 30.6.2018 is known by its first day.
+_DAYS = re.compile(r"(\d\d?[/.]\d\d?[/.]\d{2,4}|\d{4}-\d\d-\d\d) ?(?:-|\u2013|to) ?[\d/.-]{2,10}")
+_AS_AT = r"(?:\bas (?:at|of)|(?:valued|evaluated)(?: at| on)?|valuation(?: date)?|@):? *"
 
 
 @dataclass(frozen=True)
@@ -64,9 +68,26 @@ def parse_moment(label: str, order: str = "dmy") -> Moment | None:
     text = plain_number(label).lower().strip()
     text = re.sub(_PREFIX, "", re.sub(_TIME, "", text)).strip()
     try:
-        return _labelled(text) or _dated(text, order)
+        return _labelled(text) or _dated(
+            span[1] if (span := _DAYS.fullmatch(text)) else text, order
+        )
     except (ValueError, OverflowError):
         return None
+
+
+def is_period(label: str) -> bool:
+    return bool(parse_moment(label, "dmy") or parse_moment(label, "mdy"))
+
+
+def stated_date(title: str) -> date | None:
+    """The month's end in a title such as "as at 31 Dec 2023"; the later, if it reads two ways."""
+    for found in re.finditer(rf"{_AS_AT}(?=([\w ,./-]+))", title, re.IGNORECASE):
+        parts = found[1].split()
+        for text in (" ".join(parts[:count]).rstrip(".,") for count in (3, 2, 1)):
+            moments = filter(None, (parse_moment(text, order) for order in ("dmy", "mdy")))
+            if months := [m.month + (m.months or 1) - 1 for m in moments if not m.fiscal]:
+                return month_end(max(months))
+    return None
 
 
 def _labelled(text: str) -> Moment | None:
@@ -96,6 +117,10 @@ def split_year(text: str) -> Moment | None:
     )
 
 
+def _is_month(word: str) -> bool:
+    return word[:3] in _MONTHS and word not in ("marine", "margin", "market", "decile")
+
+
 def _dated(text: str, order: str) -> Moment | None:
     if m := re.fullmatch(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)", text) or re.fullmatch(
         r"(\d{4})(\d\d)(\d\d)", text
@@ -110,7 +135,7 @@ def _dated(text: str, order: str) -> Moment | None:
         re.findall(r"[a-z]+", re.sub(r"(?<=\d)(st|nd|rd|th)\b", "", text)),
         re.findall(r"\d+", text),
     )
-    if len(words) != 1 or words[0][:3] not in _MONTHS or len(numbers) not in (1, 2):
+    if len(words) != 1 or not _is_month(words[0]) or len(numbers) not in (1, 2):
         return None
     month = _MONTHS.index(words[0][:3]) + 1
     if len(numbers) == 1:
@@ -119,12 +144,10 @@ def _dated(text: str, order: str) -> Moment | None:
     return _day(year, month, day)
 
 
-def date_order(
-    labels: Iterable[str], given: str | None, place: Callable[[str], str], notes: list[str]
-) -> str:
+def date_order(labels: Iterable[str], place: Callable[[str], str], context: Context) -> str:
     """Whether days or months come first, for all the dates of a file."""
-    if given:
-        return given
+    if context.options.date_order:
+        return context.options.date_order
     differing = [
         label for label in labels if parse_moment(label, "dmy") != parse_moment(label, "mdy")
     ]
@@ -138,13 +161,13 @@ def date_order(
         return min(failures, key=lambda order: failures[order])
     for order, moments in readings.items():
         if len(moments) > 1 and all(moment and moment.is_month_start for moment in moments):
-            notes.append(
+            context.note(
                 f'"{differing[0]}" and the like were read as months\' first days; --date-order '
                 "changes that."
             )
             return order
-    raise ReservingError(
-        f"{place(differing[0])} may have the day or the month first. Say which with --date-order "
-        "dmy "
-        "or --date-order mdy."
+    raise Refusal(
+        f"{place(differing[0])} may have the day or the month first.",
+        Cure({"date_order": "dmy"}, "for the day"),
+        Cure({"date_order": "mdy"}, "for the month"),
     )

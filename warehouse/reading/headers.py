@@ -3,18 +3,22 @@
 import re
 import unicodedata
 from collections.abc import Mapping
+from functools import lru_cache
 
-from warehouse.errors import ReservingError
-from warehouse.reading.sheet import tidy
-
-_START = "(accident|acc|origin|underwriting|uw|policy|loss|occurrence|incurral)"
-_PERIOD = "(year|yr|half|quarter|qtr|month|period|date)"
+_START = (
+    "(accident|acc|origin|orig|underwriting|uw|policy|loss|occurrence|occ|incurral|incident|injury)"
+)
+_PERIOD = "(year|yr|half|halfyear|quarter|qtr|month|period|date)"
 _COMMON = {
     "company": "company|company(code|id)|insurer|entity|carrier|group|groupcode|grcode|naic(code)?",
     "company_name": "(company|insurer|group|gr)name",
     "line": (
         "line|lob|lineofbusiness|class(ofbusiness)?|reserving(class|line|segment)|segment"
         "|coverage|product"
+    ),
+    "age": (
+        f"(age|dev|devt|develop|development|lag|maturity|delay)(lag|age|delay)?(in)?({_PERIOD}s?)?"
+        "|months(ofdevelopment)?|d[ypq]"
     ),
     "valuation": (
         f"(valuation|val|evaluation|eval|calendar|cal|statement|snapshot){_PERIOD}?"
@@ -24,18 +28,18 @@ _COMMON = {
 TRIANGLE = _COMMON | {
     "origin": (
         f"{_START}{_PERIOD}s?|report(year|quarter|period)|origin|ay|uy|uwy|py|aq|fy"
-        "|(fiscal)?year|period|cohort|yearsinwhich.*"
+        "|(fiscal)?year|period|cohort|yearsinwhich.*|yearof(origin|accident|account|loss)|yoa|treatyyear"
+        "|accident|accyear|periodstart"
     ),
-    "age": (
-        f"(age|dev|development|lag|maturity|delay)(lag|age)?(in)?({_PERIOD}s?)?"
-        "|months(ofdevelopment)?|dy"
-    ),
-    "valuation": f"{_COMMON['valuation']}|date",
+    "valuation": f"{_COMMON['valuation']}|(payment|paid|pay|transaction)(year|quarter|period)|date",
     "measure": "measure|metric|variable|(data|loss|value|triangle)type|type|basis",
-    "value": "(cumulative|incremental)?(values?|amounts?|loss|losses|claims)",
+    "value": (
+        "(cum|cumulative|incr?|incremental)?(values?|amounts?|loss|losses|claims)(amounts?)?"
+        "|cum|cumulative|incremental|claim"
+    ),
 }
 CLAIMS = _COMMON | {
-    "claim_id": "(claim|clm|loss|occurrence)(id|no|nr|nbr|num|number|ref|reference|key)|claim|id",
+    "claim_id": "(claim|clm|loss|occurrence)(id|no|nr|nbr|num|number|ref|reference)|claim(key)?|id",
     "origin": f"{_START}{_PERIOD}|dateof(loss|accident|occurrence)|dol|origin|ay|year",
     "report_date": (
         "(report|reported|notification|notified|open|opened)(date|on)"
@@ -43,14 +47,15 @@ CLAIMS = _COMMON | {
     ),
     "close_date": "(close|closed|closure|settlement|settled)(date|on)|date(closed|settled)",
     "transaction_date": (
-        "(transaction|trans|txn|payment|paid|pay|movement|posting|booking)date|datepaid"
+        f"(transaction|trans|txn|payment|paid|pay|movement|posting|booking){_PERIOD}|datepaid"
     ),
     "date": "date",
     "status": "(claim)?status|openclosed",
     "type": "(transaction|trans|txn|movement)?type",
     "limit": "(policy|claim|occurrence)?limit",
     "amount": (
-        "(gross|total|groundup)?((claim|loss|transaction|txn)?(amount|size|value|cost)|loss(es)?)"
+        "(gross|total|groundup|large)?"
+        "((claims?|loss|transaction|txn|payment)?(amount|size|value|cost)s?|loss(es)?)"
         "|severity"
     ),
 }
@@ -81,6 +86,8 @@ _FILLER = {
     "usd",
     "eur",
     "gbp",
+    *(f"{currency}{unit}" for currency in ("", "usd", "eur", "gbp") for unit in "mk"),
+    *("000", "000s", "thousands", "millions", "itd", "sum"),
     "change",
     "changes",
     "movement",
@@ -91,19 +98,30 @@ _COUNT = {"count", "counts", "number", "no", "num", "nbr", "n", "cnt"}
 _MEASURE_WORDS = {  # the first that fits wins: "case incurred" is reported, not case
     "booked": {"booked"},
     "paid": {"paid", "payment", "payments"},
-    "incurred": {"incurred", "incur"},
+    "incurred": {"incurred", "incur", "incrd"},
     "reported": {"reported"},
     "bulk": {"bulk"},
     "case": {"case", "outstanding", "os", "reserve", "reserves"},
     "premium": {"premium", "premiums", "prem", "ep"},
     "exposure": {"exposure", "exposures"},
 }
+FACTORS = re.compile(r"factor|ratio|ldf|cdf|\bata\b|link|age.to.age|pattern", re.IGNORECASE)
+STATED = re.compile(r"\b(company|line of business|line|lob)\s*[:=][\s|]*([^|;]+)", re.IGNORECASE)
+LOSS_RATIO = re.compile(
+    r"\b(loss|claims?)[ _]ratios?\b|\blr\b"
+    r"|(% ?|(share|percent\w*|ratio) )(of|to) (\w+ ){0,2}premium",
+    re.IGNORECASE,
+)
 _KNOWN = _FILLER.union(_COUNT, *_MEASURE_WORDS.values(), {"claim", "claims", "closed", "open"})
 
 
 def words(label: str) -> list[str]:
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFKC", label))
-    return re.findall(r"[^\W_]+", spaced.casefold())
+    return re.findall(r"[^\W_]+", re.sub(r"\bo/s\b", "os", spaced.casefold()))
+
+
+def is_plain_word(word: str) -> bool:
+    return word in _KNOWN
 
 
 def _unbracketed(label: str) -> str:
@@ -127,6 +145,7 @@ def measure_in(text: str) -> str | None:
     )
 
 
+@lru_cache(maxsize=2**12)
 def measure_of(header: str) -> str | None:
     """The measure that a column holds. Any unknown word disqualifies it: "paid ratio" is none."""
     text = _unbracketed(header)
@@ -139,7 +158,16 @@ def measure_of(header: str) -> str | None:
         found = list(filter(None, found))
     if not found or set(found) - _KNOWN or (found[-1] == "date" and "to" not in found):
         return None
+    if set(found) & _COUNT and set(found) & _MEASURE_WORDS["paid"]:  # neither reported nor closed
+        return None
     return measure_in(" ".join(found)) or ("case" if {"reserve", "reserves"} & set(found) else None)
+
+
+def ratio_measure(header: str) -> str | None:
+    """The measure of a column such as "Paid loss ratio"."""
+    rest = LOSS_RATIO.sub(" ", " ".join(words(header)))
+    measure = measure_of(rest) if rest != " ".join(words(header)) else None
+    return measure if measure in ("paid", "reported", "incurred", "booked") else None
 
 
 def leftover(text: str) -> str:
@@ -154,47 +182,9 @@ def leftover(text: str) -> str:
 
 
 def field_of(header: str, names: Mapping[str, str]) -> str | None:
+    if not any(map(str.isalpha, header)):
+        return None
     squeezed = "".join(words(_unbracketed(header)))
     return next(
         (field for field, pattern in names.items() if re.fullmatch(pattern, squeezed)), None
     ) or measure_of(header)
-
-
-def candidates(
-    headers: list[str], names: Mapping[str, str], chosen: Mapping[str, str]
-) -> dict[str, list[int]]:
-    """The columns that could be each field. `chosen` maps fields to headers, and comes first."""
-    folded = [header.casefold() for header in headers]
-    taken = {
-        field: [folded.index(name)]
-        for field, header in chosen.items()
-        if (name := tidy(header).casefold()) in folded
-    }
-    found: dict[str, list[int]] = {}
-    for at, header in enumerate(headers):
-        if [at] not in taken.values() and (field := field_of(header, names)):
-            found.setdefault(field, []).append(at)
-    if "incurred" in found:
-        # Beside an amount called incurred, "reported claims" is a count.
-        counts = [at for at in found.get("reported", []) if "claims" in words(headers[at])]
-        if counts and "reported_count" not in found:
-            found["reported_count"] = counts
-        found["reported"] = [
-            at for at in found.get("reported", []) if at not in counts
-        ] + found.pop("incurred")
-    return found | taken
-
-
-def resolve(found: Mapping[str, list[int]], headers: list[str], place: str) -> dict[str, int]:
-    """One column for each field. Of several dates the exact one is taken; other ties are errors."""
-    columns = {}
-    for field, places in found.items():
-        exact = [at for at in places if "date" in words(headers[at])]
-        if len(places) > 1 and len(exact) != 1:
-            first, second = (headers[at] for at in places[:2])
-            raise ReservingError(
-                f'{place}: both "{first}" and "{second}" could be {field}. Choose with '
-                f'--column "{field}={first}".'
-            )
-        columns[field] = (exact or places)[0]
-    return columns

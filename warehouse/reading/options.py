@@ -6,6 +6,8 @@ from typing import Literal
 from pydantic import BaseModel, ConfigDict, Field, field_validator
 
 from warehouse.errors import suggestion
+from warehouse.periods import origin_start
+from warehouse.reading.rectangle import Rectangle
 
 Kind = Literal["triangle", "claims", "schedule-p"]
 Grain = Literal["year", "half", "quarter", "month"]
@@ -29,6 +31,9 @@ CLAIM_FIELDS = (
     "type",
     "status",
 )
+STATUSES = ("open", "closed")
+TYPES = ("payment", "reserve", "recovery")
+SKIP = "skip"  # what a label is mapped to, for its rows to be left out
 
 
 class LoadOptions(BaseModel):
@@ -55,6 +60,41 @@ class LoadOptions(BaseModel):
     decimal: Literal["point", "comma"] | None = None
     date_order: Literal["dmy", "mdy"] | None = None
     encoding: str | None = None
+    range: str | None = None
+    first_origin: str | None = None
+    transposed: bool = False
+    ignore: tuple[str, ...] = ()
+    map: dict[str, str] = {}
+    values: Literal["amounts", "ratios"] | None = None
+    partial: Literal["latest", "all"] | None = None
+    add_rows: bool = False
+
+    @field_validator("range")
+    @classmethod
+    def _a_rectangle(cls, text: str | None) -> str | None:
+        Rectangle.of(text)
+        return text
+
+    @field_validator("first_origin", mode="before")
+    @classmethod
+    def _an_origin(cls, given: object) -> str | None:
+        if given is not None and origin_start(str(given)) is None:
+            raise ValueError(f'"{given}" is not an origin. Write 2015, 2015H2, 2015Q3 or 2015-07')
+        return None if given is None else str(given)
+
+    @field_validator("ignore", mode="before")
+    @classmethod
+    def _one_or_many(cls, given: object) -> object:
+        return (given,) if isinstance(given, str | int) else given or ()
+
+    @field_validator("map")
+    @classmethod
+    def _known_meanings(cls, meanings: dict[str, str]) -> dict[str, str]:
+        known = (*MEASURES, *PARTS, *STATUSES, *TYPES, SKIP)
+        for meaning in meanings.values():
+            if meaning.lower() not in known:
+                raise ValueError(f'a label cannot mean "{meaning}". {suggestion(meaning, known)}')
+        return {label: meaning.lower() for label, meaning in meanings.items()}
 
     @field_validator("measure")
     @classmethod

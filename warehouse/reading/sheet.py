@@ -1,16 +1,21 @@
-"""A grid of cells from any kind of file, and the table found in it."""
+"""A grid of cells from any kind of file."""
 
 import re
 import unicodedata
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date, datetime, time
 
 import polars as pl
 
-from warehouse.errors import ReservingError
+from warehouse.reading.advice import Cure, Refusal
+from warehouse.reading.rectangle import Rectangle, letters
 
 MOST_COLUMNS = 5_000
+MOST_FIELDS = 200_000_000  # rows times columns
 ROW = "row"  # the column that holds each row's number as the user sees it
+TOTAL = r"(?i)^\W*(\d\d?\. *)?((grand |sub-? ?)?totals?\b|sum\b|prior\b|all years$)|(&|and) prior"
+
+Row = tuple[int, list[str]]
 
 
 @dataclass(frozen=True)
@@ -22,17 +27,18 @@ class Sheet:
     name: str = ""
     separator: str | None = None
     header: list[str] = field(default_factory=list)  # of a Parquet file or frame, whose types hold
+    caption: str = ""  # the titles just above a --range
+    turned_rows: tuple[int, ...] = ()  # if it was turned: the file's row behind each column
+
+    @property
+    def is_turned(self) -> bool:
+        return bool(self.turned_rows)
 
     @classmethod
     def of_rows(
         cls, place: str, rows: dict[int, list[str]], name: str = "", separator: str | None = None
     ) -> "Sheet":
         width = max(map(len, rows.values()), default=0)
-        if width > MOST_COLUMNS:
-            raise ReservingError(
-                f"{place} {max(rows, key=lambda number: len(rows[number]))}: {width:,} columns is "
-                f"past the limit of {MOST_COLUMNS:,}. Save the data as a long table."
-            )
         columns = {
             str(at): [row[at] if at < len(row) else None for row in rows.values()]
             for at in range(width)
@@ -42,11 +48,56 @@ class Sheet:
             place, frame.with_columns(pl.Series(ROW, list(rows), pl.UInt32)), name, separator
         )
 
-    def rows(self, most: int | None = None) -> list[tuple[int, list[str]]]:
+    def rows(self, most: int | None = None) -> list[Row]:
         """Numbered rows as trimmed text. A typed header is row 0."""
         frame = self.frame if most is None else self.frame.head(most)
         rows = [(row[-1], [cell_text(cell) for cell in row[:-1]]) for row in frame.iter_rows()]
         return [(0, self.header), *rows] if self.header else rows
+
+    def turned(self) -> "Sheet":
+        """Rows for columns. A blank row stays as a blank column, since it may part two blocks."""
+        refuse_past_limits(self.place, self.frame.width, self.frame.height)
+        rows: list[Row] = []
+        for number, cells in self.rows():
+            if rows and number > rows[-1][0] + 1:
+                rows.append((number - 1, [""] * len(cells)))
+            rows.append((number, cells))
+        columns = zip(*(cells for _, cells in rows), strict=True)
+        numbered = {at: list(cells) for at, cells in enumerate(columns, 1)}
+        turned = Sheet.of_rows(f"{self.place.rpartition(' ')[0]} column", numbered, self.name)
+        behind = tuple(max(number, 1) for number, _ in rows)
+        return replace(turned, separator=self.separator, caption=self.caption, turned_rows=behind)
+
+    def only(self, part: Rectangle | None = None) -> dict[str, object]:
+        """The options that choose this sheet, or a part of it."""
+        chosen: dict[str, object] = {"sheet": self.name} if self.name else {}
+        if part and self.is_turned:
+            top, bottom = (self.turned_rows[part.columns[at]] for at in (0, -1))
+            part = Rectangle(range(top, bottom + 1), range(part.rows[0] - 1, part.rows[-1]))
+            chosen["transposed"] = True
+        return chosen | {"range": str(part)} if part else chosen
+
+
+def refuse_past_limits(place: str, row: int, width: int) -> None:
+    """Called as the rows come, so that a huge sheet is refused before it is held."""
+    if width > MOST_COLUMNS or row * width > MOST_FIELDS:
+        raise Refusal(
+            f"{place} {row}: {width:,} columns is past the limit of {MOST_COLUMNS:,} columns or "
+            f"{MOST_FIELDS:,} cells.",
+            Cure({"range": f"A:{letters(51)}"}, "(or other columns) to read a part"),
+        )
+
+
+def cell_place(place: str, row: int, value: str, header: str) -> str:
+    shown = value.removesuffix("e0") if len(value) <= 60 else f"{value[:57]}..."
+    shown = "".join(char if char.isprintable() else "?" for char in shown)
+    cell = f'"{shown}"' if shown else "the empty cell"
+    return f'{place} {row}: {cell} in column "{header}"' if header else f"{place} {row}: {cell}"
+
+
+def is_amount(cell: str) -> bool:
+    """A number, however it is dressed; or a formula that should have given one."""
+    return bool(re.fullmatch(r"[^a-zA-Z\d]*\d[^a-zA-Z/-]*(-|[eE][-+]?\d+)?|=.+", cell))
 
 
 def cell_text(cell: object) -> str:

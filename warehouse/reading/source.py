@@ -10,16 +10,17 @@ import polars as pl
 
 from warehouse.bundled import BUNDLED, STATEMENT_DATE, bundled_path, bundled_table
 from warehouse.errors import ReservingError
-from warehouse.reading import statement
-from warehouse.reading.block import Block
-from warehouse.reading.cas import read_cas
+from warehouse.reading.advice import Refusal
+from warehouse.reading.block import IS_LOSS, SEGMENT
 from warehouse.reading.cells import COLUMNS, read_cells
-from warehouse.reading.files import MOST_BYTES, frame_sheet, open_sheets, polars_frame
-from warehouse.reading.listing import Listing, read_listing
-from warehouse.reading.long import read_long
+from warehouse.reading.context import Context
+from warehouse.reading.layouts import find_all
+from warehouse.reading.naming.listing import Listing
+from warehouse.reading.opening.files import MOST_BYTES, frame_sheet, open_sheets, polars_frame
 from warehouse.reading.options import Kind, LoadOptions
 from warehouse.reading.sheet import ROW, Sheet
-from warehouse.reading.wide import Part, find_parts, wide_blocks
+
+REHEARSED_BYTES = 2**21  # up to which a refusal's advice is tried, to see what would follow it
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,7 @@ class Reading:
     listings: list[Listing] = field(default_factory=list)
     statement_date: date | None = None  # a CAS file's later cells are outcomes
     notes: list[str] = field(default_factory=list)
+    used: set[str] = field(default_factory=set)  # as in Context
 
 
 @dataclass(frozen=True)
@@ -68,81 +70,78 @@ class Source:
             return hashlib.file_digest(file, "sha256").hexdigest()
 
     def read(self) -> Reading:
-        notes: list[str] = []
         if self.name == BUNDLED:
             return _bundled(self.options)
-        if isinstance(self.content, pl.DataFrame):
-            return _read([frame_sheet(self.content, self.name)], self.name, "", self.options, notes)
-        sheets = open_sheets(self.content.read_bytes(), self.name, self.options, notes)
-        return _read(sheets, self.name, self.content.stem, self.options, notes)
+        try:
+            return self._read(self.options)
+        except Refusal as refusal:
+            raise self._with_what_follows(refusal, self.options, tries=3) from None
 
+    def _read(self, options: LoadOptions) -> Reading:
+        is_file = isinstance(self.content, Path)
+        context = Context(self.name, Path(self.name).stem * is_file, options)
+        content = self.content.read_bytes() if isinstance(self.content, Path) else self.content
+        sheets = open_sheets(content, context)
+        del content
+        try:
+            return _reading(sheets, context)
+        except ReservingError as error:
+            if not _blames_formulas(error, sheets):
+                raise
+            raise ReservingError(
+                f"{str(error).partition('. ')[0]}. The workbook's formulas were never calculated: "
+                "open it in a spreadsheet, recalculate and save."
+            ) from None
 
-def _read(
-    sheets: list[Sheet], name: str, stem: str, options: LoadOptions, notes: list[str]
-) -> Reading:
-    blocks, parts, listings, stated = list[Block](), list[Part](), list[Listing](), None
-    for sheet in sheets:
-        if options.kind in (None, "schedule-p") and (cas := read_cas(sheet, stem, options, notes)):
-            blocks.append(cas[0])
-            stated, options = (
-                cas[1],
-                options.model_copy(update={"ages": "lag1", "development_grain": "year"}),
+    def _with_what_follows(self, refusal: Refusal, options: LoadOptions, tries: int) -> Refusal:
+        """One message asks all that it can, so that the second try loads."""
+        content = self.content
+        size = content.stat().st_size if isinstance(content, Path) else content.estimated_size()
+        if not refusal.cures or not tries or size > REHEARSED_BYTES:
+            return refusal
+        cured = LoadOptions(**refusal.cures[0].added_to(options.model_dump()))
+        try:
+            if cured != options:
+                self._read(cured)
+        except ReservingError as error:
+            then = (
+                self._with_what_follows(error, cured, tries - 1)
+                if isinstance(error, Refusal)
+                else error
             )
-        elif options.kind in (None, "claims") and (listing := read_listing(sheet, options, notes)):
-            listings.append(listing)
-        elif options.kind == "claims" or not _read_triangles(
-            sheet, stem, options, notes, blocks, parts
-        ):
-            notes.append(f'Sheet "{sheet.name}" was skipped: it holds no table that could be read.')
-    blocks += wide_blocks(parts, stem, options, notes)
-    if not blocks and not listings:
-        raise _nothing_found(name, options)
-    kind: Kind = (
-        "claims"
-        if listings
-        else "schedule-p"
-        if any(b.is_statement for b in blocks)
-        else "triangle"
-    )
-    cells = read_cells(blocks, options, notes) if blocks else None
-    dataset = options.dataset or ("cas" if stated else "default")
-    return Reading(kind, dataset, cells, listings, stated, list(dict.fromkeys(notes)))
+            return Refusal(refusal.found, *refusal.cures, then=then)
+        return refusal
 
 
-def _read_triangles(
-    sheet: Sheet,
-    stem: str,
-    options: LoadOptions,
-    notes: list[str],
-    blocks: list[Block],
-    parts: list[Part],
-) -> bool:
-    premiums = statement.read_premiums(sheet, stem, options)
-    long = None if premiums else read_long(sheet, stem, options, notes)
-    if long and options.kind == "schedule-p":
-        incurred = pl.col("column").str.contains("(?i)incur") & (pl.col("measure") == "reported")
-        measure = (
-            pl.when(incurred | (pl.col("measure") == "incurred"))
-            .then(pl.lit("booked"))
-            .otherwise("measure")
-        )
-        long = replace(long, cells=long.cells.with_columns(measure=measure), is_statement=True)
-    found = [] if long else find_parts(sheet, options, notes)
-    blocks += filter(None, [premiums, long])
-    parts += found
-    return bool(premiums or long or found)
+def _reading(sheets: list[Sheet], context: Context) -> Reading:
+    found = find_all(sheets, context)
+    stated, listings = found.statement_date, found.listings
+    cells = read_cells(found.blocks, context, has_outcomes=bool(stated)) if found.blocks else None
+    if cells is not None:
+        listings = [_beside_triangles(listing, cells, context) for listing in listings]
+    is_statement = any(block.is_statement for block in found.blocks)
+    kind: Kind = "claims" if listings else "schedule-p" if is_statement else "triangle"
+    dataset = context.options.dataset or ("cas" if stated else "default")
+    return Reading(kind, dataset, cells, listings, stated, context.notes, context.used)
 
 
-def _nothing_found(name: str, options: LoadOptions) -> ReservingError:
-    if options.kind == "claims":
-        return ReservingError(
-            f"{name}: no header names a column of amounts. Name it with --column amount=HEADER."
-        )
-    return ReservingError(
-        f"{name}: no triangle was found. A wide one needs rows of origins under a row of ages or "
-        "dates. A "
-        "long one needs an origin, an age or valuation, and a measure; name them with --column "
-        "origin=HEADER, age=HEADER and paid=HEADER."
+def _beside_triangles(listing: Listing, cells: pl.DataFrame, context: Context) -> Listing:
+    """Claims on one sheet do not replace their own segment's triangle on another."""
+    segments = cells.filter(IS_LOSS).select(SEGMENT).unique()
+    if listing.form == "list" or not listing.rows.join(segments, on=SEGMENT, how="semi").height:
+        return listing
+    context.note("The file has triangles too, so its claims serve for severity fits alone.")
+    return replace(listing, fits_only=True)
+
+
+def _blames_formulas(error: ReservingError, sheets: list[Sheet]) -> bool:
+    """Whether the error quotes a formula, or found no layout on a sheet that has some."""
+    if not any(sheet.name for sheet in sheets):
+        return False
+    is_formula = pl.any_horizontal(pl.exclude(ROW).str.starts_with("=")).any()
+    return '"=' in str(error) or (
+        "was found" in str(error)
+        and any(sheet.frame.height and sheet.frame.select(is_formula).item() for sheet in sheets)
     )
 
 
@@ -164,6 +163,5 @@ def _bundled(options: LoadOptions) -> Reading:
         place=pl.lit(BUNDLED),
     )
     cells = cells.filter((pl.col("measure") != "premium") | (pl.col("age_months") == 12))
-    return Reading(
-        "schedule-p", options.dataset or "cas", cells.select(COLUMNS), statement_date=STATEMENT_DATE
-    )
+    dataset = options.dataset or "cas"
+    return Reading("schedule-p", dataset, cells.select(COLUMNS), statement_date=STATEMENT_DATE)

@@ -4,6 +4,7 @@ import re
 
 import polars as pl
 
+from warehouse.reading.context import Context
 from warehouse.reading.sheet import plain_number
 
 UNLABELLED = "default"
@@ -14,11 +15,11 @@ def folded(label: str) -> str:
     return plain_number(label).casefold().rstrip(".")
 
 
-def labelled(rows: pl.DataFrame, notes: list[str]) -> pl.DataFrame:
+def labelled(rows: pl.DataFrame, context: Context) -> pl.DataFrame:
     """Fill in a missing company or line, and give each its commonest spelling."""
     for field in ("company", "line"):
         if rows[field].has_nulls():
-            notes.append(f'The file names no {field}, so it is "{UNLABELLED}"; --{field} names it.')
+            context.note(f'The file names no {field}, so it is "{UNLABELLED}"; --{field} names it.')
             rows = rows.with_columns(pl.col(field).fill_null(UNLABELLED))
         labels = rows[field].unique()
         if len(set(map(folded, labels))) < len(labels):
@@ -31,6 +32,6 @@ def labelled(rows: pl.DataFrame, notes: list[str]) -> pl.DataFrame:
                 changes[label] = spelling
         if changes:
             label, spelling = min(changes.items())
-            notes.append(f'The {field} "{label}" was read as "{spelling}".')
+            context.note(f'The {field} "{label}" was read as "{spelling}".')
             rows = rows.with_columns(pl.col(field).replace(changes))
     return rows

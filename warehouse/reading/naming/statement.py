@@ -6,9 +6,9 @@ import polars as pl
 
 from warehouse.errors import ReservingError
 from warehouse.reading.block import SCHEMA, Block
-from warehouse.reading.options import LoadOptions
+from warehouse.reading.context import Context
+from warehouse.reading.dates import is_period
 from warehouse.reading.sheet import Sheet
-from warehouse.reading.timing import is_period
 
 LINES = {
     "B": "private_passenger_auto",
@@ -19,12 +19,18 @@ LINES = {
     "R": "products_liability",
 }
 _PART = re.compile(r"\bpart[ _]?([1-7])([a-z]?)(?![a-z0-9])", re.IGNORECASE)
+# Other exhibits have parts too. The statement's have its name or its wording, or no more words.
+_SIGNS = re.compile(
+    r"sch(edule)? ?p\b|summary|defense|containment|bulk|section|(^|\|)\s*part ?\d\s*($|\|)",
+    re.IGNORECASE,
+)
 
 
 def part_of(title: str) -> tuple[int, str] | None:
     """The part's number and its line's letter, in a title such as "Schedule P - Part 2D"."""
     found = _PART.findall(title.replace("_", " "))
-    return (int(found[0][0]), found[0][1].upper()) if found else None
+    is_statement = found and (found[0][1] or _SIGNS.search(title.replace("_", " ")))
+    return (int(found[0][0]), found[0][1].upper()) if is_statement else None
 
 
 def _section(title: str) -> str:
@@ -51,10 +57,10 @@ def line(title: str) -> str | None:
     return LINES.get(letter, f"schedule_p_{letter.lower()}") if letter else None
 
 
-def read_premiums(sheet: Sheet, file_name: str, options: LoadOptions) -> Block | None:
+def read_premiums(sheet: Sheet, context: Context) -> Block | None:
     """Net earned premium from a sheet that holds Part 1, whose header runs over several rows."""
-    rows = sheet.rows(400)
-    titles = [f"{' '.join(cells)} | {sheet.name} | {file_name}" for _, cells in rows]
+    rows, options = sheet.rows(400), context.options
+    titles = [f"{' '.join(cells)} | {sheet.name} | {context.stem}" for _, cells in rows]
     start = next((at for at, title in enumerate(titles) if (part_of(title) or (0,))[0] == 1), None)
     if start is None:
         return None
@@ -80,10 +86,8 @@ def read_premiums(sheet: Sheet, file_name: str, options: LoadOptions) -> Block |
     for number, row in rows[first:]:
         if not is_period(row[origin]):
             break
-        cells.append((*keys, row[origin], "", row[column], "net premium", False, number))
-    return Block(
-        sheet, pl.DataFrame(cells, schema=SCHEMA, orient="row"), "year", "", is_statement=True
-    )
+        cells.append((*keys, row[origin], "", row[column], "net premium", False, False, number))
+    return Block(sheet, pl.DataFrame(cells, schema=SCHEMA, orient="row"), "year", is_statement=True)
 
 
 def _origin(cells: list[str]) -> int | None:

@@ -9,7 +9,10 @@ from dataclasses import dataclass
 import polars as pl
 
 from warehouse.errors import ReservingError
-from warehouse.reading.sheet import ROW, Sheet
+from warehouse.reading.advice import Cure, Refusal
+from warehouse.reading.context import Context
+from warehouse.reading.rectangle import Rectangle
+from warehouse.reading.sheet import MOST_COLUMNS, ROW, Sheet, refuse_past_limits
 
 LARGE = 8 * 2**20  # bytes from which Polars reads the file, if it can
 SAMPLE = 2**16
@@ -41,18 +44,20 @@ def decode(data: bytes, name: str, encoding: str | None) -> Decoded:
         if not (marked or encoding or partly_unicode or re.search(rb"[\x80-\xff]{3}", data)):
             return Decoded(data.decode("cp1252", errors="replace"), assumed=True)
         line = data.count(b"\n", 0, error.start) + 1
-        raise ReservingError(
-            f"{name}, line {line}: this is not {marked or encoding or 'UTF-8'} text. Name its "
-            "encoding with --encoding (such as cp1252, cp1251 or cp932), or save it as UTF-8."
+        raise Refusal(
+            f"{name}, line {line}: this is not {marked or encoding or 'UTF-8'} text.",
+            Cure({"encoding": "cp1252"}, "(or its own encoding, such as cp1251 or cp932)"),
         ) from None
 
 
-def read_text(data: bytes, name: str, encoding: str | None, notes: list[str]) -> Sheet:
+def read_text(data: bytes, wanted: Rectangle, context: Context) -> Sheet:
+    """Lines after the `wanted` ones and fields to their right may be left unread."""
+    name, encoding = context.name, context.options.encoding
     if len(data) > LARGE and encoding is None and (sheet := _read_large(data, name)):
         return sheet
     decoded = decode(data, name, encoding)
     if decoded.assumed:
-        notes.append(
+        context.note(
             "The text is not UTF-8, and was read as Windows-1252; --encoding names another."
         )
     text = decoded.text.rstrip("\x1a")
@@ -61,9 +66,12 @@ def read_text(data: bytes, name: str, encoding: str | None, notes: list[str]) ->
         raise ReservingError(
             f"{name}, line {line}: this is not text. Save it as CSV, xlsx or Parquet."
         )
-    separator = _separator(text[:SAMPLE])
-    rows = _split(text, separator, name)
-    _refuse_cut_end(rows, text, name)
+    inside = text[:SAMPLE].splitlines()[wanted.rows[0] - 1 : wanted.rows[-1]]
+    separator = _separator("\n".join(inside) if inside else text[:SAMPLE])
+    rows = _split(text, separator, name, wanted)
+    if not context.options.range:
+        _refuse_cut_end(rows, text, name)
+        _align_row_names(rows, text)
     return Sheet.of_rows(f"{name}, line", rows, separator=separator)
 
 
@@ -74,27 +82,35 @@ def _separator(sample: str) -> str:
     lines = re.sub(r'"[^"]*"', "x", sample).splitlines()
     lines = [line for line in lines if line.strip() and not line.startswith("#")]
     worded = [line for line in lines if re.search(r"[^\W\d]{2}", line)] or lines
-    for candidate in "\t;|,":
+    for candidate in "\t;|,&":
         headed = any(candidate in line for line in worded) or len(lines) > len(worded) > 1
         if sum(candidate in line for line in lines) * 2 > len(lines) and (
-            candidate != "," or headed
+            candidate not in ",&" or headed
         ):
             return candidate
     if max((line.count(",") for line in lines), default=0) > 2:
         return ","
-    return " " if any(len(line.split()) > 2 for line in lines[1:]) else "\n"
+    pairs = sum(
+        bool(re.fullmatch(r"\s*\S+\s+(?!\d{3}\b)[\d.,]+\s*|\d{4}\s.*", line)) for line in lines
+    )
+    spaced = pairs * 2 > len(lines) or any(len(line.split()) > 2 for line in lines[1:])
+    return " " if spaced else "\n"
 
 
-def _split(text: str, separator: str, name: str) -> dict[int, list[str]]:
+def _split(text: str, separator: str, name: str, wanted: Rectangle) -> dict[int, list[str]]:
     if separator == " ":
         text = "\n".join(line.strip() for line in text.splitlines())
     delimiter = "\x1f" if separator == "\n" else separator
     reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)
-    rows, start = {}, 1
+    rows, start, width = dict[int, list[str]](), 1, 0
     try:
         for row in reader:
+            if start > wanted.rows[-1]:
+                return rows
             if row and not re.match(r"#\s|sep=", row[0]):
-                rows[start] = row
+                rows[start] = row[: wanted.columns.stop]
+                width = max(width, len(rows[start]))
+                refuse_past_limits(f"{name}, line", start, width)
             start = reader.line_num + 1
     except csv.Error:
         raise _open_quote(name, start) from None
@@ -103,6 +119,14 @@ def _split(text: str, separator: str, name: str) -> dict[int, list[str]]:
         if text.endswith('"' + rows[last][-1]):
             raise _open_quote(name, last)
     return rows
+
+
+def _align_row_names(rows: dict[int, list[str]], text: str) -> None:
+    """R's write.table starts each row with its quoted name, and gives that column no header."""
+    header, *body = rows.values() or [[]]
+    named = all(line.startswith('"') for line in text[:SAMPLE].splitlines()[:20])
+    if named and body and all(len(row) == len(header) + 1 for row in body) and body[0][-1]:
+        header.insert(0, "")
 
 
 def _open_quote(name: str, line: int) -> ReservingError:
@@ -138,7 +162,7 @@ def _read_large(data: bytes, name: str) -> Sheet | None:
         return None
     first = list(csv.reader(io.StringIO(sample, newline=""), delimiter=separator))
     width = max(map(len, first))
-    if len(first[0]) < width:
+    if len(first[0]) < width or width > MOST_COLUMNS:
         return None
     try:
         frame = pl.read_csv(data, has_header=False, separator=separator, infer_schema=False)

@@ -5,14 +5,15 @@ from datetime import date
 
 import polars as pl
 
-from warehouse.errors import ReservingError
+from warehouse.reading.advice import Cure, Refusal
 from warehouse.reading.block import SCHEMA, Block
+from warehouse.reading.context import Context
 from warehouse.reading.dates import parse_moment
+from warehouse.reading.finding.table import Table, find_table
 from warehouse.reading.headers import words
-from warehouse.reading.options import LoadOptions
+from warehouse.reading.naming.segments import segment_keys
+from warehouse.reading.naming.statement import LINES
 from warehouse.reading.sheet import ROW, Sheet, as_text
-from warehouse.reading.statement import LINES
-from warehouse.reading.table import Table, find_table, segment_keys
 
 _SUFFIX = "(b|c|d|f2|h1|r1)?"
 _NAMES = {
@@ -36,28 +37,27 @@ _SHORT_NAMES = dict(
 )
 
 
-def read_cas(
-    sheet: Sheet, file_name: str, options: LoadOptions, notes: list[str]
-) -> tuple[Block, date] | None:
+def read_cas(sheet: Sheet, context: Context) -> tuple[Block, date] | None:
     """The cells, and the statement date: the later cells are outcomes."""
 
     def is_header(fields: set[str], _cells: list[str]) -> bool:
         return {"company", "origin", "age", "paid"} <= fields
 
-    table = find_table(sheet, _NAMES, is_header, options, notes)
+    table = find_table(sheet, _NAMES, is_header, context)
     if table is None:
         return None
-    frame = table.frame
-    common = segment_keys(table, options.model_copy(update={"line": None})).with_columns(
-        frame[ROW],
-        origin=as_text(frame["origin"]),
-        development=as_text(frame["age"]),
-        line=_lines(table, file_name, options),
+    table.accept(context)
+    common = segment_keys(table, context.options.company, None).with_columns(
+        table[ROW],
+        origin=as_text(table["origin"]),
+        development=as_text(table["age"]),
+        line=_lines(table, context),
         incremental=False,
+        ratio=False,
     )
     parts = [
         common.with_columns(
-            measure=pl.lit(field), value=as_text(frame[field]), column=pl.lit(table.headers[field])
+            measure=pl.lit(field), value=as_text(table[field]), column=pl.lit(table.headers[field])
         )
         for field in ("paid", "booked", "bulk", "premium")
         if field in table.headers
@@ -72,9 +72,10 @@ def read_cas(
     return block, date(year, 12, 31)
 
 
-def _lines(table: Table, file_name: str, options: LoadOptions) -> pl.Series | pl.Expr:
+def _lines(table: Table, context: Context) -> pl.Series | pl.Expr:
+    options, file_name = context.options, context.stem
     if "line" in table.headers:
-        labels = as_text(table.frame["line"])
+        labels = as_text(table["line"])
         if labels.n_unique() > 1 or not options.line:
             return labels.str.to_lowercase().replace(_SHORT_NAMES)
     suffix = "".join(words(table.headers["paid"])).removeprefix("cumpaidloss")[:1].upper()
@@ -82,8 +83,7 @@ def _lines(table: Table, file_name: str, options: LoadOptions) -> pl.Series | pl
     given = options.line and _SHORT_NAMES.get(options.line, options.line)
     if line := given or LINES.get(suffix) or named:
         return pl.lit(line)
-    raise ReservingError(
-        f"{table.sheet.place} 1: neither the headers nor the file's name tell the line. Give "
-        "--line "
-        f"with one of {', '.join(sorted(LINES.values()))}."
+    raise Refusal(
+        f"{table.sheet.place} 1: neither the headers nor the file's name tell the line.",
+        Cure({"line": LINES["B"]}, f"(the others are {', '.join([*LINES.values()][1:])})"),
     )

@@ -1,0 +1,1 @@
+"""Where the tables and grids lie on a sheet. What they mean is left to `naming`."""

@@ -1,0 +1,190 @@
+"""The rows under a header, as named columns."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, replace
+
+import polars as pl
+
+from warehouse.errors import ReservingError
+from warehouse.reading.advice import Cure, Refusal
+from warehouse.reading.context import Context
+from warehouse.reading.dates import is_period
+from warehouse.reading.finding.columns import Columns, columns_of, joined
+from warehouse.reading.finding.ties import resolve
+from warehouse.reading.numbers import Place
+from warehouse.reading.rectangle import letters
+from warehouse.reading.sheet import ROW, TOTAL, Row, Sheet, cell_place, cell_text, is_amount
+
+HEADER_ROWS = 50  # how far down a header is looked for
+
+
+@dataclass(frozen=True)
+class Table:
+    sheet: Sheet
+    columns: Columns
+    places: dict[str, int]  # each field's column
+    body: pl.DataFrame  # all the sheet's columns, and ROW
+    title: str
+
+    @property
+    def headers(self) -> dict[str, str]:
+        return {field: self.columns.headers[at] or letters(at) for field, at in self.places.items()}
+
+    @property
+    def spare(self) -> list[int]:
+        """The headed columns that are no field."""
+        taken = {*self.places.values(), *self.columns.ignored}
+        return [at for at, header in enumerate(self.columns.headers) if header and at not in taken]
+
+    @property
+    def top(self) -> str:
+        return f"{self.sheet.place} {self.body[ROW][0]}"
+
+    def __getitem__(self, field: str) -> pl.Series:
+        return self.body[ROW if field == ROW else str(self.places[field])].alias(field)
+
+    def address(self, field: str) -> str:
+        return self.columns.address(self.places[field])
+
+    def place(self, field: str) -> Place:
+        def describe(index: int) -> str:
+            value = cell_text(self[field][index])
+            return cell_place(self.sheet.place, self[ROW][index], value, self.headers[field])
+
+        return describe
+
+    def renamed(self, field: str, to: str | None) -> "Table":
+        """With one field taken as another, or as none."""
+        places = {to if name == field else name: at for name, at in self.places.items()}
+        return replace(self, places={name: at for name, at in places.items() if name})
+
+    def accept(self, context: Context) -> None:
+        """This is the table that will be read: say what of it will not."""
+        context.use(*self.columns.said)
+        if unused := [self.columns.headers[at] for at in self.spare]:
+            context.note(f"Columns not used: {', '.join(unused[:20])}.")
+
+
+def find_table(
+    sheet: Sheet,
+    names: Mapping[str, str],
+    is_header: Callable[[set[str], list[str]], bool],
+    context: Context,
+) -> Table | None:
+    """The table under the first row whose fields and cells satisfy `is_header`."""
+    rows = [row for row in sheet.rows(HEADER_ROWS) if any(row[1])]
+    for at, number, headers in _headers(rows[:1] if sheet.header else rows, names, context):
+        columns = columns_of(headers, names, context)
+        if is_header(set(columns.fields), headers):
+            body = sheet.frame.slice(sheet.frame[ROW].search_sorted(number, side="right"))
+            columns = columns_of(_closed_up(sheet, headers, body, context), names, context)
+            places = resolve(columns, body, f"{sheet.place} {number}", context)
+            if not sheet.header:
+                body = _without_remarks(body, columns.headers, places, context)
+                _refuse_ragged(sheet, body, columns)
+            if not body.height:
+                raise ReservingError(
+                    f"{sheet.place} {number}: there are no rows under the header. Export the file "
+                    "again."
+                )
+            titles = [sheet.caption, *(" ".join(filter(None, cells)) for _, cells in rows[:at])]
+            return Table(sheet, columns, places, body, " | ".join(filter(None, titles)))
+    return None
+
+
+def _headers(
+    rows: list[Row], names: Mapping[str, str], context: Context
+) -> Iterator[tuple[int, int, list[str]]]:
+    """Each row that may be a header: its place, the last row before its body, and its names."""
+
+    def wordy(at: int, beside: int) -> list[str]:
+        number, cells = rows[at] if 0 <= at < len(rows) else (-9, [])
+        is_part = abs(number - rows[beside][0]) == 1 and not any(map(_has_figure, cells))
+        return cells if is_part and sum(map(bool, cells)) > 1 else [""] * len(rows[beside][1])
+
+    for at, (number, cells) in enumerate(rows):
+        headers = joined(wordy(at - 1, at), cells, wordy(at + 1, at), names)
+        by_name = columns_of(headers, names, context, by_place=False).fields
+        fields = columns_of(headers, names, context).fields
+        placed = [fields[f][0] for f in context.options.columns if fields.get(f) != by_name.get(f)]
+        below = rows[at + 1][1] if at + 1 < len(rows) else None
+        if any(_has_figure(cells[column]) for column in placed):  # there is no header at all
+            yield at, number - 1, [letters(place) * bool(cell) for place, cell in enumerate(cells)]
+        elif not placed or below is None or any(map(_has_figure, below)):
+            takes_next = below and headers != joined(
+                wordy(at - 1, at), cells, [""] * len(cells), names
+            )
+            yield at, number + bool(takes_next), headers
+
+
+def _has_figure(cell: str) -> bool:
+    return is_amount(cell) or is_period(cell)
+
+
+def _closed_up(sheet: Sheet, headers: list[str], body: pl.DataFrame, context: Context) -> list[str]:
+    """A doubled separator in the header puts its later names over the wrong columns."""
+    if sheet.separator is None or "" not in headers:
+        return headers
+    sample = body.head(HEADER_ROWS)
+    filled = [at for at in range(len(headers)) if (sample[str(at)].str.strip_chars() != "").any()]
+    named = [at for at, header in enumerate(headers) if header]
+    if len(filled) != len(named) or not headers[filled[0]] or filled >= named:
+        return headers
+    context.note("The header has a separator too many, so its names were moved over the columns.")
+    moved = {at: headers[place] for at, place in zip(filled, named, strict=True)}
+    return [moved.get(at, "") for at in range(len(headers))]
+
+
+def _without_remarks(
+    body: pl.DataFrame, headers: list[str], columns: dict[str, int], context: Context
+) -> pl.DataFrame:
+    """Drop empty rows, repeated headers, a row of units, totals, and footnotes."""
+    used = [pl.col(str(at)).fill_null("") for at in columns.values()]
+    key = str(columns.get("origin", columns.get("date", min(columns.values()))))
+    # Such rows have no digit in the key column, so only those few need a closer look.
+    odd = body.with_row_index("at").filter(
+        ~pl.col(key).fill_null("").str.contains(r"^\s*\d\d\d|^\s*\d\d?[-/.]\d")
+    )
+    numeric = r"^[^\p{L}]*[1-9][^\p{L}]*(e0)?$"
+    wordy = ~pl.any_horizontal(cell.str.contains(numeric) for cell in used)
+    cells = pl.exclude(ROW, "at").fill_null("").str.strip_chars()
+    filled = pl.sum_horizontal(cells != "")
+    repeated = pl.all_horizontal(
+        cell.str.strip_chars() == headers[at]
+        for cell, at in zip(used, columns.values(), strict=True)
+    )
+    is_key = pl.col(key).fill_null("").str.contains(r"^\s*\d+\s*$")
+    total = pl.any_horizontal(cells.str.contains(TOTAL)) & ~is_key
+    lone = len(columns) > 1 and (filled == 1)
+    beside = pl.all_horizontal(cell.str.strip_chars() == "" for cell in used)
+    remark = wordy & ((pl.col("at") == 0) & (len(columns) > 1) | lone)
+    skipped = odd.filter((filled > 0) & (total | remark | beside))[ROW]
+    if len(skipped):
+        context.note(
+            f"Totals and remarks were skipped, in rows {', '.join(map(str, skipped[:8]))}."
+        )
+    dropped = odd.filter(beside | repeated | total | remark)[ROW]
+    return body.filter(~pl.col(ROW).is_in(dropped.implode())) if len(dropped) else body
+
+
+def _refuse_ragged(sheet: Sheet, body: pl.DataFrame, columns: Columns) -> None:
+    """A row with more fields than the header has shifted; a lone row with fewer has been cut."""
+    if sheet.separator is None:
+        return
+    headers = columns.headers
+    width = max(at for at, header in enumerate(headers) if header) + 1
+    if width < len(headers) and width not in columns.ignored:
+        long = body.filter(pl.col(str(width)).fill_null("").str.strip_chars() != "")
+        if long.height:
+            raise Refusal(
+                f"{sheet.place} {long[ROW][0]}: there are more fields than the header's {width}. "
+                "Put quotes round any value that holds the separator.",
+                Cure({"ignore": (columns.address(width),)}, "if that column is a remark"),
+            )
+    last = body[str(width - 1)]
+    if last.null_count() == 1 and body.height > 3:
+        raise ReservingError(
+            f"{sheet.place} {body[ROW].filter(last.is_null())[0]}: there are fewer fields than "
+            f"the header's {width}, so the line looks cut short. Export the file again, or end "
+            "the line with its separators."
+        )

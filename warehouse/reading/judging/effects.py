@@ -1,0 +1,47 @@
+"""An option that had no effect would let the user believe what is not so."""
+
+from collections.abc import Iterator
+
+from warehouse.errors import ReservingError
+from warehouse.reading.advice import as_flags
+from warehouse.reading.options import LoadOptions
+
+# The others name the data, or state how it is spelt, and hold of any file.
+_IDLE_BECAUSE = {
+    "measure": "the file names its own measures",
+    "incremental": "the rows' own dates say how their amounts accrue",
+    "valuation": "no data are valued then or later",
+    "grain": "the origins' labels give them another length",
+    "development_grain": "the file gives its own valuation dates",
+    "ages": "no column gives ages",
+    "missing_as_zero": "there is no triangle of increments",
+    "fits_only": "there are no claims",
+    "case_reserves": "there are no transactions",
+    "first_origin": "the origins have dates of their own",
+    "values": "there is no triangle of amounts",
+    "partial": "no diagonal falls just after --valuation",
+    "add_rows": "no two rows are for the same cell of a triangle",
+}
+_ENTRIES = {
+    "columns": "the table that was read has no such column",
+    "ignore": "the table that was read has no such column",
+    "map": "no column of measures, statuses or types has that label with such a meaning",
+}
+
+
+def refuse_idle_options(name: str, options: LoadOptions, used: set[str]) -> None:
+    for flags, reason in _idle(options, used):
+        raise ReservingError(
+            f"{name}: {flags} has no effect, as {reason}. Mend it or leave it out."
+        )
+
+
+def _idle(options: LoadOptions, used: set[str]) -> Iterator[tuple[str, str]]:
+    given = options.model_dump(exclude_defaults=True)
+    for option, value in given.items():
+        if option in _IDLE_BECAUSE and option not in used:
+            yield as_flags({option: value}), _IDLE_BECAUSE[option]
+        for entry in value if option in _ENTRIES else ():
+            if f"{option} {entry}" not in used:
+                one = (entry,) if option == "ignore" else {entry: value[entry]}
+                yield as_flags({option: one}), _ENTRIES[option]

@@ -1,0 +1,1 @@
+"""What the parts of a table or grid are: measures, segments, origins and ages."""

@@ -1,0 +1,140 @@
+"""The amounts of a listing, and the codes that say what they are."""
+
+import re
+from collections.abc import Callable
+from functools import partial
+
+import polars as pl
+
+from warehouse.reading.advice import Cure, Refusal
+from warehouse.reading.context import Context
+from warehouse.reading.finding.table import Table
+from warehouse.reading.headers import words
+from warehouse.reading.numbers import parse_numbers
+from warehouse.reading.options import SKIP, STATUSES, TYPES
+
+AMOUNTS = ("amount", "paid", "case", "reported")
+_STATUSES = {
+    "^((re\\W?)?open.*|o|r|pending|active|outstanding)$": "open",
+    "^((re\\W?)?clos.*|c|settled|final.*|cwp|cnp)$": "closed",
+}
+_TYPES = {
+    "recover|salvage|subro": "recovery",
+    "reserve|case|outstanding|^os$|^r$": "reserve",
+    "pa(y|id)|indemnity|expense|^p$": "payment",
+}
+
+
+def _meanings(
+    labels: pl.Series, signs: dict[str, str], mapped: Callable[[str], str | None]
+) -> dict[str, str | None]:
+    return {
+        label: mapped(label)
+        or next(
+            (code for sign, code in signs.items() if re.search(sign, label.strip().lower())), None
+        )
+        for label in labels.drop_nulls().unique().sort()
+    }
+
+
+def statuses_of(table: Table, context: Context) -> pl.Series | pl.Expr:
+    """Whether each claim is closed. One code that is not understood leaves all of them unknown."""
+    if "status" not in table.places:
+        return pl.lit(None, pl.Boolean)
+    labels = table["status"].cast(pl.String)
+    meanings = _meanings(labels, _STATUSES, lambda label: context.mapped(label, STATUSES))
+    if unknown := [label for label, meaning in meanings.items() if not meaning and label.strip()]:
+        doubt = Refusal(
+            f"{table.place('status')((labels == unknown[0]).arg_true()[0])} is neither open nor "
+            "closed, so the column was not used.",
+            Cure({"map": dict.fromkeys(unknown[:8], "closed")}, "(or =open) to use it"),
+        )
+        context.note(str(doubt))
+        return pl.lit(None, pl.Boolean)
+    return labels.replace_strict(meanings, default=None, return_dtype=pl.String) == "closed"
+
+
+def _types_of(table: Table, context: Context) -> pl.Series:
+    labels = table["type"].cast(pl.String).fill_null("")
+    meanings = _meanings(labels, _TYPES, lambda label: context.mapped(label, (*TYPES, SKIP)))
+    if unknown := [label for label, meaning in meanings.items() if not meaning]:
+        raise Refusal(
+            f"{table.place('type')((labels == unknown[0]).arg_true()[0])} is not a type of "
+            "transaction.",
+            Cure({"map": dict.fromkeys(unknown[:8], "payment")}, "(or =reserve, =recovery, =skip)"),
+            Cure({"ignore": (table.address("type"),)}, "if every row is a payment"),
+        )
+    return labels.replace_strict(meanings, return_dtype=pl.String)
+
+
+def amounts_of(
+    table: Table, are_movements: bool, context: Context
+) -> tuple[dict[str, pl.Series | pl.Expr], pl.Series | None]:
+    """Paid, case, reported and the limit; and which rows to keep, if a type leaves some out."""
+    fields = [field for field in (*AMOUNTS, "limit") if field in table.headers]
+    columns = {field: table[field] for field in fields}
+    if "limit" in columns and columns["limit"].dtype == pl.String:
+        columns["limit"] = columns["limit"].str.replace(
+            r"(?i)^\s*(unlimited|none|no limit|inf)\s*$", ""
+        )
+    texts = [field for field in fields if not columns[field].dtype.is_numeric()]
+    height, found = table.body.height, dict[str, pl.Series]()
+    # Text columns are read as one, so that they share what they show of the decimal mark.
+    for group in filter(None, [texts, *([field] for field in fields if field not in texts)]):
+        joined = pl.concat(
+            [
+                columns[field].cast(pl.String) if group is texts else columns[field]
+                for field in group
+            ]
+        )
+        place = partial(_place_in, table, group)
+        values = parse_numbers(
+            joined, place, table.sheet.separator, context, partial(_cures, table, group)
+        )
+        found |= {field: values.slice(at * height, height) for at, field in enumerate(group)}
+
+    is_kept = None
+    if "amount" in found and are_movements and "type" in table.places:
+        kind, amount = _types_of(table, context), found["amount"]
+        found["paid"] = (
+            (-amount.abs()).zip_with(kind == "recovery", amount).set(kind == "reserve", 0)
+        )
+        if (kind == "reserve").any():
+            found["case"] = amount.set(kind != "reserve", None)
+        is_kept = kind != SKIP
+    elif "amount" in found:
+        context.use("measure")
+        measure = context.options.measure or ("paid" if are_movements else "reported")
+        found.setdefault(measure.replace("incurred", "reported"), found["amount"])
+    if context.options.measure in found:
+        context.use("measure")
+    absent = pl.lit(None, pl.Float64)
+    amounts = {name: found.get(name, absent) for name in AMOUNTS[1:]}
+    return amounts | {"claim_limit": found.get("limit", absent)}, is_kept
+
+
+def _cures(table: Table, fields: list[str], index: int) -> list[Cure]:
+    is_limit = fields[index // table.body.height] == "limit"
+    return [Cure({"ignore": (table.address("limit"),)}, "to do without limits")] if is_limit else []
+
+
+def _place_in(table: Table, fields: list[str], index: int) -> str:
+    column, row = divmod(index, table.body.height)
+    return table.place(fields[column])(row)
+
+
+def is_balance(table: Table, rows: pl.DataFrame, context: Context) -> bool:
+    """Whether a transaction's case reserve is the balance after it, not the change."""
+    options = context.options
+    context.use("case_reserves")
+    if options.case_reserves or not rows["case"].count():
+        return options.case_reserves == "balance"
+    said = set(words(table.headers.get("case", "")))
+    if said & {"change", "changes", "movement", "delta", "incremental", "balance"}:
+        return "balance" in said
+    balance = not (rows["case"] < 0).any()
+    context.note(
+        f"Case reserves were read as {'balances, as none' if balance else 'changes, as some'} is "
+        "negative; --case-reserves sets it."
+    )
+    return balance
