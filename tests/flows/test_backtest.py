@@ -192,7 +192,7 @@ def test_changing_every_later_cell_changes_no_forecast(tmp_path):
     for name, data in (("real", table), ("altered", altered)):
         (tmp_path / name).mkdir()
         space = Workspace(tmp_path / name)
-        space.load(data, kind="schedule-p", dataset="own", incremental=False)
+        space.load(data, kind="schedule-p", dataset="own", valuation=date(2016, 12, 31))
         space.backtest(
             [2003], direct=True, settings={"simulation.draws": 200, "reference.dataset": "own"}
         )

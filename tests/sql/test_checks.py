@@ -50,6 +50,7 @@ def test_each_check_finds_its_own_fault_and_passes_clean_data(space):
             f"{line},{row}\n" for line, rows in (FAULTS | {"clean": CLEAN}).items() for row in rows
         ),
         ages="months",
+        valuation=date(2030, 12, 31),
     )
     space.run(date(2023, 3, 31))
     checks = {check.name for check in sql_files("checks")}

@@ -63,6 +63,8 @@ def _heads(rows: list[Row], at: int) -> list[Head]:
                 titled = [c for c in between if cells[c] and not any(row[c] for row in below)]
                 placed.append((run, placed[-1][1], min([*titled, *run])))
         elif origin is not None and _is_header(cells, run, origin, between):
+            if _is_over_dates(run, below):
+                continue
             edge = max((c + 1 for c in between if c < origin and is_amount(cells[c])), default=0)
             placed.append((run, origin, origin if placed else max(edge, between.start)))
     above = rows[at - 1][1] if at and rows[at - 1][0] == number - 1 else []
@@ -170,6 +172,12 @@ def _origin(
 def _is_turned(run: dict[int, str], below: list[list[str]]) -> bool:
     """Numbers under a row of years are ages, unless each row starts later than the one above."""
     return _is_dates(run) and all(row[min(run)] for row in below[:2])
+
+
+def _is_over_dates(run: dict[int, str], below: list[list[str]]) -> bool:
+    """Dates with more dates beneath them are one claim's, and head nothing."""
+    beneath = [row[column] for row in below for column in run if row[column]]
+    return sum(is_period(cell) and not is_amount(cell) for cell in beneath) * 2 > len(beneath)
 
 
 def _is_header(cells: list[str], run: dict[int, str], origin: int, between: range) -> bool:
