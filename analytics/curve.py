@@ -53,8 +53,24 @@ def tail_emerged(tail: Floats, last_year: Floats, months: Floats) -> Floats:
 
     It fades at the steady rate that carries on from the development of the `last_year` before it.
     """
+    return floats(1 - tail_decay(tail, last_year) ** (np.maximum(months, 0) / 12))
+
+
+def tail_decay(tail: Floats, last_year: Floats) -> Floats:
+    """The share of a tail that outlasts each year."""
     decay = np.nan_to_num(divide(np.abs(tail), np.abs(tail) + np.abs(last_year)))
-    return floats(1 - np.clip(decay, *TAIL_DECAYS) ** (np.maximum(months, 0) / 12))
+    return floats(np.clip(decay, *TAIL_DECAYS))
+
+
+def tail_years(decay: Floats | float) -> Floats:
+    """The time in which all but a hundredth of a tail runs off. That much is taken at the end."""
+    return floats(np.log(0.01) / np.log(decay))
+
+
+def last_year_of(factors: Floats, ages: Floats) -> Floats:
+    """The development in the year before the last age, as a share of the value at that age."""
+    inside = np.clip((ages[1:] - (ages[-1] - 12)) / np.diff(ages), 0, 1)
+    return floats(1 - 1 / np.prod(np.nan_to_num(factors, nan=1.0) ** inside, axis=-1))
 
 
 def fit_paces(known: Floats, ages: Floats, origin_months: int) -> Floats:

@@ -1,6 +1,7 @@
 """Means, percentiles and tail values at risk, from draws or from two moments."""
 
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 from scipy.special import ndtr, ndtri
@@ -33,6 +34,11 @@ class Summary:
 def midpoints(count: int) -> Floats:
     """Evenly spaced probabilities. The quantiles at them stand in for a sorted sample."""
     return floats((np.arange(count) + 0.5) / count)
+
+
+@lru_cache(maxsize=4)
+def normal_scores(count: int) -> Floats:
+    return floats(ndtri(midpoints(count)))
 
 
 def sample_percentiles(ordered: Floats, probabilities: Floats) -> Floats:

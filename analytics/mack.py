@@ -32,6 +32,7 @@ class Mack:
 
     factors: Floats  # (segments, links)
     sigma_squared: Floats  # (segments, links)
+    volumes: Floats  # (segments, links): the factors' denominators
     ultimates: Floats  # (segments, origins)
     variances: Floats  # (segments, origins): mean squared error of prediction
     total_variance: Floats  # (segments,)
@@ -62,7 +63,8 @@ def mack(triangles: Floats, rule: SigmaRule = "mack") -> Mack:
     by_age = np.bincount(places.ravel(), ultimates.ravel(), multiples.size).reshape(multiples.shape)
     exposed = by_age.cumsum(axis=1)[:, :-1]
     shared = np.where(exposed == 0, 0.0, exposed**2 * estimation).sum(axis=1)
-    return Mack(factors, sigma_squared, ultimates, process + parameter, process.sum(1) + shared)
+    variances = process + parameter, process.sum(1) + shared
+    return Mack(factors, sigma_squared, links.volume, ultimates, *variances)
 
 
 def _estimated(links: Links, factors: Floats) -> Floats:

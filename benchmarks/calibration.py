@@ -48,6 +48,12 @@ def _from_rows(label, forecasts):
         yield _row(label, method, len(p), kstest(p, "uniform").statistic, inside, above)
 
 
+def one_year(project, label):
+    scores = "method, triangles, ks, coverage_90, above_99_5"
+    query = f"select {scores} from mart.backtest_one_year_summary order by 1"
+    return (_row(label, *row) for row in project.query(query).rows())
+
+
 def schedule_p(project):
     for label, view in CUTS.items():
         yield from _from_view(project, label, view)
@@ -70,6 +76,7 @@ def other_books(folder):
         project.load(path)
         project.backtest([2020, 2021], direct=True)
         yield from _from_view(project, "'other books'", "summary where true")
+        yield from one_year(project, "other books, one year")
 
 
 def scores(folder):
@@ -79,4 +86,5 @@ def scores(folder):
     names = "D", "inside", "above", "CRPS", "money / Mack", "steady / Mack", "mean / actual"
     yield "**1997-2007**", "method", "triangles", *names
     yield from schedule_p(project)
+    yield from one_year(project, "one year")
     yield from other_books(Path(folder) / "other")

@@ -25,8 +25,8 @@ SETTINGS = """# Settings
 `reserving.toml` is optional. `--set simulation.draws=1000` overrides one setting for one command.
 A misspelt name is an error. Each run stores all its settings in `mart.runs`.
 
-Two lists have pages of their own: [`[[sources]]`](loading.md#sources) and
-[`[[selections]]`](selections.md).
+The lists have pages of their own: [`[[sources]]`](loading.md#sources),
+[`[[selections]]`](selections.md), and [`[[derived]]`, `[[groups]]` and `[[ulae]]`](structure.md).
 
 | setting | default | meaning |
 | --- | --- | --- |"""

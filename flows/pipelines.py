@@ -7,15 +7,19 @@ from typing import Any
 
 from flows.runner import Runner
 from flows.settings.model import Settings
-from flows.steps.add_companies import add_companies
+from flows.steps.add_totals import add_totals
 from flows.steps.check_data import check_data
+from flows.steps.derive_segments import derive_segments
 from flows.steps.export_results import export_results
 from flows.steps.fit_large_claims import fit_large_claims
 from flows.steps.fold_findings import fold_findings
 from flows.steps.load_sources import load_sources
 from flows.steps.model_industry import model_industry
+from flows.steps.read_rates import read_rates
 from flows.steps.record_selections import record_selections
+from flows.steps.reserve_expenses import reserve_expenses
 from flows.steps.score_years import score_year, summarise_scores
+from flows.steps.stage_data import stage_data
 from flows.steps.value_triangles import value_triangles
 from flows.valuation.lender import Lender, Library
 from warehouse.reference import reference_data
@@ -32,14 +36,18 @@ def refresh(runner: Runner, database: Path, settings: Settings, as_of: date | No
 def analyse_and_publish(
     runner: Runner, database: Path, settings: Settings, as_of: date | None
 ) -> int:
+    curves = runner.step(read_rates, database, settings)
     plan = RunPlan("refresh", as_of, settings.simulation.seed, settings.stored())
     with recorded_run(database, plan, settings.compute.wait_seconds) as run:
         lender = _lender(run, settings)
-        runner.step(check_data, run, settings, as_of)
+        runner.step(stage_data, run, as_of)
+        structure = runner.step(derive_segments, run, settings)
+        runner.step(check_data, run, settings, structure)
         runner.step(record_selections, run, settings)
-        runner.step(fit_large_claims, run, settings, runner)
-        runner.step(value_triangles, run, settings, runner, lender)
-        runner.step(add_companies, run, settings, lender)
+        runner.step(fit_large_claims, run, settings, runner, structure)
+        capitals = runner.step(value_triangles, run, settings, runner, lender, curves)
+        runner.step(add_totals, run, settings, runner, lender, structure, capitals)
+        runner.step(reserve_expenses, run, settings, structure)
         runner.step(model_industry, run, settings)
         runner.step(fold_findings, run)
         runner.step(discard_old_draws, run.session, settings.simulation.keep_runs)

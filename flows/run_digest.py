@@ -19,6 +19,10 @@ _TABLES = {
         from mart.reserve_summary order by p50 * amount_unit desc, dataset, company, line limit 8
         """,
         """
+        select group_name as "group", segments, reserve, ibnr, discounted_reserve as discounted
+        from mart.group_reserves order by reserve * amount_unit desc, group_name limit 8
+        """,
+        """
         select dataset, line, threshold, claims, q, q_lower, q_upper, selected_q
         from mart.pareto_fits order by claims desc, dataset, company, line limit 8
         """,
@@ -31,7 +35,13 @@ _TABLES = {
             round(crps_over_mack, 2) as crps_over_mack,
             round(mean_over_actual, 2) as mean_over_actual
         from mart.backtest_summary order by ks
+        """,
         """
+        select
+            method as one_year_method, triangles, round(ks, 3) as ks,
+            round(coverage_90, 3) as coverage_90, round(above_99_5, 3) as above_99_5
+        from mart.backtest_one_year_summary order by ks
+        """,
     ],
 }
 _GRAVEST = """

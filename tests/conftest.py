@@ -20,6 +20,14 @@ from warehouse.writer import writing
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=25)
 settings.load_profile("seeded")
 
+PUBLISHED_SETTINGS = """
+discount = { rate = 0.03 }
+selections = [{ dataset = "cas", tail = 1.01 }]
+derived = [{ dataset = "claims", line = "excess", claims = "liability", excess_of = 250000 }]
+groups = [{ name = "<b>both</b>", members = [{ company = "669" }] }]
+ulae = [{ dataset = "claims", paid = { 2006 = 2e6 } }]
+"""
+
 
 @pytest.fixture(scope="session")
 def public():
@@ -88,10 +96,10 @@ def published(built_once):
             company="=1+1",
             line='</script><img src=x onerror="document.title=1">',
         )
-        space.load(synthetic_claims(), dataset="claims")
+        space.load(synthetic_claims(), dataset="claims", line="liability")
         space.add("origin,age,paid\n2020,12,5\n", dataset="tiny")
         space.add("origin,age,paid\n2020,12,6\n", dataset="tiny")
-        space.write("reserving.toml", '[[selections]]\ndataset = "cas"\ntail = 1.01\n')
+        space.write("reserving.toml", PUBLISHED_SETTINGS)
         space.run(date(2006, 12, 31), simulation__draws=100)
         space.run(simulation__draws=100)
         space.backtest([2005], direct=True, settings={"simulation.draws": 100})

@@ -1,11 +1,13 @@
 """Turns the cells known at a date into batches of arrays."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import date
 
 import numpy as np
 import polars as pl
 
+from warehouse.periods import month_end, month_number
 from warehouse.records.batch import Array, Batch, Segment, to_array
 from warehouse.session import Session
 
@@ -15,7 +17,12 @@ MOST_SEGMENTS, MOST_CELLS = 48, 250_000  # in one batch
 def stage(session: Session, as_of: date | None) -> None:
     """Build the temporary tables that hold all that a valuation may see."""
     session.stage("cutoffs", {"as_of": as_of})
-    for name in ("known_cells", "volumes", "cells", "valuations", "origins"):
+    session.stage("known_cells")
+    stage_triangles(session)
+
+
+def stage_triangles(session: Session) -> None:
+    for name in ("volumes", "cells", "valuations", "origins"):
         session.stage(name)
 
 
@@ -85,3 +92,27 @@ def paid_at_last_age(session: Session, batch: Batch) -> Array:
         [int(batch.ages[-1]), list(batch.origins)],
     )
     return to_array(rows, "paid", {"segment_id": ids, "origin": batch.origins})
+
+
+def a_year_on(session: Session, batch: Batch) -> Batch:
+    """The batch's own origins and ages, with the cells of the next twelve months too."""
+    ids, ages, day = batch.ids.tolist(), batch.ages.tolist(), batch.valuations[-1]
+    until = month_end(month_number(day) + 12)
+    rows = session.frame(
+        f"""
+        select segment_id, measure, origin, age_months, valuation_date,
+            arg_max(value, load_id) as value
+        from core.standing_cells
+        where segment_id in ({", ".join(map(str, ids))}) and valuation_date <= ?
+            and list_contains(?, origin) and list_contains(?, age_months)
+            and list_contains(?, measure)
+        group by all
+        """,
+        [until, list(batch.origins), ages, list(batch.triangles)],
+    )
+    axes = {"segment_id": ids, "origin": batch.origins, "age_months": ages}
+    return replace(
+        batch,
+        valuations=tuple(rows["valuation_date"].unique().sort()),
+        triangles={m: to_array(rows.filter(measure=m), "value", axes) for m in batch.triangles},
+    )

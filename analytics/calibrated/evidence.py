@@ -12,6 +12,7 @@ from analytics.calibrated.development import Development, credible_development, 
 from analytics.calibrated.peers import Peers
 from analytics.calibrated.projection import expected_losses, project
 from analytics.factors import to_ultimate
+from analytics.position import Position
 from analytics.projections import paid_by_last_age
 from analytics.tails import least_paid_share
 
@@ -46,6 +47,7 @@ class Evidence:
     left_open: Mapping[str, Floats]  # (segments, origins): a measure less paid, at the last age
     sizes: Floats  # (segments, origins): roughly, their ultimates
     progress: Floats  # (segments, ages): expected payments and recoveries so far
+    soon: Floats  # (segments,): the share of those to come that is due within a year
 
 
 def gather(book: Book, peers: Peers) -> Evidence:
@@ -95,7 +97,16 @@ def gather(book: Book, peers: Peers) -> Evidence:
         origins.gap.sum(axis=1),
         paid.sum(axis=1),
     )
-    return Evidence(total, origins, left_open, sizes, progress)
+    later = (progress[:, -1:] - _a_year_on(progress, now)) * covered
+    due, left = ((each * sizes).sum(axis=1) for each in (at_risk, np.minimum(later, at_risk)))
+    soon = np.nan_to_num(1 - divide(left, due), nan=1.0)
+    return Evidence(total, origins, left_open, sizes, progress, soon)
+
+
+def _a_year_on(pattern: Floats, now: Position) -> Floats:
+    place = np.interp(now.ages + 12, now.grid, np.arange(len(now.grid)))
+    low, high = (np.take_along_axis(pattern, f(place).astype(int), 1) for f in (np.floor, np.ceil))
+    return floats(low + (high - low) * (place % 1))
 
 
 def _sizes(book: Book, peers: Floats) -> Floats:

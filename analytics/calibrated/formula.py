@@ -25,6 +25,9 @@ class Formula:
         terms = scale_terms(signals)[..., : len(self.preferences)]
         return floats(softmax(terms @ self.preferences, axis=-1))
 
+    def centre(self, signals: Signals) -> Floats:
+        return floats((signals.estimates * self.weights(signals)).sum(axis=-1))
+
     def relative_scale(self, signals: Signals) -> Floats:
         return floats(np.exp(scale_terms(signals) @ self.powers))
 

@@ -73,6 +73,36 @@ class Outcomes:
         return cls(Signals.joined([piece.signals for piece in pieces]), *rest)
 
 
+@dataclass(frozen=True)
+class Changes:
+    """A row for each past valuation of a segment, with how its origins stood a year later."""
+
+    opening: Signals
+    closing: Signals
+    soon: Floats
+    paid: Floats  # in that year
+    still_to_pay: Floats  # (rows, measures): the estimates then, for the same origins
+
+
+def past_changes(reference: Reference, now: int) -> Changes:
+    """From no cell valued after the end of year `now`."""
+    pieces, newest = list[tuple[Any, ...]](), reference.newest_origin(now)
+    for line in map(int, np.unique(reference.lines)):
+        for year in range(FEWEST_YEARS - 1, min(now, newest)):
+            past, later = reference.replay(line, year), reference.replay(line, year + 1)
+            then, since = (
+                reference.book(line, year, at).triangles["paid"] for at in (year, year + 1)
+            )
+            paid = (latest(since) - latest(then)).sum(axis=1)
+            estimates = np.moveaxis(later.origins.estimates, -1, 0)
+            unpaid = [_still_to_pay(since, later, each, 1).sum(axis=1) for each in estimates]
+            used = np.isfinite(paid)
+            parts = past.total.of(used), later.total.of(used), past.soon[used], paid[used]
+            pieces.append((*parts, np.column_stack(unpaid)[used]))
+    opening, closing, *rest = zip(*pieces, strict=True)
+    return Changes(Signals.joined(opening), Signals.joined(closing), *map(np.concatenate, rest))
+
+
 def past_outcomes(reference: Reference, now: int) -> tuple[Outcomes, Outcomes] | None:
     """Of segments and of origins, from no cell valued after the end of year `now`.
 
@@ -87,7 +117,9 @@ def past_outcomes(reference: Reference, now: int) -> tuple[Outcomes, Outcomes] |
         for year in range(FEWEST_YEARS - 1, min(now - EMERGED_YEARS, newest) + 1):
             past = reference.replay(line, year)
             then, since = (reference.book(line, year, at).triangles["paid"] for at in (year, now))
-            unpaid = _still_to_pay(since, present, newest - year)
+            unpaid = _still_to_pay(
+                since, present, present.origins.estimates.mean(axis=-1), newest - year
+            )
             amounts = latest(since) + unpaid - latest(then)
             start = at_latest_age(past.progress, then)
             seen = (at_latest_age(past.progress, since) - start) * past.sizes
@@ -109,14 +141,14 @@ def _damping(seen: Floats, due: Floats) -> Floats:
     return floats(np.sqrt(np.clip(divide(seen, due), LEAST_EMERGED, 1)))
 
 
-def _still_to_pay(cells: Floats, present: Evidence, years_since: int) -> Floats:
-    """Today's estimate of what an old triangle's origins have yet to pay by its last age."""
+def _still_to_pay(cells: Floats, present: Evidence, estimates: Floats, years_since: int) -> Floats:
+    """From today's `estimates`, what an old triangle's origins have yet to pay by its last age."""
     origins, today = cells.shape[1], present.sizes.shape[1]
     unpaid = np.zeros(cells.shape[:2])
     shared = max(min(today - years_since, origins), 0)  # origins in both triangles
     if shared:
         both = slice(today - years_since - shared, today - years_since)
-        unpaid[:, -shared:] = present.origins.estimates[:, both].mean(axis=-1)
+        unpaid[:, -shared:] = estimates[:, both]
     progress = present.progress
     so_far = at_latest_age(progress, cells)
     due = divide(progress[:, [cells.shape[2] - 1]] - so_far, progress[:, -1:] - so_far)

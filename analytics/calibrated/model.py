@@ -9,16 +9,17 @@ import numpy as np
 from scipy.special import ndtri
 from scipy.stats import rankdata
 
-from analytics.arrays import Bools, CannotValue, Floats, Ints, divide, floats
+from analytics.arrays import CannotValue, Floats, Ints, divide, floats
 from analytics.calibrated.evidence import Evidence, Signals
 from analytics.calibrated.formula import Formula, fit
-from analytics.calibrated.hindsight import Outcomes, Reference, past_outcomes
+from analytics.calibrated.hindsight import Outcomes, Reference, past_changes, past_outcomes
+from analytics.calibrated.next_year import NextYear, learn_next_year
 from analytics.calibrated.peers import Peers, patterns
 from analytics.calibrated.shapes import (
     FEWEST_ERRORS,
     LEVELS,
-    STILL_FROM,
     Shapes,
+    flows,
     learn_shapes,
 )
 from analytics.distributions import midpoints
@@ -32,15 +33,16 @@ class Calibration:
     correlation: float  # between the errors of one company's lines; NaN if none has two
     errors: int
     peers: dict[int, Peers]  # by line
+    next_year: NextYear
 
 
 def calibrate(reference: Reference, now: int) -> Calibration:
     """From the cells known at the end of year `now`."""
     past = past_outcomes(reference, now)
-    if past is None or _flows(past[0].signals).sum() < FEWEST_ERRORS:
+    if past is None or flows(past[0].signals).sum() < FEWEST_ERRORS:
         raise CannotValue("the reference data hold too few past errors at this valuation date")
     totals, origins = past
-    flowing = totals.of(_flows(totals.signals))
+    flowing = totals.of(flows(totals.signals))
     formula = fit(flowing.signals, flowing.amounts, flowing.damping)
     weights = formula.weights(totals.signals)
 
@@ -61,12 +63,8 @@ def calibrate(reference: Reference, now: int) -> Calibration:
         _correlation(scores, flowing.year, flowing.company),
         len(totals.amounts),
         {int(n): patterns(reference.book(n, newest, now)) for n in np.unique(reference.lines)},
+        learn_next_year(formula, past_changes(reference, now)),
     )
-
-
-def _flows(signals: Signals) -> Bools:
-    """Books that often pay exactly nothing would drive the fitted scale to zero."""
-    return np.asarray((signals.stillness <= STILL_FROM) & (signals.size > 1e-6 * signals.year))
 
 
 def _correlation(scores: Floats, year: Ints, company: Ints) -> float:
@@ -100,6 +98,15 @@ def reserves(calibration: Calibration, evidence: Evidence, count: int) -> tuple[
     shares = scales if scales.any() else origins.stillness  # the open origins have no business
     shortfall = whole.mean() - parts.mean(axis=1).sum()
     return whole, parts + shortfall * np.nan_to_num(divide(shares, shares.sum()))[:, None]
+
+
+def changes(calibration: Calibration, evidence: Evidence, count: int) -> Floats:
+    """`count` evenly spaced quantiles of the next year's rise in one segment's mean ultimate."""
+    signals, soon = evidence.total.of(0), evidence.soon[0]
+    quantiles = calibration.next_year.quantiles(calibration.formula, signals, soon)
+    least = -np.abs(signals.paid) - np.abs(calibration.formula.centre(signals))
+    rises = _resampled(np.maximum(quantiles, least), count)
+    return floats(rises - rises.mean())
 
 
 def _resampled(quantiles: Floats, count: int) -> Floats:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analytics.arrays import Floats, divide, floats
+from analytics.arrays import Bools, Floats, divide, floats
 from analytics.calibrated.evidence import Signals
 from analytics.distributions import midpoints
 
@@ -52,6 +52,11 @@ class Shapes:
         """For one book, the name of the nearest band, and the errors in it."""
         bands = self.still if signals.stillness > STILL_FROM else self.flowing
         return bands.names[int(np.rint(bands.place(_volatility(signals, scale))))], bands.errors
+
+
+def flows(signals: Signals) -> Bools:
+    """Books that often pay exactly nothing would drive a fitted scale to zero."""
+    return np.asarray((signals.stillness <= STILL_FROM) & (signals.size > 1e-6 * signals.year))
 
 
 def learn_shapes(signals: Signals, scale: Floats, errors: Floats, *, unbiased: bool) -> Shapes:

@@ -26,7 +26,8 @@ def create_demo(folder: Path) -> None:
             f"{folder} already holds a project. Give the demo a folder of its own."
         )
     (folder / "data").mkdir(parents=True, exist_ok=True)
-    shutil.copyfile(_HERE / "medmal_example.csv", folder / "data" / "medmal_example.csv")
+    for name in ("medmal_example.csv", "synthetic_curve.csv"):
+        shutil.copyfile(_HERE / name, folder / "data" / name)
     synthetic_claims().write_csv(folder / "data" / "synthetic_claims.csv")
     shutil.copyfile(_HERE / "reserving.toml", folder / "reserving.toml")
 

@@ -9,6 +9,8 @@ from pydantic import Field, model_validator
 
 from flows.settings import sections as s
 from flows.settings.selections import HINDSIGHT, Selection
+from flows.settings.structure import Derived, Group, Scope, Ulae, check_groups, leaves
+from warehouse.errors import suggestion
 from warehouse.reading.options import LoadOptions
 
 T = TypeVar("T", bound=s.Section)
@@ -30,6 +32,9 @@ class Settings(s.Section):
     )
     sources: tuple[Source, ...] = ()
     selections: tuple[Selection, ...] = ()
+    derived: tuple[Derived, ...] = ()
+    groups: tuple[Group, ...] = ()
+    ulae: tuple[Ulae, ...] = ()
     simulation: s.Simulation = s.Simulation()
     valuation: s.Valuation = s.Valuation()
     factors: s.Factors = s.Factors()
@@ -42,6 +47,8 @@ class Settings(s.Section):
     reference: s.Reference = s.Reference()
     company: s.Company = s.Company()
     summary: s.Summary = s.Summary()
+    discount: s.Discount = s.Discount()
+    risk: s.Risk = s.Risk()
     industry: s.Industry = s.Industry()
     checks: s.Checks = s.Checks()
     schedule: s.Schedule = s.Schedule()
@@ -61,6 +68,15 @@ class Settings(s.Section):
                     )
         return self
 
+    @model_validator(mode="after")
+    def _known_groups(self) -> Self:
+        check_groups(self.groups)
+        names = [group.name for group in self.groups]
+        for name in [each.group for each in self.selections] + [each.group for each in self.ulae]:
+            if name is not None and name not in names:
+                raise ValueError(f'there is no group "{name}". {suggestion(name, names)}')
+        return self
+
     def stored(self) -> str:
         """JSON with every value spelt out, but for selections, where being unset has a meaning."""
         selections = [each.model_dump(mode="json", exclude_unset=True) for each in self.selections]
@@ -74,8 +90,21 @@ class Settings(s.Section):
         return cls.model_validate({"valuation": {"basis": "whole_period"}} | given)
 
     def for_segment(self, dataset: str, company: str, line: str) -> "Choices":
-        covering = [each for each in self.selections if each.covers(dataset, company, line)]
-        return Choices(self, tuple(sorted(covering, key=lambda each: each.specificity)))
+        covering = [each for each in self.selections if self.covers(each, dataset, company, line)]
+        covering.sort(key=lambda each: (each.specificity, -len(self.members(each.group))))
+        return Choices(self, tuple(covering))
+
+    @property
+    def curve_files(self) -> list[str]:
+        rules = [self.discount, *(each.discount for each in self.selections)]
+        return sorted({rule.curve for rule in rules if rule and rule.curve})
+
+    def members(self, group: str | None) -> list[Scope]:
+        """No group means all the data."""
+        return [Scope()] if group is None else [*leaves(self.groups, group)]
+
+    def covers(self, entry: Selection | Ulae, *key: str) -> bool:
+        return entry.covers(*key) and any(each.covers(*key) for each in self.members(entry.group))
 
     def for_backtest(self) -> "Settings":
         """No figure picked with later knowledge. Outcomes are of whole periods, to the last age."""

@@ -254,6 +254,52 @@ class Company(Section):
     )
 
 
+class Discount(Section):
+    rate: float | None = Field(
+        None,
+        gt=-0.2,
+        lt=1,
+        examples=[0.03],
+        description="The annual rate, as a fraction. With no rate or curve, nothing is discounted.",
+    )
+    curve: str | None = Field(
+        None,
+        examples=["curve.csv"],
+        description="A file of annual spot rates by term, in place of the rate.",
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _one_or_the_other(cls, given: object) -> object:
+        """Each unsets the other, so that a selection's rate replaces a general curve."""
+        if not isinstance(given, dict) or not given:
+            return given
+        if given.get("rate") is not None and given.get("curve") is not None:
+            raise ValueError("give a rate or a curve, not both")
+        return {"rate": None, "curve": None} | given
+
+
+class Risk(Section):
+    confidence: float = Field(
+        0.75, ge=0.5, le=0.999, description="The level of the risk adjustment by value at risk."
+    )
+    tvar_level: float | None = Field(
+        None,
+        ge=0,
+        le=0.999,
+        examples=[0.4],
+        description="The level of the one by tail value at risk. Unset: risk.confidence.",
+    )
+    hazards_index: float = Field(
+        1.85, ge=1, le=20, description="The index of the proportional hazards transform."
+    )
+    cost_of_capital: float = Field(0.06, ge=0, lt=1, description="A year's cost of the capital.")
+    decay: float = Field(
+        1, gt=0, le=1, description="Each later year's capital is tapered by this factor."
+    )
+    decay_floor: float = Field(0.5, ge=0, le=1, description="The least that the taper falls to.")
+
+
 class Summary(Section):
     methods: tuple[Method, ...] = Field(
         ("calibrated", "mack", "bootstrap", "collective_risk", "lognormal"),

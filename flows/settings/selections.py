@@ -11,6 +11,7 @@ from flows.settings.sections import (
     AVERAGE,
     Calibration,
     Collective,
+    Discount,
     Pareto,
     Positive,
     Rate,
@@ -36,7 +37,7 @@ PROJECTIONS = (
     "paid_severity_adjusted",
     "paid_hindsight_adjusted",
 )
-SCOPE = ("origin", "company", "line", "dataset", "measure")  # from the most specific down
+SCOPE = ("origin", "company", "line", "group", "dataset", "measure")  # the most specific first
 BY_MEASURE = {"average", "exclude", "factors", "span_months", "tail"}
 NOT_BY_ORIGIN = {"severity_trend", "amount_unit", "pareto", "calibration"}
 HINDSIGHT = {"exclude", "factors", "expected_loss_ratio", "ultimate", "severity_trend"}
@@ -46,6 +47,7 @@ class Selection(Section):
     dataset: str | None = None
     line: str | None = None
     company: str | None = None
+    group: str | None = None
     origin: str | None = None
     measure: Literal["paid", "reported", "booked", "reported_count", "closed_count"] | None = None
 
@@ -63,6 +65,7 @@ class Selection(Section):
     collective: Collective | None = None
     pareto: Pareto | None = None
     calibration: Calibration | None = None
+    discount: Discount | None = None
 
     reason: str | None = None
 

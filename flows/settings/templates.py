@@ -38,6 +38,21 @@ path = "data/*"
 # origin = 2024
 # expected_loss_ratio = 0.68
 # weights = { paid_bornhuetter_ferguson = 1, reported_bornhuetter_ferguson = 2 }
+
+# Segments made from others' triangles, and named sums of segments' results.
+# [[derived]]
+# line = "auto_net"
+# add = ["auto"]
+# subtract = ["auto_ceded"]
+#
+# [[groups]]
+# name = "retail"
+# members = ["auto_net", "home"]
+
+# Unallocated claim expenses paid, by calendar year.
+# [[ulae]]
+# line = "auto"
+# paid = { 2023 = 41, 2024 = 45 }
 """
 # Synthetic figures, to show each layout.
 TEMPLATES = {

@@ -8,11 +8,12 @@ import polars as pl
 
 from flows.settings.model import Settings
 from flows.settings.selections import Selection
+from flows.settings.structure import KEY, Scope
 from flows.valuation.grid import working_ages
+from flows.valuation.structure.recipes import why_unmatched
 from warehouse.batches import segments
-from warehouse.errors import ReservingError, suggestion
+from warehouse.errors import ReservingError
 from warehouse.periods import valuation_date
-from warehouse.records.batch import Segment
 from warehouse.runs import Run
 
 
@@ -24,11 +25,13 @@ def record_selections(run: Run, settings: Settings) -> None:
     grids = run.session.frame("from grids").to_dicts()
     rows = []
     for number, selection in enumerate(settings.selections, 1):
-        matched = {key for key, segment in known.items() if selection.covers(*segment.key)}
+        matched = {
+            key for key, segment in known.items() if settings.covers(selection, *segment.key)
+        }
         if not matched:
-            raise ReservingError(
-                f"Selection {number} matches no segment: {_why(selection, list(known.values()))}"
-            )
+            scope = Scope(**selection.model_dump(include=set(KEY)))
+            why = why_unmatched(scope, [segment.key for segment in known.values()])
+            raise ReservingError(f"Selection {number} matches no segment: {why}")
         if any(not name.startswith("pareto") for name, _ in selection.choices()):
             matched &= {
                 key for grid in grids if _fits(selection, grid) for key in grid["segment_ids"]
@@ -44,20 +47,12 @@ def record_selections(run: Run, settings: Settings) -> None:
             "number": number,
             "reason": selection.reason,
             "segments": len(matched),
-            **selection.scope,
+            **{"group_name" if k == "group" else k: v for k, v in selection.scope.items()},
         }
         for setting, value in selection.choices():
             text = value if isinstance(value, str) else json.dumps(value)
             rows.append({"setting": setting, "value": text, **about})
     run.insert("selections", pl.DataFrame(rows, infer_schema_length=None))
-
-
-def _why(selection: Selection, known: list[Segment]) -> str:
-    for name in ("dataset", "company", "line"):
-        wanted, present = getattr(selection, name), {getattr(segment, name) for segment in known}
-        if wanted is not None and wanted not in present:
-            return f'there is no {name} "{wanted}". {suggestion(wanted, present)}'
-    return "no segment has that dataset, company and line together. Mend it or remove it."
 
 
 def _fits(selection: Selection, grid: dict[str, Any]) -> bool:

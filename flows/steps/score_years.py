@@ -8,7 +8,7 @@ import numpy as np
 from analytics.arrays import Floats
 from flows.runner import Runner
 from flows.settings.model import Settings
-from flows.valuation.company_total import company_total
+from flows.valuation.finance.totals import add_lines
 from flows.valuation.grid import on_grid
 from flows.valuation.job import Job
 from flows.valuation.lender import Lender
@@ -26,7 +26,8 @@ def score_year(run: Run, settings: Settings, runner: Runner, lender: Lender, yea
     def jobs() -> Iterator[PastJob]:
         for batch in runner.tracked(batches.batches(run.session), batches.count(run.session)):
             outcomes = batches.paid_at_last_age(run.session, on_grid(batch).batch)
-            yield PastJob(Job(batch, settings, lender.borrowings(batch)), year, outcomes)
+            job = Job(batch, settings, lender.borrowings(batch))
+            yield PastJob(job, year, outcomes, batches.a_year_on(run.session, batch))
 
     samples: dict[int, Floats] = {}
     for results in runner.map(score_batch, jobs()):
@@ -46,9 +47,8 @@ def _score_companies(
         correlation, _ = lender.correlation(
             date(year, 12, 31), key[0], is_schedule_p=row["is_schedule_p"]
         )
-        total = company_total(
-            key, row["lines"], own, row["units"], correlation, settings.simulation.seed
-        )
+        keys = [(*key, line) for line in row["lines"]]
+        total = add_lines(keys, own, row["units"], correlation, settings.simulation.seed)
         mean = float(total.sample.mean()) if row["has_mean"] else np.nan
         out.add(
             "backtest_companies",

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from analytics.discounting import Curve
 from analytics.severity import ParetoTail
 from flows.runner import Runner
 from flows.settings.model import Settings
@@ -9,12 +10,16 @@ from flows.valuation.job import Job, Previous
 from flows.valuation.lender import Lender
 from flows.valuation.value_batch import value_batch
 from warehouse import batches
+from warehouse.records.curves import CurveFile
+from warehouse.records.results import Capital
 from warehouse.runs import Run
 from warehouse.session import Session
 from warehouse.sql_files import sql_file
 
 
-def value_triangles(run: Run, settings: Settings, runner: Runner, lender: Lender) -> None:
+def value_triangles(
+    run: Run, settings: Settings, runner: Runner, lender: Lender, curves: dict[str, CurveFile]
+) -> dict[int, Capital]:
     fits = "select segment_id, threshold, selected_q from results.pareto_fits where run_id = ?"
     tails = {key: ParetoTail(*fit) for key, *fit in run.session.rows(fits, [run.run_id])}
     previous = _previous_runs(run.session)
@@ -24,10 +29,13 @@ def value_triangles(run: Run, settings: Settings, runner: Runner, lender: Lender
             ids = batch.ids.tolist()
             own_tails = {key: tails[key] for key in ids if key in tails}
             own_previous = {key: previous[key] for key in ids if key in previous}
-            yield Job(batch, settings, lender.borrowings(batch), own_tails, own_previous)
+            yield Job(batch, settings, lender.borrowings(batch), own_tails, own_previous, curves)
 
+    capitals: dict[int, Capital] = {}
     for results in runner.map(value_batch, jobs()):
+        capitals |= results.capitals
         run.store(results)
+    return capitals
 
 
 def _previous_runs(session: Session) -> dict[int, Previous]:
@@ -40,10 +48,16 @@ def _previous_runs(session: Session) -> dict[int, Previous]:
     settings = {run_id: Settings.restored(text) for run_id, text in session.rows(stored)}
     frames = [
         session.frame(sql_file("staging", name).text)
-        for name in ("previous_origins", "previous_factors")
+        for name in ("previous_origins", "previous_factors", "previous_payments")
     ]
     parts = [(frame.partition_by("segment_id", as_dict=True), frame.clear()) for frame in frames]
-    return {
-        key: Previous(run_id, settings[run_id], *(rows.get((key,), none) for rows, none in parts))
-        for key, run_id in session.rows("select segment_id, previous_run_id from previous_runs")
-    }
+    curves: dict[int, dict[str, Curve]] = {run_id: {} for run_id in settings}
+    for run_id, name, terms, rates in session.rows(sql_file("staging", "previous_curves").text):
+        curves[run_id][name] = Curve(tuple(terms), tuple(rates))
+    found = {}
+    for key, run_id, valued in session.rows("from previous_runs"):
+        origins, factors, payments = (rows.get((key,), none) for rows, none in parts)
+        found[key] = Previous(
+            run_id, settings[run_id], origins, factors, payments, curves[run_id], valued
+        )
+    return found

@@ -8,7 +8,6 @@ from analytics.arrays import Bools, Floats, divide, floats
 from analytics.tails import least_paid_share
 from flows.valuation.patterns import Pattern
 from flows.valuation.workings import Valuation
-from warehouse.periods import month_number
 
 YEARLY_SURVIVAL = 0.7  # of a case reserve that has not been seen since
 
@@ -24,8 +23,7 @@ def carried_measure(v: Valuation, row: int, origin: date | None = None) -> str |
 def years_stale(v: Valuation) -> Floats:
     """For an origin at the last age, the time from its last paid cell to the valuation date."""
     now = v.positions[v.batch.losses[0]]
-    starts = v.batch.origin_numbers
-    months = month_number(v.batch.valuations[-1]) + 1 - starts - now.ages
+    months = v.batch.ages_today - now.ages
     return np.where(now.closed & ~np.isnan(now.current), months / 12, 0.0)
 
 

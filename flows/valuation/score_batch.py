@@ -7,16 +7,20 @@ import numpy as np
 from analytics.arrays import Bools, Floats
 from analytics.distributions import midpoints
 from analytics.scoring import crps, percentile_of
+from flows.valuation.distributions.calibrated import calibrated_method
 from flows.valuation.distributions.catalogue import distribution_methods
+from flows.valuation.distributions.mack import mack_method
 from flows.valuation.distributions.method import Forecast, Method, attempts
 from flows.valuation.job import Job
-from flows.valuation.patterns import develop
+from flows.valuation.patterns import develop, select_pattern
 from flows.valuation.prior import prior_of
 from flows.valuation.ultimates import Selected, select_ultimates
 from flows.valuation.workings import Valuation
+from warehouse.records.batch import Batch
 from warehouse.records.results import DrawSet, Results
 
 MATURE_MONTHS = 120  # from which a reported or booked ultimate may be scored against payments
+CLOSING_DRAWS = 2000  # only a mean is wanted of them
 AROUND_SELECTED = ("selected", "collective_risk")
 
 
@@ -25,6 +29,7 @@ class PastJob:
     job: Job
     year: int
     outcomes: Floats  # (segments, origins): paid by the last age
+    later: Batch  # the same origins, a year on
 
 
 def score_batch(past: PastJob) -> Results:
@@ -37,7 +42,9 @@ def score_batch(past: PastJob) -> Results:
     if v.can_project():
         _score(v, past)
     reasons = {"not_valued", "no_losses", "method_failed"}
-    v.out.keep_only({"backtest", "backtest_origins"}, reasons, f"At {past.year}: ")
+    v.out.keep_only(
+        {"backtest", "backtest_origins", "backtest_one_year"}, reasons, f"At {past.year}: "
+    )
     return v.out
 
 
@@ -48,6 +55,7 @@ def _score(v: Valuation, past: PastJob) -> None:
     held = v.held("paid")
     by_origin = np.where(held, past.outcomes - v.current["paid"], 0.0)
     actuals, panel = by_origin.sum(axis=1), _in_panel(v)
+    closing = _closing_ultimates(v, past)
     premium = np.where(held, v.batch.premium, 0.0).sum(axis=1)
     v.out.skip(v.ids[np.isnan(actuals)], "backtest", "a paid cell at the last age is missing")
     for row in map(int, np.flatnonzero(~np.isnan(actuals))):
@@ -66,9 +74,42 @@ def _score(v: Valuation, past: PastJob) -> None:
                 **labels,
             )
             _score_origins(v, row, forecast, by_origin[row], keys | labels)
+            if (year := forecast.next_year) and (row, method.measure, method.name) in closing:
+                rise = closing[row, method.measure, method.name] - year.ultimate
+                v.out.add(
+                    "backtest_one_year",
+                    method=year.method,
+                    sd=year.sd,
+                    p99_5=year.p99_5,
+                    actual=rise,
+                    percentile=percentile_of(year.quantiles, rise),
+                    crps=crps(year.quantiles, rise),
+                    amount_unit=v.unit(row),
+                    in_panel=panel[row],
+                    **keys,
+                )
             if (method.measure, method.name) == ("paid", v.settings.summary.methods[0]):
                 draws = np.clip(forecast.sample, -1e38, 1e38).astype(np.float32)
                 v.out.draw_sets.append(DrawSet(int(v.ids[row]), "paid", method.name, True, draws))
+
+
+def _closing_ultimates(v: Valuation, past: PastJob) -> dict[tuple[int, str, str], float]:
+    """By row, measure and method: the same origins' ultimate, estimated again a year later."""
+    few = v.settings.simulation.model_copy(update={"draws": CLOSING_DRAWS})
+    later = Valuation(past.later, v.settings.model_copy(update={"simulation": few}))
+    if not later.can_project():
+        return {}
+    patterns = {m: select_pattern(later, m, cells) for m, cells in later.batch.triangles.items()}
+    methods = [mack_method(later, "paid", patterns["paid"])]
+    methods.append(calibrated_method(later, patterns, past.job.borrowings))
+    then, now = v.positions["paid"], later.positions["paid"]
+    has_aged = (now.ages >= np.minimum(then.ages + 12, then.grid[-1])).all(axis=1)
+    return {
+        (row, method.measure, method.name): forecast.next_year.ultimate
+        for row in map(int, np.flatnonzero(has_aged))
+        for method, forecast in attempts(later, methods, row)
+        if forecast.next_year
+    }
 
 
 def scores(sample: Floats, mean: float, actual: float) -> dict[str, float]:

@@ -1,23 +1,33 @@
 """Publishes a segment's distributions, and the one that heads its summary."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from analytics.arrays import floats
 from analytics.distributions import sample_percentiles
 from analytics.scoring import probability_at_most
 from flows.valuation.checks_on_headline import check_headline
-from flows.valuation.distributions.method import Forecast, Method, attempts, publish
+from flows.valuation.distributions.method import (
+    Forecast,
+    Headline,
+    Method,
+    attempts,
+    keep_draws,
+    publish,
+)
+from flows.valuation.one_year import publish_one_year
 from flows.valuation.patterns import Pattern
 from flows.valuation.ultimates import Selected
 from flows.valuation.workings import Valuation
-from warehouse.records.results import DrawSet
 
 LEVELS = {"p50": 0.5, "p75": 0.75, "p90": 0.9, "p95": 0.95, "p99": 0.99, "p99_5": 0.995}
 
 
 def publish_distributions(
     v: Valuation, methods: list[Method], patterns: dict[str, Pattern], selected: Selected
-) -> None:
+) -> Iterator[Headline]:
+    """A segment at a time, so that only one's draws are held."""
     first, measure = v.settings.summary.methods[0], v.batch.losses[0]
     if measure != "paid":
         message = f"There are no paid data, so distributions are of ultimate less {measure}."
@@ -28,10 +38,8 @@ def publish_distributions(
         for method, forecast in found:
             publish(v, row, method, forecast)
             if forecast.simulated or (headline and method is headline[0]):
-                with np.errstate(over="ignore"):
-                    draws = forecast.sample.astype(np.float32)
-                labels = int(v.ids[row]), method.measure, method.name
-                v.out.draw_sets.append(DrawSet(*labels, forecast.simulated, draws))
+                keep_draws(v, row, method, forecast)
+        years = publish_one_year(v, row, found)
         if headline is None:
             message = "No method of summary.methods can value it, so it has no summary."
             v.flag(row, "no_summary", "warning", message)
@@ -44,6 +52,7 @@ def publish_distributions(
             middle = float(np.median(forecast.sample))
             v.flag(row, "summary_fallback", "warning", message, head.measure, head.name, middle)
         _summarise(v, row, head, forecast, patterns, selected)
+        yield Headline(row, head, forecast, forecast.next_year or years.get(head.measure))
 
 
 def _headline(v: Valuation, found: list[tuple[Method, Forecast]]) -> tuple[Method, Forecast] | None:

@@ -3,6 +3,9 @@
 from flows.valuation.checks_on_selection import check_selection
 from flows.valuation.distributions.catalogue import distribution_methods
 from flows.valuation.emergence import compare_with_expected
+from flows.valuation.finance.discounting import discount
+from flows.valuation.finance.margins import add_margins
+from flows.valuation.finance.unwinding import move_discounted
 from flows.valuation.job import Job
 from flows.valuation.patterns import develop
 from flows.valuation.payments import expect_payments
@@ -21,9 +24,12 @@ def value_batch(job: Job) -> Results:
         selected = select_ultimates(v, patterns, prior)
         check_selection(v, patterns, selected)
         methods = distribution_methods(v, job, patterns, selected)
-        publish_distributions(v, methods, patterns, selected)
-        expect_payments(v, patterns, selected)
+        payments = expect_payments(v, patterns, selected)
+        present = discount(v, payments, job.curves)
+        for headline in publish_distributions(v, methods, patterns, selected):
+            add_margins(v, headline, payments, present)
         revalue(v, job.previous, prior)
+        move_discounted(v, job.previous, prior, present)
         flag_moved_tails(v, job.previous, patterns)
         compare_with_expected(v, job.previous, prior)
     return v.out

@@ -1,4 +1,4 @@
--- The selected reserve by period; no date means after the last age.
+-- The selected reserve by period.
 -- @sheet: Expected payments
 select dataset, company, company_name, line, period_end, amount
 from mart.expected_payments

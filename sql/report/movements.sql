@@ -5,7 +5,7 @@ with scaled as (
         coalesce(amount_unit / min(amount_unit) over (partition by dataset), 1) as scale
     from mart.reserve_movements as moved
     left join mart.reserve_summary using (dataset, company, line)
-    where ($company::varchar is null or company = $company)
+    where in_total is not false and ($company::varchar is null or company = $company)
 )
 select
     dataset, min(previous_valuation_date) as since,

@@ -3,7 +3,8 @@ with writers as (
     select dataset, line, company, year(origin) as origin_year, booked, original_booked
     from origins
     join core.segments using (segment_id)
-    where origin_months = 12 and age_months >= $mature_months
+    where segment_id not in (select segment_id from known_cells where load_id = 0) -- derived ones
+        and origin_months = 12 and age_months >= $mature_months
         and premium > 0 and booked > 0 and original_booked > 0
     qualify
         row_number() over (partition by dataset, line, origin_year order by premium desc, company)

@@ -1,5 +1,5 @@
 -- One row for each segment and future period. The amounts add up to the selected reserve.
--- period_end: The period's last day. NULL for all that comes after the triangle's last age.
+-- period_end: The period's last day. NULL for the tail in a run of format 8.
 -- amount: The expected payments, undiscounted.
 select
     run_id, dataset, company, company_name, line,

@@ -12,11 +12,13 @@
 -- selected_reserve: The selected ultimate less paid; less reported where there are no paid data.
 -- selected_probability: The chance that it suffices. Against a headline that stops at the last age,
 --   the case reserves that stand there are first taken out.
+-- in_total: False if its company's total leaves it out, as another segment holds the same losses.
 select
     run_id, dataset, company, company_name, line,
     valuation_date, measure, method, mean, sd, p50, p75, p90, p95, p99, p99_5,
     booked_reserve, comparable_booked_reserve, booked_probability,
-    selected_reserve, selected_probability, amount_unit
+    selected_reserve, selected_probability, amount_unit,
+    coalesce(in_total, true) as in_total
 from results.summaries
 join results.valuations using (run_id, segment_id)
 join core.segments using (segment_id)

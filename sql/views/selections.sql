@@ -7,5 +7,5 @@
 -- segments: How many segments it covers.
 select
     run_id,
-    number, dataset, company, line, origin, measure, setting, value, reason, segments
+    number, dataset, company, line, origin, measure, setting, value, reason, segments, group_name
 from results.selections

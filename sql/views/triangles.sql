@@ -15,3 +15,10 @@ where load_id <= last_load_id
     and cells.valuation_date <= valuations.valuation_date
     and measure not in ('premium', 'exposure')
 group by all
+union all
+select
+    run_id, dataset, company, company_name, line,
+    measure, year(origin) as origin_year, origin, age_months, valuation_date, value
+from results.derived_cells
+join core.segments using (segment_id)
+where measure not in ('premium', 'exposure')

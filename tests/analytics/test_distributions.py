@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from analytics.dependence import correlated_total
+from analytics.dependence import correlated
 from analytics.distributions import lognormal_summary, midpoints, summarise
 from analytics.scoring import crps, percentile_of
 
@@ -48,5 +48,5 @@ def test_a_sure_and_right_forecast_is_at_the_median():
 def test_normal_lines_add_with_the_textbook_variance(correlation):
     unit = stats.norm.ppf(midpoints(100_000))
     shared, *own = np.random.default_rng(14).spawn(3)
-    total = correlated_total([3 * unit, 4 * unit], correlation, shared, own)
+    total = correlated([3 * unit, 4 * unit], correlation, shared, own).sum(axis=0)
     assert total.var() == pytest.approx(9 + 16 + 24 * correlation, rel=0.01)

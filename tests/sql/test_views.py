@@ -50,6 +50,23 @@ GRAINS = {
     "runs": "run_id",
     "selections": "number setting",
     "triangles": "measure origin age_months",
+    "backtest_one_year": "valuation_year method",
+    "backtest_one_year_summary": "method",
+    "company_allocations": "technique",
+    "company_risk_adjustments": "technique",
+    "derived_segments": "part_dataset part_company part_line",
+    "discount_curves": "curve term",
+    "discounted_reserves_by_origin": "origin",
+    "group_allocations": "group_name technique",
+    "group_members": "group_name",
+    "group_percentiles": "group_name probability",
+    "group_reserves": "group_name",
+    "group_risk_adjustments": "group_name technique",
+    "one_year_risk": "measure method",
+    "one_year_risk_by_origin": "measure method origin",
+    "one_year_runoff": "measure method future_year",
+    "risk_adjustments": "technique",
+    "ulae_reserves": "method",
 }
 
 

@@ -56,6 +56,11 @@ class Batch:
         return np.array([month_number(origin) for origin in self.origins])
 
     @property
+    def ages_today(self) -> NDArray[np.integer[Any]]:
+        """Each origin's age at the valuation date, whether or not it has a cell there."""
+        return month_number(self.valuations[-1]) + 1 - self.origin_numbers
+
+    @property
     def years(self) -> Array:
         return np.array([origin.year + (origin.month - 1) / 12 for origin in self.origins])
 

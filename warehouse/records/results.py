@@ -26,11 +26,21 @@ class DrawSet:
     reserves: NDArray[np.float32]
 
 
+@dataclass(frozen=True)
+class Capital:
+    """What a total needs of one segment, for its cost-of-capital margin."""
+
+    rises: NDArray[np.float32]  # evenly spaced quantiles of the next year's change
+    p99_5: float
+    cost: float  # of holding one unit today, and its run-off
+
+
 class Results:
     def __init__(self) -> None:
         self._columns: dict[tuple[Any, ...], list[dict[str, Any]]] = defaultdict(list)
         self._findings: list[tuple[Any, ...]] = []
         self.draw_sets: list[DrawSet] = []
+        self.capitals: dict[int, Capital] = {}  # by segment id
 
     def add(self, table: str, where: ArrayLike = True, **columns: Any) -> None:
         """A row wherever `where` holds. It and the columns broadcast; NaN or infinity is NULL."""
@@ -44,7 +54,7 @@ class Results:
 
     def flag(
         self,
-        about: ArrayLike | tuple[str, str | None],
+        about: ArrayLike | tuple[str | None, str | None],
         check: str,
         severity: Severity,
         message: str,

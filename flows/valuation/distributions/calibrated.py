@@ -18,29 +18,31 @@ from analytics.tails import tail_draws
 from flows.valuation.case_reserves import carried_measure, still_standing
 from flows.valuation.distributions.method import Forecast, Method, deducted
 from flows.valuation.lender import Borrowing
+from flows.valuation.one_year import sampled_year, tail_shown
 from flows.valuation.patterns import Pattern
 from flows.valuation.ultimates import Selected
 from flows.valuation.workings import Valuation
 
 
-def calibrated_methods(
-    v: Valuation,
-    patterns: dict[str, Pattern],
-    selected: Selected,
-    borrowings: list[Borrowing | str],
-) -> list[Method]:
+def calibrated_method(
+    v: Valuation, patterns: dict[str, Pattern], borrowings: list[Borrowing | str]
+) -> Method:
     @lru_cache(maxsize=1)
-    def calibrated(row: int) -> Forecast:
+    def forecast(row: int) -> Forecast:
         borrowed = borrowings[row]
         if isinstance(borrowed, str):
             raise CannotValue(borrowed)
         return _forecast(v, row, borrowed, patterns)
 
+    return Method("paid", "calibrated", forecast, needs_losses=False)
+
+
+def selected_method(v: Valuation, selected: Selected, calibrated: Method) -> Method:
     def around_selected(row: int) -> Forecast:
         if np.isnan(selected.ultimates[row]).all():
             raise CannotValue("there is no selected ultimate to put a range around")
         try:
-            around = calibrated(row)
+            around = calibrated.forecast(row)
         except CannotValue:
             raise NotApplicable("there is no calibrated range to put around its reserve") from None
         reserves = np.nan_to_num(selected.ultimates[row] - deducted(v, "paid", row))
@@ -52,10 +54,7 @@ def calibrated_methods(
             sample=around.sample - excess,
         )
 
-    return [
-        Method("paid", "calibrated", calibrated, needs_losses=False),
-        Method("paid", "selected", around_selected, needs_losses=False),
-    ]
+    return Method("paid", "selected", around_selected, needs_losses=False)
 
 
 def _forecast(
@@ -83,16 +82,19 @@ def _forecast(
         beyond = np.fmax(v.current[reaches][row] - ultimates, 0)
     if reaches:
         beyond *= still_standing(v)[row]
+    rises, tail = model.changes(learnt, evidence, draws), patterns["paid"].tail[row]
     if beyond.any():
-        tail = patterns["paid"].tail[row]
         luck = tail_draws(2.0, patterns["paid"].tail_cv[row], draws, rng) - 1
         whole = _with_tail(whole, floats(beyond.sum()), tail, luck)
         parts = _with_tail(parts, beyond, tail, luck)
+        shown = tail_shown(v, row, patterns["paid"], beyond, ultimates, is_carried=bool(reaches))
+        rises = rises * tail + shown * (luck - luck.mean())
 
     _publish_parts(v, row, borrowed, line, evidence)
     _state_assumptions(v, row, borrowed, line)
     total, by_origin = (summarise(amounts, v.probabilities) for amounts in (whole, parts))
-    return Forecast(total, by_origin, whole, simulated=True, reaches=reaches)
+    next_year = sampled_year("calibrated", float(np.nansum(ultimates)), rises)
+    return Forecast(total, by_origin, whole, simulated=True, reaches=reaches, next_year=next_year)
 
 
 def _book(v: Valuation, row: int, triangles: dict[str, Floats], *, has_premium: bool) -> Book:

@@ -1,7 +1,7 @@
 """The distribution methods that a batch is given. A refresh and a back-test share the list."""
 
 from flows.valuation.distributions.bootstrap import bootstrap_method
-from flows.valuation.distributions.calibrated import calibrated_methods
+from flows.valuation.distributions.calibrated import calibrated_method, selected_method
 from flows.valuation.distributions.collective_risk import collective_method
 from flows.valuation.distributions.lognormal import lognormal_method
 from flows.valuation.distributions.mack import mack_method
@@ -24,4 +24,5 @@ def distribution_methods(
     if "reported" in others and "exact" in forms:
         methods.append(lognormal_method(v, "reported", patterns["reported"], "exact"))
     methods.append(collective_method(v, selected, job.pareto_tails))
-    return methods + calibrated_methods(v, patterns, selected, job.borrowings)
+    calibrated = calibrated_method(v, patterns, job.borrowings)
+    return [*methods, calibrated, selected_method(v, selected, calibrated)]

@@ -8,6 +8,7 @@ from analytics.mack import mack, with_tail
 from analytics.tails import tail_variance
 from flows.valuation.distributions.method import Forecast, Method, deducted
 from flows.valuation.distributions.rolled import UNDEFINED, roll
+from flows.valuation.one_year import merz_wuthrich_year
 from flows.valuation.patterns import Pattern
 from flows.valuation.workings import Valuation
 
@@ -33,6 +34,7 @@ def mack_method(v: Valuation, measure: str, pattern: Pattern) -> Method:
             lognormal_summary(*origins, v.probabilities).less(less),
             lognormal_percentiles(*total, grid) - less.sum(),
             simulated=False,
+            next_year=merz_wuthrich_year(v, measure, row, fit, ultimates, variances[0], pattern),
         )
 
     return Method(measure, "mack", forecast)

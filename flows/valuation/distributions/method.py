@@ -7,10 +7,24 @@ import numpy as np
 
 from analytics.arrays import CannotValue, Floats, NotApplicable
 from analytics.distributions import Summary, summarise
+from analytics.one_year import Releases
 from analytics.tails import tail_draws
 from flows.valuation.distributions.rolled import roll
 from flows.valuation.patterns import Pattern
 from flows.valuation.workings import Valuation
+from warehouse.records.results import DrawSet
+
+
+@dataclass(frozen=True)
+class NextYear:
+    """The rise in a method's total ultimate over the next twelve months."""
+
+    method: str
+    ultimate: float  # today's, at the last age
+    sd: float
+    p99_5: float
+    quantiles: Floats  # at `KNOTS`
+    releases: Releases | None = None
 
 
 @dataclass(frozen=True)
@@ -22,6 +36,8 @@ class Forecast:
     sample: Floats  # of the total: draws, or else evenly spaced quantiles
     simulated: bool
     reaches: str | None = None  # the measure whose last value it runs to, if not its method's
+    parts: Floats | None = None  # (origins, draws), where the sample is their sum
+    next_year: NextYear | None = None
 
 
 @dataclass(frozen=True)
@@ -30,6 +46,14 @@ class Method:
     name: str
     forecast: Callable[[int], Forecast]  # for the segment at a row of the batch
     needs_losses: bool = True
+
+
+@dataclass(frozen=True)
+class Headline:
+    row: int
+    method: Method
+    forecast: Forecast
+    next_year: NextYear | None  # its own, or else that of another method on its measure
 
 
 def attempts(v: Valuation, methods: list[Method], row: int) -> Iterator[tuple[Method, Forecast]]:
@@ -76,7 +100,8 @@ def from_draws(
     ultimates -= deducted(v, measure, row)[:, None]
     sample = ultimates.sum(axis=0)
     total, by_origin = (summarise(draws, v.probabilities) for draws in (sample, ultimates))
-    return Forecast(total.with_moments(moments), by_origin.with_moments(moments), sample, True)
+    total, by_origin = total.with_moments(moments), by_origin.with_moments(moments)
+    return Forecast(total, by_origin, sample, simulated=True, parts=ultimates)
 
 
 def publish(v: Valuation, row: int, method: Method, forecast: Forecast) -> None:
@@ -98,3 +123,10 @@ def publish(v: Valuation, row: int, method: Method, forecast: Forecast) -> None:
             tvar=summary.tvar,
             **keys,
         )
+
+
+def keep_draws(v: Valuation, row: int, method: Method, forecast: Forecast) -> None:
+    with np.errstate(over="ignore"):
+        draws = forecast.sample.astype(np.float32)
+    labels = int(v.ids[row]), method.measure, method.name
+    v.out.draw_sets.append(DrawSet(*labels, forecast.simulated, draws))

@@ -91,6 +91,30 @@ def publish_layers(out: Results, data: Experience, given: Pareto, probabilities:
         )
 
 
+def expect_excess(out: Results, data: Experience, segment_id: int, foot: float, top: float) -> None:
+    """The fit's view of a derived layer's ultimate, within the listed claims' policy limits."""
+    threshold = data.large.threshold
+    if foot < threshold:
+        reason = (
+            f"the layer starts below the fit's threshold of {threshold:g}; lower pareto.threshold"
+        )
+        out.skip(segment_id, "expected_excess", reason)
+        return
+    tops = np.clip(data.large.limits, foot, top)
+    severity = pareto.limited_severity(data.q, threshold, tops).mean()
+    severity -= pareto.limited_severity(data.q, threshold, foot)
+    if not np.isfinite(severity):
+        out.skip(segment_id, "expected_excess", "q is 1 or less, so an unlimited layer has no mean")
+        return
+    out.add(
+        "expected_excess",
+        segment_id=segment_id,
+        selected_q=data.q,
+        claims=data.claims * (threshold / foot) ** data.q * (tops > foot).mean(),
+        expected=data.claims * severity,
+    )
+
+
 def _frequency(out: Results, data: Experience, given: Pareto) -> layers.Frequency | None:
     """For the twelve months after the experience period."""
     listing, segment_id = data.listing, data.listing.segment.segment_id

@@ -1,6 +1,6 @@
 """The Pareto fit of one segment's large claims, with the paper's three warnings."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from analytics.arrays import CannotValue, Floats, divide, floats
 from analytics.factors import chain_ladder, volume_factors
 from analytics.regrid import at_ages, even_ages
 from flows.settings.sections import Pareto
-from flows.valuation.large_claims.layers import Experience, publish_layers
+from flows.valuation.large_claims.layers import Experience, expect_excess, publish_layers
 from warehouse.records.listing import Listing
 from warehouse.records.results import Results
 
@@ -22,6 +22,7 @@ class ClaimsJob:
     listing: Listing
     given: Pareto
     probabilities: Floats
+    excess_layers: dict[int, tuple[float, float]]  # the foot and top of each derived segment
 
 
 def fit_listing(job: ClaimsJob) -> Results:
@@ -48,7 +49,7 @@ def _fit(out: Results, job: ClaimsJob) -> None:
     large = pareto.LargeClaims.above(threshold, amounts, limits)
     fit, p_value = pareto.fit(large), pareto.goodness_of_fit(large)
     needed = pareto.claims_needed(given.tolerance, given.confidence)
-    ultimate_claims, developed = _develop(out, listing, threshold)
+    ultimate_claims, unearned, developed = _develop(out, listing, threshold)
     for check, message in _warnings(large, fit, given, needed, p_value, developed).items():
         out.flag(segment_id, check, "warning", message, None, "pareto")
 
@@ -82,7 +83,11 @@ def _fit(out: Results, job: ClaimsJob) -> None:
     )
     _publish_thresholds(out, segment_id, large, edges)
     claims = ultimate_claims if developing else fit.claims
-    publish_layers(out, Experience(listing, large, fit, selected, claims), given, job.probabilities)
+    experience = Experience(listing, large, fit, selected, claims)
+    publish_layers(out, experience, given, job.probabilities)
+    occurred = claims - unearned if developing else claims
+    for key, (foot, top) in job.excess_layers.items():
+        expect_excess(out, replace(experience, claims=occurred), key, foot, top)
 
 
 def _warnings(
@@ -151,14 +156,15 @@ def _publish_thresholds(
         )
 
 
-def _develop(out: Results, listing: Listing, threshold: float) -> tuple[float, float]:
-    """Publish q by accident year and age. Returns the ultimate count and q; NaN if there are none.
+def _develop(out: Results, listing: Listing, threshold: float) -> tuple[float, float, float]:
+    """Publish q by accident year and age.
 
+    Returns the ultimate count, the part of it that has yet to occur, and q; NaN if there are none.
     The count and the summed log sizes each get a volume-weighted chain ladder, and q is their
     quotient, so that cells with few claims weigh little.
     """
     if np.isnan(listing.origins + listing.valuations).any():
-        return np.nan, np.nan
+        return np.nan, np.nan, np.nan
     years, origin = np.unique(listing.origins.astype(int) // 12, return_inverse=True)
     valuations, valuation = np.unique(listing.valuations.astype(int), return_inverse=True)
     capped = np.maximum(np.minimum(listing.amounts, listing.limits), threshold)
@@ -194,4 +200,5 @@ def _develop(out: Results, listing: Listing, threshold: float) -> tuple[float, f
         q=divide(np.where(cells[1] > 0, cells[1], np.nan), cells[2]),
         ultimate_q=divide(np.where(exact > 0, exact, np.nan), logs)[:, None],
     )
-    return float(claims.sum()), float(divide(exact.sum(), logs.sum()))
+    unearned = claims[-1] * max(1 - age[-1, -1] / 12, 0)
+    return float(claims.sum()), float(unearned), float(divide(exact.sum(), logs.sum()))

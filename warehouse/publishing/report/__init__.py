@@ -77,7 +77,7 @@ def _amount(value: Any) -> str:
         f"{value:.3g}"
         if abs(value) >= 1e15
         else f"{value:,.0f}"
-        if abs(value) >= 100 or value == 0
+        if abs(value) >= 100 or value == round(value)
         else f"{value:.1f}"
     )
 

@@ -1,0 +1,75 @@
+"""How much of Mack's error shows in each future year.
+
+Merz and Wüthrich, "Modelling the Claims Development Result for Solvency Purposes", and "Claims
+Run-Off Uncertainty: The Full Picture". A year's error is the fall in Mack's, as each origin ages by
+twelve months and the factors gain its ratios. That is their formula, and holds on any grain.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from analytics.arrays import Floats, divide, floats
+from analytics.curve import tail_years
+from analytics.distributions import midpoints
+from analytics.factors import to_ultimate
+
+CAPITAL_LEVEL = 0.995
+KNOTS = midpoints(1000)  # the probabilities at which a year's change is held
+
+
+@dataclass(frozen=True)
+class Releases:
+    """Mean squared errors of each future year's change in the ultimate."""
+
+    by_origin: Floats  # (years, origins)
+    total: Floats  # (years,)
+
+    def __mul__(self, scale: float) -> "Releases":
+        return Releases(self.by_origin * scale, self.total * scale)
+
+    def __add__(self, other: "Releases") -> "Releases":
+        longer, shorter = sorted((self, other), key=lambda each: -len(each.total))
+        by_origin, total = longer.by_origin.copy(), longer.total.copy()
+        by_origin[: len(shorter.total)] += shorter.by_origin
+        total[: len(shorter.total)] += shorter.total
+        return Releases(by_origin, total)
+
+
+def merz_wuthrich(
+    factors: Floats,
+    sigma_squared: Floats,
+    volumes: Floats,
+    ultimates: Floats,
+    ages: Floats,
+    grid: Floats,
+) -> Releases:
+    """For one triangle. The first three are (links,); `ultimates` and their `ages` are (origins,).
+
+    An origin that stands inside a link has the rest of that link's error to come.
+    """
+    years = np.arange(max(np.ceil((grid[-1] - ages.min()) / 12), 1) + 1)[:, None, None]
+    ahead = np.clip((grid[1:] - (ages[:, None] + 12 * years)) / np.diff(grid), 0, 1)
+    needed = (ahead[0] * np.abs(ultimates)[:, None]).any(axis=0)
+    relative = np.where(needed, sigma_squared / factors**2, 0.0)
+    multiples = np.where(needed, to_ultimate(factors[None])[0, :-1], 1.0)
+    starts = np.abs(ultimates)[:, None] / multiples  # each origin's value as it enters each link
+    known = volumes + ((ahead[0] - ahead) * starts).sum(axis=1)
+    estimation = np.where(relative > 0, divide(relative, known), 0.0)
+
+    process = np.abs(ultimates) * (ahead @ (relative * multiples))
+    exposed = ahead * ultimates[:, None]
+    by_origin = process + (exposed**2 * estimation[:, None]).sum(axis=2)
+    total = process.sum(axis=1) + (exposed.sum(axis=1) ** 2 * estimation).sum(axis=1)
+    return Releases(-np.diff(by_origin, axis=0), -np.diff(total))
+
+
+def tail_releases(errors: Floats, waits: Floats, decay: float) -> Releases:
+    """A tail's standard `errors`, which the origins share, shrink as the tail itself runs off.
+
+    Each origin `waits` some months to reach it. `decay` is the share that outlasts a year.
+    """
+    count = np.ceil(waits.max() / 12 + tail_years(decay))
+    left = errors * decay ** np.maximum(np.arange(count + 1)[:, None] - waits / 12, 0)
+    left[-1] = 0
+    return Releases(floats(-np.diff(left**2, axis=0)), floats(-np.diff(left.sum(axis=1) ** 2)))

@@ -1,0 +1,124 @@
+"""Segments derived from others, groups of segments, and the expenses of handling their claims."""
+
+from collections.abc import Iterator, Sequence
+from graphlib import CycleError, TopologicalSorter
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
+from flows.settings.sections import Positive, Section
+
+KEY = ("dataset", "company", "line")
+Name = Annotated[str, Field(min_length=1)]
+Year = Annotated[int, Field(ge=1900, le=2199)]
+
+
+class Scope(Section):
+    """Some segments. A name that is left out stands for all."""
+
+    dataset: str | None = None
+    company: str | None = None
+    line: str | None = None
+
+    @property
+    def named(self) -> dict[str, str]:
+        return {name: getattr(self, name) for name in KEY if getattr(self, name) is not None}
+
+    @property
+    def label(self) -> str:
+        return ", ".join(f'{name} "{value}"' for name, value in self.named.items()) or "all data"
+
+    def covers(self, dataset: str, company: str, line: str) -> bool:
+        pairs = ((self.dataset, dataset), (self.company, company), (self.line, line))
+        return all(wanted in (None, actual) for wanted, actual in pairs)
+
+
+class Member(Scope):
+    """A bare name is a line's."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _a_line(cls, given: object) -> object:
+        return {"line": given} if isinstance(given, str | int) else given
+
+    def within(self, **outer: str | None) -> "Member":
+        return Member.model_validate(outer | self.named)
+
+
+class Derived(Scope):
+    add: tuple[Member, ...] = ()
+    subtract: tuple[Member, ...] = ()
+    claims: Member | None = None
+    capped_at: Positive | None = None
+    excess_of: Positive | None = None
+    missing_as_zero: bool = False
+    in_total: bool | None = None
+
+    @model_validator(mode="after")
+    def _one_recipe(self) -> Self:
+        if not self.named:
+            raise ValueError("give the new segment a line, company or dataset")
+        if bool(self.add) == bool(self.claims) or (self.claims and self.subtract):
+            raise ValueError("give either add, with any subtract, or claims")
+        if bool(self.claims) != bool(self.capped_at or self.excess_of):
+            raise ValueError("claims goes with capped_at, excess_of or both")
+        if (self.excess_of or 0) >= (self.capped_at or float("inf")):
+            raise ValueError("capped_at is the top of the layer, so it must be above excess_of")
+        if len({part for part, _ in self.parts}) < len(self.parts):
+            raise ValueError("a part is named twice")
+        return self
+
+    @property
+    def parts(self) -> list[tuple[Member, int]]:
+        """Each with its sign."""
+        added = (self.claims,) if self.claims else self.add
+        return [(part, 1) for part in added] + [(part, -1) for part in self.subtract]
+
+
+class Group(Section):
+    name: Name
+    dataset: Name | None = None
+    company: Name | None = None
+    members: tuple[Member, ...] = Field(min_length=1)
+
+
+class Ulae(Scope):
+    group: Name | None = None
+    paid: dict[Year, Annotated[float, Field(ge=0)]] = Field(min_length=1)
+    incurred_claims: dict[Year, float] | None = None
+    pure_ibnr_share: float | None = Field(None, ge=0, le=1)
+    opening_share: float = Field(0.5, ge=0, le=1)
+
+    @model_validator(mode="after")
+    def _same_years(self) -> Self:
+        if self.incurred_claims is not None and self.incurred_claims.keys() != self.paid.keys():
+            raise ValueError("incurred_claims must have the same years as paid")
+        return self
+
+
+def check_groups(groups: Sequence[Group]) -> None:
+    names = [group.name for group in groups]
+    for name in names:
+        if names.count(name) > 1:
+            raise ValueError(f'two groups are named "{name}"; rename one')
+    try:
+        TopologicalSorter({each.name: _inner(groups, each).values() for each in groups}).prepare()
+    except CycleError as cycle:
+        raise ValueError(f"a group holds itself: {', '.join(cycle.args[1])}") from None
+
+
+def leaves(groups: Sequence[Group], name: str) -> Iterator[Member]:
+    """A group's members, with each inner group replaced by its own."""
+    group = next(each for each in groups if each.name == name)
+    inner = _inner(groups, group)
+    for member in group.members:
+        if member in inner:
+            yield from leaves(groups, inner[member])
+        else:
+            yield member.within(dataset=group.dataset, company=group.company)
+
+
+def _inner(groups: Sequence[Group], group: Group) -> dict[Member, str]:
+    """A bare name means another group, where one has it."""
+    others = {Member(line=each.name): each.name for each in groups if each is not group}
+    return {member: others[member] for member in group.members if member in others}

@@ -1,0 +1,1 @@
+"""From a reserve to the figures that are booked: discounted, with a margin, and in total."""

@@ -1,0 +1,4 @@
+-- How far each ultimate may rise within a year.
+-- @sheet: One-year view
+from mart.one_year_risk
+order by dataset, company, line, measure, method

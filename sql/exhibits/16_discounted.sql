@@ -1,0 +1,4 @@
+-- The present value of each origin's selected reserve.
+-- @sheet: Discounted
+from mart.discounted_reserves_by_origin
+order by dataset, company, line, origin

@@ -1,0 +1,4 @@
+-- Each segment's risk adjustments and cost-of-capital margin, standing alone.
+-- @sheet: Margins
+from mart.risk_adjustments
+order by dataset, company, line, technique

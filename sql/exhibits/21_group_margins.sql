@@ -1,0 +1,4 @@
+-- Each group's margins after diversification, shared among its segments.
+-- @sheet: Group margins
+from mart.group_allocations
+order by group_name, technique, dataset, company, line

@@ -1,0 +1,13 @@
+-- One row for each company and technique: its margin after diversification.
+-- amount: The margin over the mean.
+-- amount_unit: The currency in one unit of the amounts: the smallest unit among the lines.
+with names as (
+    select dataset, company, min(company_name) as company_name
+    from core.segments
+    group by all
+)
+select
+    run_id, dataset, company, company_name,
+    technique, amount, confidence_level, mean, discounted, amount_unit
+from results.total_adjustments
+join names using (dataset, company)

@@ -1,0 +1,14 @@
+-- One row for each derived segment and each segment that it is made from.
+-- part_dataset: The part's dataset.
+-- part_company: The part's company.
+-- part_line: The part's line.
+-- sign: 1 for a part that is added, and -1 for one that is subtracted.
+-- excess_of: For a layer of the part's claims, where it starts.
+-- capped_at: For a layer, the claim size at which it stops.
+select
+    run_id, own.dataset, own.company, own.company_name, own.line,
+    part.dataset as part_dataset, part.company as part_company, part.line as part_line,
+    sign, excess_of, capped_at
+from results.derived_parts
+join core.segments as own using (segment_id)
+join core.segments as part on part.segment_id = part_id

@@ -1,0 +1,6 @@
+-- One row for each term of each rate or curve that the run used.
+-- curve: A flat rate, or the file that the curve came from.
+-- term: In years.
+-- rate: The annual spot rate.
+select distinct run_id, curve, term, rate
+from results.curves

@@ -1,0 +1,7 @@
+-- One row for each group and each segment that it counts, directly or through an inner group.
+select
+    run_id, dataset, company, company_name, line,
+    group_name, amount_unit
+from results.group_members
+join results.valuations using (run_id, segment_id)
+join core.segments using (segment_id)

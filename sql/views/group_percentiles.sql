@@ -1,0 +1,14 @@
+-- One row for each group and probability: the sum of its segments' headline distributions.
+-- reserve: The reserve that suffices with this probability.
+-- undiversified_reserve: The sum of the segments' own percentiles.
+-- diversification: The undiversified reserve less the reserve.
+-- correlation: Between any two segments, in a Gaussian copula. NULL for a single one.
+-- lines: The segments added.
+-- lines_left_out: Segments that have losses but no headline distribution, or one that is net of
+--   another measure.
+-- amount_unit: The currency in one unit of the amounts: the smallest unit among the members.
+select
+    run_id, group_name, probability, reserve, tvar, undiversified_reserve,
+    undiversified_reserve - reserve as diversification,
+    mean, correlation, lines, lines_left_out, amount_unit
+from results.group_percentiles

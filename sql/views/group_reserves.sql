@@ -1,0 +1,56 @@
+-- One row for each group: the sum of its segments' selected results. An amount is NULL unless every
+-- segment with losses has it.
+-- valuation_date: The latest among its segments.
+-- segments: How many it counts.
+-- reserve: The selected ultimate less paid.
+-- amount_unit: The currency in one unit of the amounts: the smallest unit among the members.
+with origins as (
+    select
+        run_id, group_name, segment_id, origin, valuation_date, amount_unit,
+        amount_unit / min(amount_unit) over (partition by run_id, group_name) as scale,
+        ultimate, ultimate - paid as reserve, ultimate - reported as ibnr, discounted_reserve, timed,
+        bool_or(coalesce(paid <> 0 or reported <> 0 or booked <> 0, false))
+            over (partition by run_id, group_name, segment_id) as has_losses
+    from results.group_members
+    join results.valuations using (run_id, segment_id)
+    join results.origins using (run_id, segment_id)
+    left join (from results.ultimates where method = 'selected') using (run_id, segment_id, origin)
+    left join (select * exclude (reserve) from results.discounted)
+        using (run_id, segment_id, origin)
+    where origin >= first_origin
+),
+sums as (
+    select
+        run_id, group_name,
+        max(valuation_date) as valuation_date,
+        count(distinct segment_id) as segments,
+        min(amount_unit) as amount_unit,
+        if(
+            bool_and(ultimate is not null or not has_losses),
+            sum(scale * ultimate order by segment_id, origin),
+            null
+        ) as ultimate,
+        if(
+            bool_and(reserve is not null or not has_losses),
+            sum(scale * reserve order by segment_id, origin),
+            null
+        ) as reserve,
+        if(
+            bool_and(ibnr is not null or not has_losses),
+            sum(scale * ibnr order by segment_id, origin),
+            null
+        ) as ibnr,
+        if(
+            bool_and(discounted_reserve is not null or not has_losses),
+            sum(scale * discounted_reserve order by segment_id, origin),
+            null
+        ) as discounted_reserve,
+        sum(scale * timed order by segment_id, origin) as timed
+    from origins
+    group by run_id, group_name
+)
+select
+    run_id, group_name, valuation_date, segments, ultimate, reserve, ibnr, discounted_reserve,
+    if(discounted_reserve > 0, timed / discounted_reserve, null) as duration,
+    amount_unit
+from sums

@@ -1,0 +1,12 @@
+-- One row for each segment, measure and future year: the part of Mack's error that shows in it.
+-- future_year: 1 for the next twelve months.
+-- sd: The standard deviation of that year's change in the ultimate.
+-- remaining_sd: That of its change and all the later ones'.
+select
+    run_id, dataset, company, company_name, line,
+    measure, method, future_year, sd,
+    sqrt(sum(sd * sd) over (partition by run_id, segment_id, measure order by future_year desc))
+        as remaining_sd
+from results.one_year
+join core.segments using (segment_id)
+where origin is null and method = 'merz_wuthrich'
