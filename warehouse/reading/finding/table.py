@@ -1,5 +1,6 @@
 """The rows under a header, as named columns."""
 
+import re
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 
@@ -11,11 +12,14 @@ from warehouse.reading.context import Context
 from warehouse.reading.dates import is_period
 from warehouse.reading.finding.columns import Columns, columns_of, joined
 from warehouse.reading.finding.ties import resolve
+from warehouse.reading.headers import field_of
 from warehouse.reading.numbers import Place
 from warehouse.reading.rectangle import letters
 from warehouse.reading.sheet import ROW, TOTAL, Row, Sheet, cell_place, cell_text, is_amount
 
 HEADER_ROWS = 50  # how far down a header is looked for
+_FOOTER = r"(?i)^\W*(grand |sub-? ?)?totals?\W*$"
+_SUBTOTAL = r"(?i) (sub-?)?total$"  # "2021 Total", as a spreadsheet labels them
 
 
 @dataclass(frozen=True)
@@ -103,7 +107,10 @@ def _headers(
         return cells if is_part and sum(map(bool, cells)) > 1 else [""] * len(rows[beside][1])
 
     for at, (number, cells) in enumerate(rows):
-        headers = joined(wordy(at - 1, at), cells, wordy(at + 1, at), names)
+        lower = wordy(at + 1, at)
+        if _is_title_of(cells, lower, names):
+            lower = [""] * len(cells)
+        headers = joined(wordy(at - 1, at), cells, lower, names)
         by_name = columns_of(headers, names, context, by_place=False).fields
         fields = columns_of(headers, names, context).fields
         placed = [fields[f][0] for f in context.options.columns if fields.get(f) != by_name.get(f)]
@@ -115,6 +122,13 @@ def _headers(
                 wordy(at - 1, at), cells, [""] * len(cells), names
             )
             yield at, number + bool(takes_next), headers
+
+
+def _is_title_of(cells: list[str], lower: list[str], names: Mapping[str, str]) -> bool:
+    """A header's upper half reads on into its lower half, and a title does not."""
+    own, beneath = (sum(bool(field_of(cell, names)) for cell in row) for row in (cells, lower))
+    pairs = [f"{cell} {below}" for cell, below in zip(cells, lower, strict=True) if cell and below]
+    return own < beneath and bool(pairs) and not any(field_of(pair, names) for pair in pairs)
 
 
 def _has_figure(cell: str) -> bool:
@@ -138,12 +152,15 @@ def _closed_up(sheet: Sheet, headers: list[str], body: pl.DataFrame, context: Co
 def _without_remarks(
     body: pl.DataFrame, headers: list[str], columns: dict[str, int], context: Context
 ) -> pl.DataFrame:
-    """Drop empty rows, repeated headers, a row of units, totals, and footnotes."""
+    """Drop empty rows, repeated headers, the columns' units or numbers, totals, and footnotes."""
     used = [pl.col(str(at)).fill_null("") for at in columns.values()]
     key = str(columns.get("origin", columns.get("date", min(columns.values()))))
-    # Such rows have no digit in the key column, so only those few need a closer look.
+    label = pl.col(key).fill_null("")
+    # Such rows have no plain date in the key column, so only those few need a closer look.
+    is_plain = label.str.contains(r"^\s*\d\d\d|^\s*\d\d?[-/.]\d")
+    is_footer = (pl.col("at") == body.height - 1) & _ends_in_total(body)
     odd = body.with_row_index("at").filter(
-        ~pl.col(key).fill_null("").str.contains(r"^\s*\d\d\d|^\s*\d\d?[-/.]\d")
+        ~is_plain | label.str.ends_with("otal") | label.str.ends_with("rior") | is_footer
     )
     numeric = r"^[^\p{L}]*[1-9][^\p{L}]*(e0)?$"
     wordy = ~pl.any_horizontal(cell.str.contains(numeric) for cell in used)
@@ -153,11 +170,20 @@ def _without_remarks(
         cell.str.strip_chars() == headers[at]
         for cell, at in zip(used, columns.values(), strict=True)
     )
-    is_key = pl.col(key).fill_null("").str.contains(r"^\s*\d+\s*$")
-    total = pl.any_horizontal(cells.str.contains(TOTAL)) & ~is_key
+    first = pl.coalesce(cells.replace("", None)).fill_null("")
+    # Beside a claim's date or id, "Total loss" describes the claim.
+    is_dated = label.str.contains(r"\d") & ~label.str.contains(TOTAL)
+    is_named = pl.any_horizontal(cell.str.contains(_FOOTER) for cell in (first, *used))
+    total = (
+        (pl.any_horizontal(cells.str.contains(TOTAL)) & ~is_dated)
+        | (is_named & ~label.str.contains(r"^\s*\d+\s*$"))
+        | (first.str.contains(_SUBTOTAL) & ((label.str.strip_chars() == "") | (label == first)))
+        | is_footer
+    )
     lone = len(columns) > 1 and (filled == 1)
     beside = pl.all_horizontal(cell.str.strip_chars() == "" for cell in used)
     remark = wordy & ((pl.col("at") == 0) & (len(columns) > 1) | lone)
+    remark |= (pl.col("at") == 0) & label.str.contains(r"^\(\d\d?\)$") & (len(columns) > 1)
     skipped = odd.filter((filled > 0) & (total | remark | beside))[ROW]
     if len(skipped):
         context.note(
@@ -165,6 +191,12 @@ def _without_remarks(
         )
     dropped = odd.filter(beside | repeated | total | remark)[ROW]
     return body.filter(~pl.col(ROW).is_in(dropped.implode())) if len(dropped) else body
+
+
+def _ends_in_total(body: pl.DataFrame) -> bool:
+    """A last row labelled "Total", unless it only ends a segment of that name."""
+    labels = [next(filter(None, map(cell_text, row)), "") for row in body.tail(2).rows()]
+    return [bool(re.search(_FOOTER, label)) for label in labels] == [False, True]
 
 
 def _refuse_ragged(sheet: Sheet, body: pl.DataFrame, columns: Columns) -> None:
