@@ -15,6 +15,7 @@ from warehouse.reading.block import IS_LOSS, SEGMENT
 from warehouse.reading.cells import COLUMNS, read_cells
 from warehouse.reading.context import Context
 from warehouse.reading.layouts import find_all
+from warehouse.reading.naming.listed_sheets import gathered
 from warehouse.reading.naming.listing import Listing
 from warehouse.reading.opening.files import MOST_BYTES, frame_sheet, open_sheets, polars_frame
 from warehouse.reading.options import Kind, LoadOptions
@@ -115,7 +116,7 @@ class Source:
 
 def _reading(sheets: list[Sheet], context: Context) -> Reading:
     found = find_all(sheets, context)
-    stated, listings = found.statement_date, found.listings
+    stated, listings = found.statement_date, gathered(found.listings, context)
     cells = read_cells(found.blocks, context, has_outcomes=bool(stated)) if found.blocks else None
     if cells is not None:
         listings = [_beside_triangles(listing, cells, context) for listing in listings]

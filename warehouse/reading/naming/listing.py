@@ -1,6 +1,7 @@
 """Claim listings: snapshots, transactions, or a bare list of losses."""
 
 from dataclasses import dataclass
+from datetime import date
 from typing import Literal
 
 import polars as pl
@@ -40,6 +41,8 @@ class Listing:
     grain: int | None  # of its origins, where the options say
     year_end: int  # the month, from 1
     fits_only: bool
+    sheet: str
+    stated: date | None  # its title's date, if its rows have none
 
 
 def find_listing(sheet: Sheet, context: Context) -> Table | None:
@@ -104,8 +107,8 @@ def read_listing(table: Table, context: Context) -> Listing:
     dated = dates.get("transaction_date", dates.get("valuation"))
     if dated is None or form == "transactions":
         context.use("valuation")
+    day = stated_date(table.title) if dated is None else None
     if form == "list":
-        day = stated_date(table.title)
         context.note(
             "The listing has no valuation date, so it gives severity fits but no triangle; "
             f"--valuation{f' {day}' if day else ''} dates it."
@@ -132,7 +135,8 @@ def read_listing(table: Table, context: Context) -> Listing:
         first, grain = first_period(context)
         year_end = (first - 1) % 12 + 1
     balances = form != "transactions" or is_balance(table, rows, context)
-    return Listing(form, rows, table.sheet.place, balances, grain, year_end, options.fits_only)
+    place, name = table.sheet.place, table.sheet.name
+    return Listing(form, rows, place, balances, grain, year_end, options.fits_only, name, day)
 
 
 def _form(table: Table, context: Context) -> Form:
