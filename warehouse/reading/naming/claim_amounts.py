@@ -19,6 +19,7 @@ _STATUSES = {
     "^((re\\W?)?clos.*|c|settled|final.*|cwp|cnp)$": "closed",
 }
 _TYPES = {
+    "^(?=.*(recover|salvage|subro)).*(reserve|outstanding|estimate)": "expected",
     "recover|salvage|subro": "recovery",
     "reserve|case|outstanding|^os$|^r$": "reserve",
     "pa(y|id)|indemnity|expense|^p$": "payment",
@@ -57,6 +58,15 @@ def statuses_of(table: Table, context: Context) -> pl.Series | pl.Expr:
 def _types_of(table: Table, context: Context) -> pl.Series:
     labels = table["type"].cast(pl.String).fill_null("")
     meanings = _meanings(labels, _TYPES, lambda label: context.mapped(label, (*TYPES, SKIP)))
+    if expected := [label for label, meaning in meanings.items() if meaning == "expected"]:
+        raise Refusal(
+            f"{table.place('type')((labels == expected[0]).arg_true()[0])} is a recovery that is "
+            "yet to be made.",
+            Cure({"map": dict.fromkeys(expected, SKIP)}, "to leave it out"),
+            Cure(
+                {"map": dict.fromkeys(expected, "reserve")}, "to add it to case reserves as signed"
+            ),
+        )
     if unknown := [label for label, meaning in meanings.items() if not meaning]:
         raise Refusal(
             f"{table.place('type')((labels == unknown[0]).arg_true()[0])} is not a type of "
@@ -96,9 +106,7 @@ def amounts_of(
     is_kept = None
     if "amount" in found and are_movements and "type" in table.places:
         kind, amount = _types_of(table, context), found["amount"]
-        found["paid"] = (
-            (-amount.abs()).zip_with(kind == "recovery", amount).set(kind == "reserve", 0)
-        )
+        found["paid"] = _with_recoveries(amount, kind, table["type"]).set(kind == "reserve", 0)
         if (kind == "reserve").any():
             found["case"] = amount.set(kind != "reserve", None)
         is_kept = kind != SKIP
@@ -111,6 +119,15 @@ def amounts_of(
     absent = pl.lit(None, pl.Float64)
     amounts = {name: found.get(name, absent) for name in AMOUNTS[1:]}
     return amounts | {"claim_limit": found.get("limit", absent)}, is_kept
+
+
+def _with_recoveries(amount: pl.Series, kind: pl.Series, labels: pl.Series) -> pl.Series:
+    """Recoveries lessen paid whichever sign the file gives them. The other sign reverses one."""
+    for label in labels.filter(kind == "recovery").unique():
+        own = labels.eq_missing(label)
+        if amount.filter(own).sum() > 0:
+            amount = (-amount).zip_with(own, amount)
+    return amount
 
 
 def _cures(table: Table, fields: list[str], index: int) -> list[Cure]:
