@@ -11,7 +11,7 @@ _UNIT = (
     r"dev\w*|lags?|ages?|delay|periods?|mos?|mths?|months?|qtrs?|quarters?|yrs?|years?"
     r"|d[pqy]|[xvdtmqyk]"
 )
-_JOINING = {"at", "after", "later", "end", "accident", "st", "nd", "rd", "th"}
+_JOINING = {"at", "after", "later", "end", "same", "accident", "st", "nd", "rd", "th"}
 _SPELT = words(
     "zero one two three four five six seven eight nine ten eleven twelve thirteen fourteen "
     "fifteen sixteen seventeen eighteen nineteen twenty"
@@ -37,7 +37,8 @@ def parse_age(label: str) -> int | None:
     if not all(part in units or part in _JOINING or is_plain_word(part) for part in others):
         return None
     if not numbers:
-        return 0 if "end" in others and "of" in others and units else None  # "At end of year"
+        is_own = "same" in others or ("end" in others and "of" in others)  # "At end of year"
+        return 0 if is_own and units else None
     return numbers[0] if len(numbers) == 1 and numbers[0] < 1900 else None
 
 

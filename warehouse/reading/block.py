@@ -7,6 +7,7 @@ from typing import Any
 
 import polars as pl
 
+from warehouse.reading.headers import PAID_IN_PERIOD
 from warehouse.reading.options import VOLUMES
 from warehouse.reading.sheet import ROW, Sheet, cell_place
 
@@ -58,5 +59,5 @@ class Block:
 def says_incremental(text: str) -> bool | None:
     said = re.findall(r"incr|(?<!do)(?<!cir)cum", text.lower())
     if not said:
-        return None
+        return True if PAID_IN_PERIOD.search(text) else None
     return "incr" in said or bool(re.search(r"non.?cum", text.lower()))

@@ -14,7 +14,7 @@ from warehouse.reading.naming.labels import labelled
 from warehouse.reading.naming.timing import timed
 from warehouse.reading.numbers import parse_numbers
 from warehouse.reading.options import PARTS
-from warehouse.reading.sheet import ROW, cell_place
+from warehouse.reading.sheet import ROW, TOTAL_LINE, cell_place
 
 COLUMNS = [
     *SERIES,
@@ -70,7 +70,7 @@ def _numeric(blocks: list[Block], context: Context) -> pl.DataFrame:
         timed(block, context).with_columns(place=pl.lit(block.sheet.place), block=at)
         for at, block in enumerate(blocks)
     ).rename({"value": "text"})
-    if (total := cells["line"].str.contains("(?i)^(grand )?total$")).any() and not total.all():
+    if (total := cells["line"].str.contains(TOTAL_LINE)).any() and not total.all():
         context.note('The line "Total" was skipped, so that nothing counts twice.')
         cells = cells.filter(~total)
 

@@ -29,9 +29,11 @@ TRIANGLE = _COMMON | {
     "origin": (
         f"{_START}{_PERIOD}s?|report(year|quarter|period)|origin|ay|uy|uwy|py|aq|fy"
         "|(fiscal)?year|period|cohort|yearsinwhich.*|yearof(origin|accident|account|loss)|yoa|treatyyear"
-        "|accident|accyear|periodstart"
+        "|accident|accyear|periodstart|(incurred|service)month"
     ),
-    "valuation": f"{_COMMON['valuation']}|(payment|paid|pay|transaction)(year|quarter|period)|date",
+    "valuation": (
+        f"{_COMMON['valuation']}|(payment|paid|pay|transaction)(year|quarter|month|period)|date"
+    ),
     "measure": "measure|metric|variable|(data|loss|value|triangle)type|type|basis",
     "value": (
         "(cum|cumulative|incr?|incremental)?(values?|amounts?|loss|losses|claims)(amounts?)?"
@@ -112,6 +114,16 @@ LOSS_RATIO = re.compile(
     r"|(% ?|(share|percent\w*|ratio) )(of|to) (\w+ ){0,2}premium",
     re.IGNORECASE,
 )
+PAID_IN_PERIOD = re.compile(
+    r"(paid|payments?)[ _](in|during)[ _](the )?(year|quarter|month|period)\b", re.IGNORECASE
+)
+_PHRASES = {  # whose words, taken one by one, name another measure
+    r"incurred but not (enough )?reported": "ibnr",
+    r"reported but not (settled|paid)": "case",
+    r"\b(ex|excl\w*|without|before|net of)\W+ibnr\b": "",
+    r"\b(incurred|reported)\b([^|]*?)(\b(inc|incl\w*|with|plus)|\+)\W*ibnr\b": r"booked\2",
+    r"\b(policy|account|contract|treaty|company|naic|exhibit|page) number": "",
+}
 _KNOWN = _FILLER.union(_COUNT, *_MEASURE_WORDS.values(), {"claim", "claims", "closed", "open"})
 
 
@@ -124,15 +136,23 @@ def is_plain_word(word: str) -> bool:
     return word in _KNOWN
 
 
+def plainly(text: str) -> str:
+    """With a phrase such as "incurred including IBNR" put as the one word for it."""
+    for phrase, word in _PHRASES.items():
+        text = re.sub(phrase, word, text, flags=re.IGNORECASE)
+    return text
+
+
 def _unbracketed(label: str) -> str:
     return re.sub(r"\(.*?\)|\[.*?\]", " ", unicodedata.normalize("NFKC", label))
 
 
 def measure_in(text: str) -> str | None:
     """The measure that a title, sheet name or file name speaks of."""
-    found = set(words(text))
-    if "closed" in found:
-        return "closed_count"
+    found = set(words(plainly(text)))
+    if "closed" in found:  # "paid losses on closed claims" is neither a count nor all that is paid
+        is_money = found & {"paid", "incurred", "losses", "amount", "amounts"}
+        return None if is_money and not found & _COUNT else "closed_count"
     if found & _COUNT - {"no", "n"} or {"open", "claims"} <= found:
         return "open_count" if found & {"open", "outstanding"} else "reported_count"
     named = [measure for measure, signs in _MEASURE_WORDS.items() if found & signs]
@@ -148,7 +168,7 @@ def measure_in(text: str) -> str | None:
 @lru_cache(maxsize=2**12)
 def measure_of(header: str) -> str | None:
     """The measure that a column holds. Any unknown word disqualifies it: "paid ratio" is none."""
-    text = _unbracketed(header)
+    text = _unbracketed(PAID_IN_PERIOD.sub("paid", plainly(header)))
     found = words(text)
     if len(found) == 1 and found[0] not in _KNOWN:  # PAIDLOSS
         found = re.split(

@@ -14,6 +14,7 @@ MOST_COLUMNS = 5_000
 MOST_FIELDS = 200_000_000  # rows times columns
 ROW = "row"  # the column that holds each row's number as the user sees it
 TOTAL = r"(?i)^\W*(\d\d?\. *)?((grand |sub-? ?)?totals?\b|sum\b|prior\b|all years$)|(&|and) prior"
+TOTAL_LINE = r"(?i)^(grand )?total$"
 
 Row = tuple[int, list[str]]
 

@@ -9,7 +9,7 @@ from warehouse.periods import month_end, month_number
 from warehouse.reading.advice import Cure, Refusal
 from warehouse.reading.block import IS_LOSS, SEGMENT, SERIES, VALUED, Block
 from warehouse.reading.context import Context
-from warehouse.reading.dates import stated_date
+from warehouse.reading.dates import parse_moment, stated_date
 from warehouse.reading.numbers import DASHES
 from warehouse.reading.sheet import ROW
 
@@ -180,12 +180,13 @@ def _ways_to_end(day: date, late: pl.DataFrame) -> list[Cure]:
         or late["is_dated"][0]
     ):
         return [cut]
-    return [
+    partial = [
         Cure({"valuation": day, "partial": "latest"}, "if the latest diagonal alone stops then"),
         Cure({"valuation": day, "partial": "all"}, "if every diagonal is at that time of year"),
-        Cure({"fiscal_year_end": day.month}, "if the years end in that month"),
-        cut,
     ]
+    fiscal = Cure({"fiscal_year_end": day.month}, "if the years end in that month")
+    origin = parse_moment(late["origin"][0])
+    return [fiscal, *partial, cut] if origin and origin.fiscal else [*partial, fiscal, cut]
 
 
 def _completed_square(losses: pl.DataFrame) -> tuple[str, date] | None:

@@ -167,7 +167,9 @@ def _check_columns(
             continue
         is_worded = re.fullmatch(r"[^\W\d_]{2}.{2,}|[A-Z]{2,}", heading)
         is_inside = min(development) < at < max(development)
-        is_first = at == min(development) - 1 and not is_worded
+        # The newest origin has its first age, if it has nothing else.
+        is_all = any(row[at] and not any(row[c] for c in development) for _, row in grid.rows)
+        is_first = at == min(development) - 1 and (is_all or not is_worded)
         is_next = at == max(development) + 1 and not is_worded and filled[0] == grid.rows[0][0]
         if is_inside or is_first or (is_next and len(filled) < len(grid.rows)):
             raise Refusal(

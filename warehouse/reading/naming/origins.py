@@ -1,6 +1,7 @@
 """Turns a block's origin labels into periods."""
 
 import math
+import re
 from datetime import date
 
 import polars as pl
@@ -63,9 +64,13 @@ def with_numbered_origins(block: Block, numbers: dict[str, int], context: Contex
 def moments_of(block: Block, field: str, labels: list[str], order: str) -> dict[str, Moment]:
     if field == "origin" and len(labels) > 1 and all(map(split_year, labels)):
         return {label: moment for label in labels if (moment := split_year(label))}
+    # 20221 to 20224 are quarters, and not a spreadsheet's numbers for four days of 1955.
+    are_coded = all(re.fullmatch(r"(19|20)\d\d[1-4]", label) for label in labels)
+    are_quarters = are_coded and any(label[4] in "34" for label in labels)
     moments = {}
     for label in labels:
-        if (moment := parse_moment(label, order)) is None:
+        spelt = f"{label[:4]}Q{label[4]}" if are_quarters else label
+        if (moment := parse_moment(spelt, order)) is None:
             what = "an origin" if field == "origin" else "a valuation date"
             raise ReservingError(
                 f"{block.place(field, label)} is not {what}. Write a year, 2021Q3, 2021-07 or a "

@@ -8,10 +8,11 @@ from warehouse.reading.advice import Cure, Refusal, as_flags
 from warehouse.reading.block import Block, says_incremental
 from warehouse.reading.context import Context
 from warehouse.reading.finding.grids import Grid
-from warehouse.reading.headers import FACTORS, LOSS_RATIO, STATED, leftover, measure_in
+from warehouse.reading.headers import FACTORS, LOSS_RATIO, STATED, leftover, measure_in, plainly
 from warehouse.reading.naming import statement
 from warehouse.reading.naming.grid_cells import fields_of, grid_block
 from warehouse.reading.naming.measures import implied_measure, no_measure
+from warehouse.reading.sheet import TOTAL_LINE
 
 _AVERAGES = re.compile(r"average|severity|frequency|per claim", re.IGNORECASE)
 _WORKINGS = re.compile(
@@ -107,7 +108,8 @@ def _why_unneeded(grid: Grid, *, beside_amounts: bool) -> str | None:
         return "it holds averages"
     if statement.is_unused(heading(grid)):
         return "that part of Schedule P is not used"
-    if beside_amounts and _WORKINGS.search(nearest if grid.titles else heading(grid) + nearest):
+    said = plainly(nearest if grid.titles else heading(grid) + nearest)
+    if beside_amounts and _WORKINGS.search(said):
         return "it holds workings or projections"
     return None
 
@@ -187,10 +189,19 @@ def _is_keyed(named: Named, context: Context) -> bool:
 def _with_lines(named: list[Named], context: Context) -> list[Named]:
     """Grids of one measure that nothing else tells apart take their lines from their names."""
     plain = [n for n in named if not (n.line or n.company or _is_keyed(n, context))]
-    if context.options.line or len({n.kind for n in plain}) == len(plain):
+    sheets = [n.grid.sheet.name for n in plain]
+    if context.options.line:
+        return named
+    if len({n.kind for n in plain}) == len(plain):
+        books = {"".join(filter(str.isalpha, leftover(s))).lower() for s in sheets if measure_in(s)}
+        if len(books - {""}) > 1:
+            context.note(
+                f"The sheets {', '.join(dict.fromkeys(sheets))} were read as one line; --sheet "
+                "with --line keeps them apart."
+            )
         return named
     for names in (
-        [leftover(n.grid.sheet.name) for n in plain],
+        [name if re.search(TOTAL_LINE, name) else leftover(name) for name in sheets],
         [leftover("".join(n.grid.titles[-1:])) for n in plain],
         [leftover("".join(n.grid.titles[:1])) for n in plain],
         [leftover(n.grid.head.corner) for n in plain],
