@@ -134,3 +134,9 @@ def test_a_load_that_does_not_stand_is_named(space, load, message):
     space.unload(1)
     with pytest.raises(ReservingError, match=message):
         space.unload(load)
+
+
+def test_a_file_is_unloaded_by_the_path_that_loaded_it(space):
+    path = space.write("paid.csv", "year,12,24\n2021,100,150\n2022,110,\n")
+    space.load(path)
+    assert space.unload(str(path.absolute())) == {1: "paid.csv"}

@@ -15,7 +15,7 @@ def withdraw(path: Path, loads: Sequence[int | str], wait_seconds: float) -> dic
         raise ReservingError(f"There is no warehouse at {path}, so there is nothing to unload.")
     with writing(path, wait_seconds) as session:
         standing = dict(session.rows("select load_id, source from core.standing_loads order by 1"))
-        ids = sorted({_standing_id(session, load, standing) for load in loads})
+        ids = sorted({_standing_id(session, load, standing, path.parent) for load in loads})
         _refuse_if_built_on(session, ids, standing)
         session.execute(
             """
@@ -28,13 +28,16 @@ def withdraw(path: Path, loads: Sequence[int | str], wait_seconds: float) -> dic
     return {load_id: standing[load_id] for load_id in ids}
 
 
-def _standing_id(session: Session, load: int | str, standing: dict[int, str]) -> int:
+def _standing_id(session: Session, load: int | str, standing: dict[int, str], project: Path) -> int:
     if str(load).isdecimal():
         if int(load) in standing:
             return int(load)
         if int(load) in {each for (each,) in session.rows("select load_id from core.withdrawals")}:
             raise ReservingError(f"Load {load} is withdrawn already.")
-    named = [at for at, source in standing.items() if Path(source) == Path(str(load))]
+    given = Path(str(load))  # as it is listed, or as it was given to `load`
+    named = [at for at, source in standing.items() if Path(source) == given] or [
+        at for at, source in standing.items() if (project / source).resolve() == given.resolve()
+    ]
     if len(named) == 1:
         return named[0]
     offered = named or list(standing)[-10:]
