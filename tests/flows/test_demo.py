@@ -99,7 +99,7 @@ def test_percentiles_rise_and_tvar_is_above_them(demo):
         ),
         (
             "mean as x from mart.company_percentiles where probability = 0.5",
-            "mean as x from mart.reserve_summary",
+            "mean as x from mart.reserve_summary where in_total",
         ),
     ],
 )

@@ -118,8 +118,8 @@ def test_case_reserves_at_the_last_age_are_kept_but_not_by_the_textbook_methods(
         ("mean", "reserve_distributions_by_origin", "calibrated"),
     ]:
         assert space.one(oldest.format(column, view), method) == pytest.approx(9987 - 6745)
-    dated = "select sum(amount) from mart.expected_payments where period_end is not null"
-    assert space.one(dated) == pytest.approx(to_60_months)
+    early = "select sum(amount) from mart.expected_payments_by_origin where not after_last_age"
+    assert space.one(early) == pytest.approx(to_60_months)
 
     for settings in ({"tail__case_reserves": False}, {"tail": 1.0}):
         space.run(**settings)

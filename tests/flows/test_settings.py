@@ -49,7 +49,7 @@ def test_overrides_win_over_a_file_saved_by_notepad(tmp_path):
 
 def test_every_commented_setting_in_the_template_is_valid_and_survives_storage(tmp_path):
     (tmp_path / "reserving.toml").write_text(
-        re.sub(r"(?m)^# (?=\w+ = |\[\[)", "", settings_template())
+        re.sub(r"(?m)^# (?!rate = )(?=\w+ = |\[\[)", "", settings_template())  # or a curve
     )
     given = read_settings(tmp_path)
     assert (len(given.selections), given.pareto.layers[0].limit) == (2, 400_000)
