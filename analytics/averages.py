@@ -1,5 +1,7 @@
 """The averages of link ratios, by their published names."""
 
+import numpy as np
+
 from analytics.arrays import Bools
 from analytics.factors import Average, Links, simple_average, volume_average
 from analytics.high_low import exact_bias, high_low_average, log_sigma, lognormal_bias, with_bias
@@ -7,27 +9,39 @@ from analytics.high_low import exact_bias, high_low_average, log_sigma, lognorma
 HIGH_LOW = ("high_low", "high_low_corrected", "high_low_exact")
 
 
+def _chosen(name: str, links: Links, window: int, kept: Bools | None) -> Links:
+    """Ratios outside `kept` are left out after the window is taken: no older one replaces them."""
+    kind, _, latest = name.partition("_")
+    size = window if name in HIGH_LOW else int(latest or 0)
+    if size and kind == "volume":  # pairs from zero stay in, so the window counts every pair
+        links = links.only(Links(abs(links.earlier) + abs(links.later), links.later).window(size))
+    elif size:
+        links = links.only(links.window(size))
+    return links if kept is None else links.only(kept)
+
+
+def used_ratios(name: str, links: Links, window: int, drop: int, kept: Bools) -> Bools:
+    """The pairs that an average is the mean of, (segments, origins, links)."""
+    chosen = _chosen(name, links, window, kept)
+    if name.startswith("volume"):
+        return np.asarray((chosen.earlier != 0) | (chosen.later != 0))
+    if name not in HIGH_LOW:
+        return chosen.defined
+    ranks = chosen.ratios.argsort(axis=1, kind="stable").argsort(axis=1)
+    is_middle = (drop <= ranks) & (ranks < window - drop)
+    return np.asarray(chosen.defined & (is_middle | (chosen.count < window)[:, None]))
+
+
 def named_average(
     name: str, links: Links, window: int, drop: int, kept: Bools | None = None
 ) -> Average:
-    """`volume`, `simple`, either with `_n` for the latest n ratios, or one of `HIGH_LOW`.
-
-    Ratios outside `kept` are left out after the window is taken, so no older one replaces them.
-    """
-    kind, _, latest = name.partition("_")
-    size = window if name in HIGH_LOW else int(latest or 0)
-    chosen = links
-    if size and kind == "volume":  # pairs from zero stay in, so the window counts every pair
-        chosen = links.only(Links(abs(links.earlier) + abs(links.later), links.later).window(size))
-    elif size:
-        chosen = links.only(links.window(size))
-    if kept is not None:
-        chosen, links = chosen.only(kept), links.only(kept)
+    """`volume`, `simple`, either with `_n` for the latest n ratios, or one of `HIGH_LOW`."""
+    kind, chosen = name.partition("_")[0], _chosen(name, links, window, kept)
     if kind == "volume":
         return volume_average(chosen)
     if kind == "simple":
         return simple_average(chosen)
-    sigma = log_sigma(links)
+    sigma = log_sigma(links if kept is None else links.only(kept))
     exact = name == "high_low_exact"
     bias = exact_bias(sigma, window, drop) if exact else lognormal_bias(sigma, drop / window)
     return with_bias(

@@ -96,3 +96,27 @@ def with_tail(
 ) -> tuple[Floats, Floats]:
     """The moments of an ultimate times an independent tail factor of variance `spread`."""
     return mean * tail, variance * (tail**2 + spread) + mean**2 * spread
+
+
+def tail_errors(fit: Mack, tail: Floats) -> tuple[Floats, Floats]:
+    """Sigma and the standard error of a tail, as those of the age that has a factor of its size.
+
+    Mack, "The Standard Error of Chain Ladder Reserve Estimates: Recursive Calculation and Inclusion
+    of a Tail Factor". Each is read from a line through the logs of the ages' own.
+    """
+    places = floats(np.arange(fit.factors.shape[1]))
+    level, fall = fit_line(places, log_of_positive(fit.factors - 1))
+    place = divide(level - log_of_positive(np.abs(tail - 1)), -fall)
+    lines = (
+        fit_line(places, log_of_positive(squares) / 2)
+        for squares in (fit.sigma_squared, divide(fit.sigma_squared, fit.volumes))
+    )
+    sigma, error = (np.exp(np.minimum(start + slope * place, 300)) for start, slope in lines)
+    return sigma, error
+
+
+def with_tail_step(
+    mean: Floats, variance: Floats, tail: Floats, sigma: float, error: float
+) -> tuple[Floats, Floats]:
+    """The tail as one more step of Mack's recursion."""
+    return mean * tail, variance * tail**2 + np.abs(mean) * sigma**2 + (mean * error) ** 2

@@ -42,6 +42,23 @@ def cape_cod_rate(current: Floats, multiples: Floats, base: Floats) -> Floats:
     return divide(losses, np.nansum(used_up, axis=1))
 
 
+def gluck_rates(
+    current: Floats, multiples: Floats, base: Floats, index: Floats, decay: Floats, years: Floats
+) -> Floats:
+    """Each origin's own Cape Cod rate, in which others count less with each year between them.
+
+    Gluck, "Balancing Development and Trend in Loss Reserve Analysis". Losses are brought to one
+    cost level by `index`, and each rate is then taken back to its origin's.
+    """
+    used_up = np.where((base > 0) & ~np.isnan(current), base / multiples, np.nan)
+    weights = decay[:, None, None] ** np.abs(years[:, None] - years)
+    losses = np.where(np.isnan(used_up), 0.0, current / index)
+    above, below = (
+        (weights * each[:, None]).sum(axis=2) for each in (losses, np.nan_to_num(used_up))
+    )
+    return divide(above, below) * index
+
+
 def next_level(amounts: Floats, years: Floats) -> Floats:
     """For each segment, the last origin's amount as the five years before it foretell it."""
     recent = (years < years[-1]) & (years >= years[-1] - 5)

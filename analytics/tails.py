@@ -2,9 +2,7 @@
 
 import numpy as np
 
-from analytics.arrays import Floats, divide, fit_line, floats, log_of_positive
-
-HORIZON_MONTHS = 1200
+from analytics.arrays import Floats, divide, floats
 
 
 def booked_tail(triangles: Floats, booked: Floats) -> Floats:
@@ -28,16 +26,6 @@ def least_paid_share(paid: Floats, held: Floats) -> Floats:
     picked = np.take_along_axis(shares, ages[:, None, None], axis=2)[..., 0]
     medians = np.nanmedian(np.where(enough.any(axis=1, keepdims=True), picked, 0.0), axis=1)
     return floats(np.clip(medians, 0, 1))
-
-
-def exponential_tail(factors: Floats, ages: Floats) -> Floats:
-    """Fit ln(factor - 1) to age over the factors above 1, and run the curve out 100 years."""
-    if len(ages) < 3:
-        return np.full(len(factors), np.nan)
-    intercept, slope = fit_line(ages[:-1], log_of_positive(factors - 1))
-    later = ages[-1] + np.arange(0, HORIZON_MONTHS, np.diff(ages).min())
-    decaying = np.where(slope < 0, slope, np.nan)
-    return floats(np.exp(np.log1p(np.exp(intercept[:, None] + decaying[:, None] * later)).sum(1)))
 
 
 def tail_variance(tail: Floats, cv: Floats) -> Floats:

@@ -15,7 +15,8 @@ LINES = {
     "WC": "workers_compensation",
     "OL": "other_liability",
 }
-METHODS = ("calibrated", "selected", "mack", "bootstrap", "lognormal")
+METHODS = ("calibrated", "selected", "mack", "bootstrap", "lognormal", "odp_glm", "clark")
+EXTRA = {"methods.extra": ["clark", "odp_glm"]}
 CUTS = {
     "level": "by_level where true",
     "line": "by_line where true",
@@ -74,7 +75,7 @@ def other_books(folder):
         folder.mkdir(exist_ok=True)
         project = Project(folder)
         project.load(path)
-        project.backtest([2020, 2021], direct=True)
+        project.backtest([2020, 2021], direct=True, settings=EXTRA)
         yield from _from_view(project, "'other books'", "summary where true")
         yield from one_year(project, "other books, one year")
 
@@ -82,7 +83,7 @@ def other_books(folder):
 def scores(folder):
     project = Project(folder)
     project.load("bundled:schedule-p")
-    project.backtest(range(1997, 2008), direct=True)
+    project.backtest(range(1997, 2008), direct=True, settings=EXTRA)
     names = "D", "inside", "above", "CRPS", "money / Mack", "steady / Mack", "mean / actual"
     yield "**1997-2007**", "method", "triangles", *names
     yield from schedule_p(project)

@@ -15,6 +15,7 @@ from flows.steps.fit_large_claims import fit_large_claims
 from flows.steps.fold_findings import fold_findings
 from flows.steps.load_sources import load_sources
 from flows.steps.model_industry import model_industry
+from flows.steps.read_benchmarks import read_benchmarks
 from flows.steps.read_rates import read_rates
 from flows.steps.record_selections import record_selections
 from flows.steps.reserve_expenses import reserve_expenses
@@ -36,6 +37,7 @@ def refresh(runner: Runner, database: Path, settings: Settings, as_of: date | No
 def analyse_and_publish(
     runner: Runner, database: Path, settings: Settings, as_of: date | None
 ) -> int:
+    settings = runner.step(read_benchmarks, database, settings, as_of)
     curves = runner.step(read_rates, database, settings)
     plan = RunPlan("refresh", as_of, settings.simulation.seed, settings.stored())
     with recorded_run(database, plan, settings.compute.wait_seconds) as run:

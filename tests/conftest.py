@@ -22,7 +22,10 @@ settings.load_profile("seeded")
 
 PUBLISHED_SETTINGS = """
 discount = { rate = 0.03 }
-selections = [{ dataset = "cas", tail = 1.01 }]
+selections = [
+    { dataset = "cas", tail = 1.01 },
+    { company = "669", weights = { paid_munich = 1, paid_clark = 1, reported_chain_ladder = 1 } },
+]
 derived = [{ dataset = "claims", line = "excess", claims = "liability", excess_of = 250000 }]
 groups = [{ name = "<b>both</b>", members = [{ company = "669" }] }]
 ulae = [{ dataset = "claims", paid = { 2006 = 2e6 } }]

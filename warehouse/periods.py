@@ -34,6 +34,15 @@ def origin_start(label: str) -> date | None:
     return date(int(year), first, 1) if 1 <= first <= 12 else None
 
 
+def period_months(label: str) -> range | None:
+    """The month numbers of a year, half, quarter or month, or of the month that a day is in."""
+    label = re.sub(r"^(\d{4}-\d\d)-\d\d$", r"\1", label.strip().upper())
+    if (start := origin_start(label)) is None:
+        return None
+    length = 3 if "Q" in label else 6 if "H" in label else 1 if "-" in label else 12
+    return range(month_number(start), month_number(start) + length)
+
+
 def origin_label(origin: date, origin_months: int) -> str:
     place, offset = divmod(origin.month - 1, origin_months)
     if offset or origin_months == 1:

@@ -8,6 +8,7 @@ from typing import Any, Self, TypeVar
 from pydantic import Field, model_validator
 
 from flows.settings import sections as s
+from flows.settings.methods import Benchmark, Clark, Expected, Methods
 from flows.settings.selections import HINDSIGHT, Selection
 from flows.settings.structure import Derived, Group, Scope, Ulae, check_groups, leaves
 from warehouse.errors import suggestion
@@ -39,6 +40,9 @@ class Settings(s.Section):
     valuation: s.Valuation = s.Valuation()
     factors: s.Factors = s.Factors()
     tail: s.Tail = s.Tail()
+    methods: Methods = Methods()
+    expected: Expected = Expected()
+    clark: Clark = Clark()
     mack: s.Mack = s.Mack()
     lognormal: s.Lognormal = s.Lognormal()
     collective: s.Collective = s.Collective()
@@ -54,6 +58,9 @@ class Settings(s.Section):
     schedule: s.Schedule = s.Schedule()
     export: s.Export = s.Export()
     compute: s.Compute = s.Compute()
+    # A run fills this in, so that its stored settings hold its benchmarks as they then stood:
+    # factors to ultimate, by source, measure and age.
+    read_patterns: dict[str, dict[str, dict[int, float]]] = Field(default_factory=dict)
 
     @model_validator(mode="after")
     def _no_rivals(self) -> Self:
@@ -61,7 +68,7 @@ class Settings(s.Section):
         for number, selection in enumerate(self.selections, 1):
             for name, _ in selection.choices():
                 first = seen.setdefault((name, str(selection.scope)), number)
-                if first != number and name not in ("exclude", "span_months"):
+                if first != number and name not in ("exclude", "exclude_diagonals", "span_months"):
                     raise ValueError(
                         f"selections {first} and {number} both set {name} for the same data; keep "
                         "one"
@@ -99,6 +106,15 @@ class Settings(s.Section):
         rules = [self.discount, *(each.discount for each in self.selections)]
         return sorted({rule.curve for rule in rules if rule and rule.curve})
 
+    @property
+    def benchmarks(self) -> list[Benchmark]:
+        return [each.benchmark for each in self.selections if each.benchmark]
+
+    @property
+    def table_files(self) -> list[str]:
+        """The files that the settings name, other than sources."""
+        return self.curve_files + [each.file for each in self.benchmarks if each.file]
+
     def members(self, group: str | None) -> list[Scope]:
         """No group means all the data."""
         return [Scope()] if group is None else [*leaves(self.groups, group)]
@@ -108,10 +124,14 @@ class Settings(s.Section):
 
     def for_backtest(self) -> "Settings":
         """No figure picked with later knowledge. Outcomes are of whole periods, to the last age."""
-        dropped = dict.fromkeys({*HINDSIGHT, "tail", "valuation"})
+        dropped = dict.fromkeys({*HINDSIGHT, "tail", "valuation", "clark"})
         kept = tuple(each.model_copy(update=dropped) for each in self.selections if not each.origin)
         whole = s.Valuation(basis="whole_period", premium=self.valuation.premium)
-        fixed = {"tail": s.Tail(case_reserves=False), "valuation": whole}
+        fixed = {
+            "tail": s.Tail(case_reserves=False),
+            "valuation": whole,
+            "clark": Clark(curve=self.clark.curve),
+        }
         return self.model_copy(update={"selections": kept, **fixed})
 
 
@@ -149,6 +169,15 @@ class Choices:
                 update={key: getattr(part, key) for key in part.model_fields_set}
             )
         return base
+
+    def wants(self, method: str) -> bool:
+        """Whether a costly method is to run."""
+        named: set[str] = {*self.settings.methods.extra, *self.settings.summary.methods}
+        for each in self.selections:
+            named |= {name.partition("_")[2] for name, w in (each.weights or {}).items() if w}
+        return method in named or (
+            method == "clark_cape_cod" and "clark" in self.settings.methods.extra
+        )
 
     def amount_unit(self, *, is_schedule_p: bool) -> float:
         unit = 1000 if is_schedule_p else self.settings.amount_unit

@@ -10,7 +10,27 @@ Positive = Annotated[float, Field(gt=0)]
 Probability = Annotated[float, Field(gt=0, lt=1)]
 Rate = Annotated[float, Field(gt=-1, lt=5)]
 Form = Literal["exact", "approximate", "approximate_log", "normal"]
-Method = Literal["calibrated", "selected", "mack", "bootstrap", "collective_risk", "lognormal"]
+Method = Literal[
+    "calibrated",
+    "selected",
+    "mack",
+    "bootstrap",
+    "collective_risk",
+    "lognormal",
+    "odp_glm",
+    "clark",
+]
+TailMethod = Literal[
+    "none",
+    "booked",
+    "exponential",
+    "inverse_power",
+    "weibull",
+    "bondy",
+    "generalised_bondy",
+    "benchmark",
+    "fixed",
+]
 AVERAGE = r"^((volume|simple)(_[1-9]\d*)?|high_low(_corrected|_exact)?)$"
 
 
@@ -83,8 +103,12 @@ class Factors(Section):
 
 
 class Tail(Section):
-    method: Literal["none", "booked", "exponential", "fixed"] = Field(
-        "none", description="Development past the last age: none, booked, exponential or fixed."
+    method: TailMethod = Field(
+        "none",
+        description=(
+            "Development past the last age: none, booked, exponential, inverse_power, weibull, "
+            "bondy, generalised_bondy, benchmark or fixed."
+        ),
     )
     factor: Positive | None = Field(None, description="The fixed tail.", examples=[1.05])
     from_age: int | None = Field(
@@ -93,6 +117,17 @@ class Tail(Section):
         examples=[120],
         description="The age in months that the fixed tail starts from. Unset: the last age with "
         "a factor leading to it, or on quarterly history the last year end.",
+    )
+    fit_from: int = Field(0, ge=0, description="A curve is fitted to the factors from this age.")
+    fit_to: int | None = Field(
+        None, ge=1, examples=[108], description="It leaves out those that start after this age."
+    )
+    years: int = Field(100, ge=1, le=200, description="How far past the last age it is run out.")
+    sigma: float | None = Field(
+        None, ge=0, examples=[70], description="Mack's sigma for the tail, in the triangle's units."
+    )
+    standard_error: float | None = Field(
+        None, ge=0, examples=[0.02], description="The tail's standard error in Mack's method."
     )
     cv: float = Field(
         0.4, ge=0, le=10, description="The coefficient of variation of the tail's excess over 1."
@@ -124,6 +159,13 @@ class Tail(Section):
 class Mack(Section):
     sigma: Literal["mack", "log_linear"] = Field(
         "mack", description="The rule for a sigma that has a single ratio: mack or log_linear."
+    )
+    tail: Literal["cv", "estimated"] = Field(
+        "cv",
+        description=(
+            "Where tail.sigma and tail.standard_error are unset: cv takes the error from tail.cv, "
+            "and estimated reads both from the triangle's own."
+        ),
     )
 
 

@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
+from flows.settings.methods import PROJECTIONS, Benchmark, Clark, Expected
 from flows.settings.sections import (
     AVERAGE,
     Calibration,
@@ -20,27 +21,37 @@ from flows.settings.sections import (
     Valuation,
 )
 from warehouse.errors import suggestion
-from warehouse.periods import origin_start
+from warehouse.periods import origin_start, period_months
 
-PROJECTIONS = (
-    "paid_chain_ladder",
-    "reported_chain_ladder",
-    "booked_chain_ladder",
-    "paid_bornhuetter_ferguson",
-    "reported_bornhuetter_ferguson",
-    "paid_cape_cod",
-    "reported_cape_cod",
-    "paid_severity",
-    "paid_hindsight",
-    "paid_chain_ladder_adjusted",
-    "reported_chain_ladder_adjusted",
-    "paid_severity_adjusted",
-    "paid_hindsight_adjusted",
-)
 SCOPE = ("origin", "company", "line", "group", "dataset", "measure")  # the most specific first
-BY_MEASURE = {"average", "exclude", "factors", "span_months", "tail"}
-NOT_BY_ORIGIN = {"severity_trend", "amount_unit", "pareto", "calibration"}
-HINDSIGHT = {"exclude", "factors", "expected_loss_ratio", "ultimate", "severity_trend"}
+BY_MEASURE = {
+    "average",
+    "averages",
+    "benchmark",
+    "exclude",
+    "exclude_diagonals",
+    "factors",
+    "span_months",
+    "tail",
+}
+NOT_BY_ORIGIN = {
+    "severity_trend",
+    "amount_unit",
+    "pareto",
+    "calibration",
+    "expected",
+    "clark",
+    "exclude_diagonals",
+}
+HINDSIGHT = {
+    "exclude",
+    "factors",
+    "expected_loss_ratio",
+    "ultimate",
+    "severity_trend",
+    "benchmark",
+    "exclude_diagonals",
+}
 
 
 class Selection(Section):
@@ -52,7 +63,10 @@ class Selection(Section):
     measure: Literal["paid", "reported", "booked", "reported_count", "closed_count"] | None = None
 
     average: Annotated[str, Field(pattern=AVERAGE)] | None = None
+    averages: dict[int, Annotated[str, Field(pattern=AVERAGE)]] | None = None
     exclude: tuple[int, ...] | None = None
+    exclude_diagonals: tuple[str, ...] | None = None
+    benchmark: Benchmark | None = None
     factors: dict[int, Positive] | None = None
     span_months: Annotated[int, Field(ge=1, le=120)] | None = None
     tail: Tail | None = None
@@ -66,6 +80,8 @@ class Selection(Section):
     pareto: Pareto | None = None
     calibration: Calibration | None = None
     discount: Discount | None = None
+    expected: Expected | None = None
+    clark: Clark | None = None
 
     reason: str | None = None
 
@@ -77,6 +93,15 @@ class Selection(Section):
                 f'write the origin "{origin}" as 2021, "2021Q3", "2021H2" or "2021-07"'
             )
         return None if origin is None else str(origin)
+
+    @field_validator("exclude_diagonals", mode="before")
+    @classmethod
+    def _name_periods(cls, given: object) -> object:
+        labels = [str(each) for each in given] if isinstance(given, list | tuple) else [str(given)]
+        for label in labels if given is not None else ():
+            if period_months(label) is None:
+                raise ValueError(f'write the diagonal "{label}" as 2020, "2020Q2" or 2020-06-30')
+        return None if given is None else labels
 
     @field_validator("weights")
     @classmethod
@@ -101,8 +126,8 @@ class Selection(Section):
             raise ValueError("collective.overall_mixing cannot be set for one origin")
         if self.origin and self.valuation and self.valuation.model_fields_set - {"previous"}:
             raise ValueError("of valuation, only previous can be set for one origin")
-        if self.span_months and not chosen & {"factors", "exclude"}:
-            raise ValueError("span_months needs factors or exclude")
+        if self.span_months and not chosen & {"factors", "exclude", "averages"}:
+            raise ValueError("span_months needs factors, averages or exclude")
         if self.measure and (stray := chosen - BY_MEASURE):
             raise ValueError(f"{min(stray)} cannot be set for one measure")
         return self
@@ -117,9 +142,11 @@ class Selection(Section):
 
     def choices(self) -> Iterator[tuple[str, Any]]:
         """Each thing chosen, under a dotted name."""
-        given = self.model_dump(exclude={*SCOPE, "reason"}, exclude_unset=True, exclude_none=True)
+        given = self.model_dump(
+            mode="json", exclude={*SCOPE, "reason"}, exclude_unset=True, exclude_none=True
+        )
         for name, value in given.items():
-            if isinstance(value, dict) and name != "weights":
+            if isinstance(value, dict) and name not in ("weights", "benchmark"):
                 yield from ((f"{name}.{key}", part) for key, part in value.items())
             else:
                 yield name, value

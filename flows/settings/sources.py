@@ -22,13 +22,13 @@ def matching(pattern: str, folder: Path) -> list[Path]:
 
 
 def inputs_matching(pattern: str, folder: Path, settings: Settings) -> list[Path]:
-    """A pattern leaves out the project's curves, and its exports, which would be loaded back."""
+    """A pattern leaves out the project's curves and patterns, and its own exports."""
     files, parquet = matching(pattern, folder), settings.export.parquet
     if not glob.has_magic(pattern):
         return files
     views = {f"{view.name}.parquet" for view in sql_files("views")}
     others = {(folder / parquet / name).resolve() for name in views} if parquet else set()
-    others |= {(folder / Path(name).expanduser()).resolve() for name in settings.curve_files}
+    others |= {(folder / Path(name).expanduser()).resolve() for name in settings.table_files}
     return [file for file in files if file.resolve() not in others and not _is_exported(file)]
 
 
@@ -42,7 +42,7 @@ def source_files(folder: Path, settings: Settings | None = None) -> list[Path]:
     """None, if the settings cannot be read: that should not stop an export."""
     with suppress(ReservingError):
         given = settings or read_settings(folder)
-        return [folder / name for name in given.curve_files] + [
+        return [folder / name for name in given.table_files] + [
             path for each in given.sources for path in inputs_matching(each.path, folder, given)
         ]
     return []

@@ -113,7 +113,7 @@ def described_settings() -> Iterator[tuple[str, str, FieldInfo]]:
 
 
 def toml_value(value: Any) -> str:
-    return re.sub(r'"(\w+)": ', r"\1 = ", json.dumps(value))
+    return re.sub(r'"([\w-]+)": ', r"\1 = ", json.dumps(value))
 
 
 def settings_template() -> str:

@@ -13,7 +13,7 @@ from flows.valuation.grid import working_ages
 from flows.valuation.structure.recipes import why_unmatched
 from warehouse.batches import segments
 from warehouse.errors import ReservingError
-from warehouse.periods import valuation_date
+from warehouse.periods import month_number, period_months, valuation_date
 from warehouse.runs import Run
 
 
@@ -40,7 +40,8 @@ def record_selections(run: Run, settings: Settings) -> None:
             raise ReservingError(
                 f"Selection {number} "
                 f"({', '.join(f'{k} {v}' for k, v in selection.scope.items()) or 'all data'}) "
-                "names an origin, measure or age that its triangles do not have at this valuation. "
+                "names an origin, measure, age or diagonal that its triangles do not have at this "
+                "valuation. "
                 "mart.triangles shows what they have; mend the selection or remove it."
             )
         about = {
@@ -68,4 +69,10 @@ def _fits(selection: Selection, grid: dict[str, Any]) -> bool:
         if valuation_date(origins[0], min(later for later in ages if later > age))
         <= grid["valuations"][-1]
     }
-    return set(selection.factors or ()) <= starts and set(selection.exclude or ()) <= seen
+    ends = {month_number(origin) + age - 1 for origin in grid["origins"] for age in ages[1:]}
+    ends &= set(range(month_number(grid["valuations"][-1]) + 1))
+    return (
+        {*(selection.factors or ()), *(selection.averages or ())} <= starts
+        and set(selection.exclude or ()) <= seen
+        and all(ends & set(period_months(each) or ()) for each in selection.exclude_diagonals or ())
+    )

@@ -53,7 +53,8 @@ def case_reserves_left_out(
         for lift, (name, ultimates) in zip(lifts, found.items(), strict=True):
             raised = np.where(closed, ceiling, np.minimum(ultimates * ratio, ceiling))
             more = np.fmax(raised - ultimates, 0) * name.startswith("paid_")
-            lift += np.where(where, more - gone, 0.0)
+            if not name.endswith("expected_claims"):  # it owes nothing to the triangle's last age
+                lift += np.where(where, more - gone, 0.0)
     return floats(lifts)
 
 

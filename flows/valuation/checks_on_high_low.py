@@ -6,7 +6,7 @@ from analytics.arrays import Floats
 from analytics.averages import HIGH_LOW, named_average
 from analytics.factors import Links, dormant_links, usable, volume_factors
 from flows.valuation.patterns import Pattern
-from flows.valuation.typed import kept_ratios
+from flows.valuation.typed import average_names, kept_ratios
 from flows.valuation.wording import money
 from flows.valuation.workings import Valuation
 from warehouse.records.results import Severity
@@ -17,9 +17,8 @@ MULTIPLIED = 1.5
 def check_high_low(v: Valuation, measure: str, pattern: Pattern) -> None:
     cells, given = v.batch.triangles[measure], v.settings.factors
     links, current = Links.of(cells), v.current[v.net_of(measure)]
-    chosen = np.array(
-        [choices.one("average", None, measure) or given.average for choices in v.choices]
-    )
+    names = average_names(v, measure)
+    chosen = names[np.arange(len(names)), np.isin(names, HIGH_LOW).argmax(axis=1)]
 
     def reserve(factors: Floats) -> Floats:
         multiples = v.multiples(measure, usable(factors, dormant_links(links)), pattern.tail)
@@ -45,7 +44,7 @@ def check_high_low(v: Valuation, measure: str, pattern: Pattern) -> None:
     if given.drop and np.isin(chosen, HIGH_LOW).any():
         left = named_average("high_low", links, given.window, given.drop, kept_ratios(v, measure))
         lost = (left.count < given.window) & (averages["high_low"].count == given.window)
-        lost &= ~np.isnan(pattern.count) & np.isin(chosen, HIGH_LOW)[:, None]
+        lost &= ~np.isnan(pattern.count) & np.isin(names, HIGH_LOW)
         for row in map(int, np.flatnonzero(lost.any(axis=1))):
             ages = ", ".join(map(str, v.batch.ages[:-1][lost[row]]))
             message = (

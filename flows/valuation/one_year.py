@@ -24,6 +24,7 @@ def merz_wuthrich_year(
     ultimates: Floats,
     variances: Floats,
     pattern: Pattern,
+    step: tuple[float, float] | None,
 ) -> NextYear:
     """`ultimates` at the last age and their `variances` are Mack's, as the origins now stand."""
     ages, grid = v.positions[measure].ages[row], floats(v.batch.ages)
@@ -33,12 +34,15 @@ def merz_wuthrich_year(
     if (is_new := ages < grid[0]).any():  # its error up to the first age shows within the year
         early = np.where(is_new, np.maximum(variances - releases.by_origin.sum(axis=0), 0), 0)
         releases += Releases(early[None], early.sum(keepdims=True))
-    if (tail := pattern.tail[row]) != 1:
-        spread = tail_variance(tail, pattern.tail_cv[row])
+    if (tail := pattern.tail[row]) != 1 or step:
+        spread = step[1] ** 2 if step else tail_variance(tail, pattern.tail_cv[row])
         decay = decay_of(v, pattern, *np.zeros((2, 1, 1)))[row]
         errors = ultimates * np.sqrt(spread)
-        releases *= tail**2 + spread
-        releases += tail_releases(errors, np.maximum(grid[-1] - ages, 0), decay)
+        waits = np.maximum(grid[-1] - ages, 0)
+        releases = releases * (tail**2 + spread * (not step)) + tail_releases(errors, waits, decay)
+        if step:  # each origin's process error in the tail is its own
+            own = tail_releases(step[0] * np.sqrt(np.abs(ultimates)), waits, decay).by_origin
+            releases += Releases(own, own.sum(axis=1))
     sd = float(np.sqrt(max(releases.total[0], 0)))
     return NextYear(
         "merz_wuthrich", float(ultimates.sum()), sd, sd * NORMAL_CAPITAL, sd * NORMAL, releases

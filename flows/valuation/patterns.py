@@ -1,19 +1,20 @@
 """Development factors under every average, tails, and the selected pattern."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 
 import numpy as np
+from numpy.typing import NDArray
 
 from analytics.arrays import Bools, Floats, floats
 from analytics.averages import HIGH_LOW, named_average
 from analytics.factors import Average, Links, dormant_links, to_ultimate, usable
-from analytics.tails import booked_tail, exponential_tail
-from flows.settings.sections import Tail
-from flows.valuation.typed import fixed_tail, kept_ratios, type_factors
+from flows.valuation.benchmarks import Benchmarks, read_benchmarks
+from flows.valuation.tails import Tails
+from flows.valuation.typed import average_names, kept_ratios, type_factors
 from flows.valuation.workings import Valuation
 
-BY_ORIGIN = ("average", "factors", "tail")
+BY_ORIGIN = ("average", "averages", "benchmark", "factors", "tail")
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,8 @@ class Pattern:
     tail: Floats  # (segments,)
     tail_cv: Floats
     multiples: Floats  # (segments, origins): to ultimate on the basis, with each origin's choices
+    tails: Tails
+    benchmarks: Benchmarks
 
 
 def develop(v: Valuation) -> dict[str, Pattern]:
@@ -38,6 +41,11 @@ def develop(v: Valuation) -> dict[str, Pattern]:
         if measure not in v.batch.losses:
             continue
         _flag_assumptions(v, measure, links)
+        if (has := ~np.isnan(pattern.benchmarks.tails)).any():
+            theirs = replace(pattern, tail=np.where(has, pattern.benchmarks.tails, 1.0))
+            _publish_factors(
+                v, measure, "benchmark", theirs, pattern.benchmarks.factors, None, None
+            )
         for name in ("volume", "simple", f"simple_{v.settings.factors.latest}", *HIGH_LOW):
             average = _average(v, name, links)
             factors = usable(average.factors, dormant_links(links))
@@ -52,7 +60,13 @@ def develop(v: Valuation) -> dict[str, Pattern]:
 
 
 def complete(
-    v: Valuation, measure: str, method: str, ultimates: Floats, average: str | None = None
+    v: Valuation,
+    measure: str,
+    method: str,
+    ultimates: Floats,
+    average: str | None = None,
+    *,
+    optional: bool = False,
 ) -> Floats:
     """Blank the segments in which some origin has no ultimate, and say why."""
     broken = (v.held(measure) & ~np.isfinite(ultimates)).any(axis=1)
@@ -60,8 +74,9 @@ def complete(
     reason = (
         f"a factor or average that it needs is undefined{under}, as nothing has developed there"
     )
-    said = method in ("cape_cod", "bornhuetter_ferguson") and np.isnan(ultimates).all(axis=1)
-    aside = average is not None or measure == "booked"  # the selection does without it
+    has_own_reasons = optional or method in ("cape_cod", "bornhuetter_ferguson")
+    said = has_own_reasons and np.isnan(ultimates).all(axis=1)
+    aside = optional or average is not None or measure == "booked"  # the selection does without it
     rows = broken & v.has_losses(measure) & np.logical_not(said)
     v.out.skip(v.ids[rows], method, reason, measure, expected=aside)
     return np.where((v.has_losses(measure) & ~broken)[:, None] & v.held(measure), ultimates, np.nan)
@@ -80,64 +95,36 @@ def select_pattern(v: Valuation, measure: str, cells: Floats, *, adjusted: bool 
 def _pattern(
     v: Valuation, measure: str, cells: Floats, origin: date | None, adjusted: bool
 ) -> Pattern:
-    links, kept = Links.of(cells), kept_ratios(v, measure)
-    default = v.settings.factors.average
-    names = np.array([choices.one("average", origin, measure) or default for choices in v.choices])
-    factors, count = np.empty((2, *links.count.shape))
-    for name in np.unique(names):
-        average, rows = _average(v, str(name), links, kept), names == name
-        factors[rows], count[rows] = (
-            usable(average.factors, dormant_links(links))[rows],
-            average.count[rows],
-        )
+    links = Links.of(cells)
+    average = selected_average(v, links, average_names(v, measure, origin), measure)
+    factors, count = usable(average.factors, dormant_links(links)), floats(average.count)
+    benchmarks = read_benchmarks(v, measure, origin)
+    factors = benchmarks.blended(
+        np.where(benchmarks.weights * dormant_links(links) > 0, np.nan, factors)
+    )
     for row, choices in enumerate(v.choices):
         if choices.selections and not adjusted:
             factors[row], typed = type_factors(v, row, measure, origin, factors[row])
             count[row, typed] = np.nan
-    base = v.settings.tail if measure in v.batch.losses else Tail()
-    rules = [choices.section(base, origin, measure) for choices in v.choices]
-    tail = _tails(v, measure, cells, factors, rules, quiet=adjusted or origin is not None)
+    tails = Tails(v, measure, cells, factors, benchmarks.tails, origin)
+    tail = tails.selected(quiet=adjusted or origin is not None)
     multiples = v.multiples(measure, factors, tail)
-    return Pattern(factors, count, tail, floats([rule.cv for rule in rules]), multiples)
+    cv = floats([rule.cv for rule in tails.rules])
+    return Pattern(factors, count, tail, cv, multiples, tails, benchmarks)
+
+
+def selected_average(v: Valuation, links: Links, names: NDArray[np.str_], measure: str) -> Average:
+    """Each link by the average that `names` gives it, less the ratios that are excluded."""
+    factors, count = np.empty(names.shape), np.empty(names.shape, dtype=int)
+    kept = kept_ratios(v, measure)
+    for name in np.unique(names):
+        average, where = _average(v, str(name), links, kept), names == name
+        factors[where], count[where] = average.factors[where], average.count[where]
+    return Average(factors, count)
 
 
 def _average(v: Valuation, name: str, links: Links, kept: Bools | None = None) -> Average:
     return named_average(name, links, v.settings.factors.window, v.settings.factors.drop, kept)
-
-
-def _tails(
-    v: Valuation, measure: str, cells: Floats, factors: Floats, rules: list[Tail], *, quiet: bool
-) -> Floats:
-    methods = np.array([rule.method for rule in rules])
-    target = v.batch.losses[-1] if measure in v.batch.losses else measure
-    booked = booked_tail(cells, v.batch.triangles[target]) if target != measure else 1.0
-    if target != measure:
-        booked = np.where(np.isnan(booked), v.at_last_age(target, measure), booked)
-    if target == measure != "booked":
-        booked = np.nan
-    estimate = np.where(
-        methods == "booked", booked, exponential_tail(factors, floats(v.batch.ages))
-    )
-    most = floats([rule.maximum for rule in rules])
-    tail = np.clip(np.nan_to_num(estimate, nan=1.0), 1 / most, most)
-    estimated = np.isin(methods, ("booked", "exponential"))
-    if not quiet:
-        for row in np.flatnonzero(estimated & v.has_losses(measure) & (tail != estimate)):
-            found = (
-                f"is {estimate[row]:.3g}, past tail.maximum"
-                if estimate[row] > 0
-                else "cannot be had from these data"
-            )
-            message = f"The {methods[row]} tail {found}; {tail[row]:.3g} is used."
-            v.flag(int(row), "tail_fallback", "warning", message, measure)
-        if target == "reported" != measure:
-            message = "There are no booked data, so the booked tail is reported over paid."
-            v.flag(methods == "booked", "tail_fallback", "info", message, measure)
-    fixed = [
-        fixed_tail(v, row, measure, rule, factors[row]) if rule.method == "fixed" else 1.0
-        for row, rule in enumerate(rules)
-    ]
-    return np.where(estimated, tail, fixed)
 
 
 def _publish_factors(
@@ -146,7 +133,7 @@ def _publish_factors(
     average: str,
     pattern: Pattern,
     factors: Floats,
-    count: Floats,
+    count: Floats | None,
     bias: Floats | None,
 ) -> None:
     ages, ids, live = v.batch.ages, v.ids[:, None], v.has_losses(measure)[:, None]

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import polars as pl
 
+from flows.settings.methods import Methods
 from flows.valuation.job import Previous
 from flows.valuation.patterns import Pattern, select_pattern
 from flows.valuation.prior import Prior
@@ -41,7 +42,7 @@ def flag_moved_tails(
 
 def revalue(v: Valuation, previous: Mapping[int, Previous], prior: Prior) -> None:
     for run_id, settings in {each.run_id: each.settings for each in previous.values()}.items():
-        then = Valuation(v.original, settings)
+        then = Valuation(v.original, settings.model_copy(update={"methods": Methods()}))
         patterns = {m: select_pattern(then, m, cells) for m, cells in then.batch.triangles.items()}
         ultimates = select_ultimates(then, patterns, prior).ultimates
         rows = np.array([each in previous and previous[each].run_id == run_id for each in v.ids])

@@ -47,7 +47,7 @@ def publish_distributions(
         head, forecast = headline
         if head.name != first:
             message = f"The summary falls back from {first} to {head.name}."
-            if head.name in ("mack", "bootstrap"):
+            if head.name in ("mack", "bootstrap", "odp_glm", "clark"):
                 message += " On Schedule P that method's ranges are too narrow."
             middle = float(np.median(forecast.sample))
             v.flag(row, "summary_fallback", "warning", message, head.measure, head.name, middle)

@@ -3,6 +3,7 @@
 from datetime import date
 
 import numpy as np
+from numpy.typing import NDArray
 
 from analytics.arrays import Bools, Floats, floats
 from analytics.curve import read_pattern
@@ -10,6 +11,7 @@ from analytics.factors import to_ultimate
 from analytics.position import Position
 from flows.settings.sections import Tail
 from flows.valuation.workings import Valuation
+from warehouse.periods import period_months
 
 
 def type_factors(
@@ -74,21 +76,39 @@ def _developed(now: Position, factors: Floats, wanted: Floats) -> Floats:
     return floats(read_pattern(known, now.grid, now.paces, wanted[None])[0])
 
 
-def kept_ratios(v: Valuation, measure: str) -> Bools:
-    """An exclusion off the grid takes out the link that it overlaps most."""
+def _links_at(v: Valuation, age: int, span_months: int | None) -> Bools:
+    """The link from an age; for one off the grid, or with a span, those that it overlaps most."""
     ages = v.batch.ages
-    kept = np.ones((len(v.ids), len(v.batch.origins), len(ages) - 1), dtype=bool)
+    if age in ages and not span_months:
+        return np.asarray(ages[:-1] == age)
+    overlap = np.diff(np.clip(ages, age, age + (span_months or v.batch.origin_months)))
+    return np.asarray((overlap == overlap.max()) & (overlap > 0))
+
+
+def kept_ratios(v: Valuation, measure: str) -> Bools:
+    kept = np.ones((len(v.ids), *v.batch.link_ends.shape), dtype=bool)
     for row, choices in enumerate(v.choices):
+        for labels in choices.all("exclude_diagonals", None, measure):
+            months = [month for label in labels for month in period_months(label) or ()]
+            kept[row] &= ~np.isin(v.batch.link_ends, months)
         for place, origin in enumerate(v.batch.origins if choices.selections else ()):
             for selection in choices.making("exclude", origin, measure):
                 for age in selection.exclude or ():
-                    if age in ages and not selection.span_months:
-                        kept[row, place] &= ages[:-1] != age
-                        continue
-                    span = selection.span_months or v.batch.origin_months
-                    overlap = np.diff(np.clip(ages, age, age + span))
-                    kept[row, place] &= (overlap < overlap.max()) | (overlap == 0)
+                    kept[row, place] &= ~_links_at(v, age, selection.span_months)
     return kept
+
+
+def average_names(v: Valuation, measure: str, origin: date | None = None) -> NDArray[np.str_]:
+    """The selected average of each link, (segments, links)."""
+    names = np.full((len(v.ids), len(v.batch.ages) - 1), v.settings.factors.average, dtype="U40")
+    for row, choices in zip(names, v.choices, strict=True):
+        whole, by_age = (choices.making(name, origin, measure) for name in ("average", "averages"))
+        for selection in choices.selections if whole or by_age else ():
+            if selection in whole:
+                row[:] = selection.average
+            for age, name in (selection.averages or {}).items() if selection in by_age else ():
+                row[_links_at(v, age, selection.span_months)] = name
+    return names
 
 
 def fixed_tail(v: Valuation, row: int, measure: str, rule: Tail, factors: Floats) -> float:

@@ -5,14 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from analytics.arrays import Bools, Floats
-from analytics.projections import (
-    select,
-)
+from analytics.projections import select
 from flows.valuation.case_reserves import case_reserves_left_out, past_last_age
-from flows.valuation.count_projections import count_projections, ultimate_counts
-from flows.valuation.expected_losses import from_expected_losses
 from flows.valuation.patterns import Pattern, complete
 from flows.valuation.prior import Prior, taken_forward
+from flows.valuation.projections.catalogue import OPTIONAL, WEIGHTED
+from flows.valuation.projections.from_counts import ultimate_counts
+from flows.valuation.projections.inputs import Inputs, Projection
 from flows.valuation.weights import weigh
 from flows.valuation.workings import Valuation
 
@@ -26,32 +25,25 @@ class Selected:
     counts: Floats | None  # ultimate claim counts
     beyond: Floats  # with no tail, the part that will still be reserved at the last age
     from_paid_alone: Bools  # (segments,)
+    projections: dict[str, Floats]  # by name
 
 
 def select_ultimates(v: Valuation, patterns: dict[str, Pattern], prior: Prior) -> Selected:
     held, expected = taken_forward(v, prior)
-    found = {
-        f"{measure}_chain_ladder": v.ladder(measure, patterns[measure].multiples)
-        for measure in v.batch.losses
-    }
     counts = ultimate_counts(v, patterns)
-    for measure in [m for m in v.batch.losses if m != "booked"]:
-        ladder, before = (
-            found[f"{measure}_chain_ladder"],
-            expected * (prior.by_last_age if measure == "paid" else 1),
-        )
-        found |= from_expected_losses(v, measure, patterns[measure], ladder, before)
-    if counts is not None:
-        found |= count_projections(v, patterns, counts, found)
-    for name, ultimates in found.items():
-        measure, _, method = name.partition("_")
-        found[name] = complete(v, measure, method, ultimates)
+    before = {"paid": expected * prior.by_last_age, "reported": expected}
+    inputs = Inputs(v, patterns, counts, {m: before[m] for m in before if m in patterns})
+    weighted, optional = (_project(inputs, each) for each in (WEIGHTED, OPTIONAL))
+    found = {
+        name: complete(v, own, method, ultimates, optional=name in optional)
+        for name, ultimates in (weighted | optional).items()
+        for own, method in [name.split("_", 1)]
+    }
 
     measure = v.batch.losses[0]
     lifts = case_reserves_left_out(v, patterns, found)
-    selection = select(
-        np.stack(list(found.values())) + lifts, weigh(v, patterns, found, ~np.isnan(expected))
-    )
+    given = weigh(v, patterns, found, list(weighted), ~np.isnan(expected))
+    selection = select(np.stack(list(found.values())) + lifts, given)
     typed = v.chosen("ultimate")
     picked = np.where(np.isnan(typed), held, typed)
     ultimates = np.where(np.isnan(picked), selection.ultimates, picked)
@@ -78,4 +70,12 @@ def select_ultimates(v: Valuation, patterns: dict[str, Pattern], prior: Prior) -
     )
     others = weights[[not name.startswith("paid_") for name in found]]
     alone = np.asarray(~(others > 0).any(axis=(0, 2)))
-    return Selected(ultimates, selection.variances, counts, beyond, alone)
+    return Selected(ultimates, selection.variances, counts, beyond, alone, found)
+
+
+def _project(inputs: Inputs, projections: tuple[Projection, ...]) -> dict[str, Floats]:
+    found: dict[str, Floats] = {}
+    for projection in projections:
+        found |= projection(inputs)
+        inputs.found.update(found)
+    return found

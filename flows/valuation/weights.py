@@ -10,18 +10,24 @@ ADJUSTED_WEIGHT = 4  # a Berquist-Sherman projection's default weight, against 1
 
 
 def weigh(
-    v: Valuation, patterns: dict[str, Pattern], found: dict[str, Floats], expecting: Bools
+    v: Valuation,
+    patterns: dict[str, Pattern],
+    found: dict[str, Floats],
+    usual: list[str],
+    expecting: Bools,
 ) -> Floats:
-    """(projections, segments, origins): as selected, or else by default.
+    """(projections, segments, origins): as selected, or else by default among the `usual` ones.
 
     Origins that are `expecting` their previous ultimates take Bornhuetter-Ferguson by default.
     """
     there = ~np.isnan(np.stack(list(found.values())))
-    weights = np.stack([_default_weight(v, patterns, found, name) for name in found]) * there
-    weights = _tempered(v, patterns, list(found), weights)
-    ferguson = np.array([name.endswith("ferguson") for name in found])[:, None, None] * there
-    weights = np.where(expecting & ferguson.any(axis=0), ferguson, weights)
-    weights = np.where(weights.sum(axis=0) > 0, weights, 1.0)
+    is_usual = np.isin(list(found), usual)
+    shares = np.stack([_default_weight(v, patterns, found, name) for name in usual])
+    shares = _tempered(v, patterns, usual, shares * there[is_usual])
+    ferguson = np.array([n.endswith("ferguson") for n in usual])[:, None, None] * there[is_usual]
+    shares = np.where(expecting & ferguson.any(axis=0), ferguson, shares)
+    weights = np.zeros(there.shape)
+    weights[is_usual] = np.where(shares.sum(axis=0) > 0, shares, 1.0)
     for row, choices in enumerate(v.choices):
         absent: set[str] = set()
         for place, origin in enumerate(v.batch.origins if choices.selections else ()):

@@ -38,6 +38,7 @@ class Valuation:
             for measure, cells in batch.triangles.items()
         }
         self._ratios: dict[tuple[str, str], Floats] = {}
+        self.fits: dict[tuple[str, str, int], object] = {}  # that two stages share
         self._said: set[tuple[int, str, str]] = set()
         amounts = {
             f"basis_{name}": self.basis.on_basis(name)

@@ -7,7 +7,8 @@ from analytics.arrays import increments
 from analytics.averages import named_average
 from analytics.factors import Links, chain_ladder, volume_factors
 from analytics.regrid import at_ages, even_ages
-from analytics.tails import booked_tail, exponential_tail, tail_draws
+from analytics.tail_curves import curve_tail
+from analytics.tails import booked_tail, tail_draws
 from tests.support import ragged
 
 
@@ -93,8 +94,10 @@ def test_booked_tail_uses_the_oldest_origin_with_losses():
 def test_exponential_tail_continues_an_exact_curve():
     factors = 1 + 0.5 ** np.arange(1, 5.0)
     expected = np.prod([1 + 0.5**link for link in range(5, 80)])
-    assert exponential_tail(factors[None], 12.0 * np.arange(1, 6)) == pytest.approx(expected)
-    assert np.isnan(exponential_tail(factors[None, ::-1], 12.0 * np.arange(1, 6)))
+    assert curve_tail("exponential", factors[None], 12.0 * np.arange(1, 6)).tail == pytest.approx(
+        expected
+    )
+    assert np.isnan(curve_tail("exponential", factors[None, ::-1], 12.0 * np.arange(1, 6)).tail)
 
 
 def test_tail_draws_have_the_stated_moments():

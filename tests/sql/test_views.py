@@ -67,6 +67,15 @@ GRAINS = {
     "one_year_runoff": "measure method future_year",
     "risk_adjustments": "technique",
     "ulae_reserves": "method",
+    "clark_fits": "measure method curve",
+    "expected_losses": "measure origin",
+    "link_ratios": "measure origin age_months",
+    "munich_fits": "measure",
+    "paid_to_reported": "origin age_months",
+    "projection_errors": "measure method valuation_date",
+    "projection_error_summary": "measure method",
+    "tail_candidates": "measure method",
+    "triangle_tests": "measure test",
 }
 
 

@@ -61,6 +61,11 @@ class Batch:
         return month_number(self.valuations[-1]) + 1 - self.origin_numbers
 
     @property
+    def link_ends(self) -> NDArray[np.integer[Any]]:
+        """(origins, links): the number of the month at whose end each link closes."""
+        return np.asarray(self.origin_numbers[:, None] + self.ages[1:] - 1)
+
+    @property
     def years(self) -> Array:
         return np.array([origin.year + (origin.month - 1) / 12 for origin in self.origins])
 
@@ -68,6 +73,26 @@ class Batch:
     def losses(self) -> list[str]:
         """The loss measures held. The first is the one that reserves are net of."""
         return [measure for measure in LOSSES if measure in self.triangles]
+
+    def earlier(self, months: int) -> "Batch | None":
+        """As it stood that many months ago, if it had any cell. Premium stays as it is."""
+        last = month_number(self.valuations[-1]) - months
+        valuations = tuple(day for day in self.valuations if month_number(day) <= last)
+        if not valuations:
+            return None
+        seen = self.origin_numbers[:, None] + self.ages - 1 <= last
+        cells = {name: np.where(seen, each, np.nan) for name, each in self.triangles.items()}
+        rows = self.origin_numbers <= month_number(valuations[-1])
+        columns = seen.any(axis=0)
+        return replace(
+            self,
+            origins=self.origins[: rows.sum()],
+            ages=self.ages[columns],
+            valuations=valuations,
+            triangles={name: each[:, rows][..., columns] for name, each in cells.items()},
+            premium=self.premium[:, rows],
+            exposure=self.exposure[:, rows],
+        )
 
     def only(self, rows: Sequence[int]) -> "Batch":
         """Some of the segments. Each is valued the same alone as among the others."""

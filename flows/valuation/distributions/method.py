@@ -46,6 +46,7 @@ class Method:
     name: str
     forecast: Callable[[int], Forecast]  # for the segment at a row of the batch
     needs_losses: bool = True
+    is_extra: bool = False  # it runs only where it is asked for
 
 
 @dataclass(frozen=True)
@@ -60,6 +61,8 @@ def attempts(v: Valuation, methods: list[Method], row: int) -> Iterator[tuple[Me
     """Each method's forecast of one segment. A method that has none says why instead."""
     for method in methods:
         if method.needs_losses and not v.has_losses(method.measure)[row]:
+            continue
+        if method.is_extra and not v.choices[row].wants(method.name):
             continue
         try:
             yield method, method.forecast(row)

@@ -3,7 +3,7 @@ const data = JSON.parse(document.getElementById("data").textContent);
 const byId = (id) => document.getElementById(id);
 const words = (name) => name.replaceAll("_", " ");
 const ACCENT = "#0b6e99", GREY = "#8795a1", RED = "#b3261e";
-const COLOURS = { calibrated: ACCENT, selected: "#2a9d9a", mack: "#e08e0b", bootstrap: "#4c9f70", lognormal: "#8e6bbf", collective_risk: "#c2567a", discounted: "#17324d" };
+const COLOURS = { calibrated: ACCENT, selected: "#2a9d9a", mack: "#e08e0b", bootstrap: "#4c9f70", lognormal: "#8e6bbf", collective_risk: "#c2567a", discounted: "#17324d", odp_glm: "#7a8b2c", clark: "#9a5b3c" };
 
 function draw(id, traces, xaxis, yaxis, extra = {}) {
   const axis = (given) => ({ gridcolor: "#edf0f3", zeroline: false, automargin: true, ...given, title: { text: given.title, standoff: 8 } });

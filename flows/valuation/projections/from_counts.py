@@ -23,6 +23,7 @@ from analytics.projections import (
     trend_index,
 )
 from flows.valuation.patterns import Pattern, select_pattern
+from flows.valuation.projections.inputs import Inputs
 from flows.valuation.workings import Valuation
 
 
@@ -41,12 +42,10 @@ def ultimate_counts(v: Valuation, patterns: dict[str, Pattern]) -> Floats | None
     return counts
 
 
-def count_projections(
-    v: Valuation, patterns: dict[str, Pattern], counts: Floats, raw: dict[str, Floats]
-) -> dict[str, Floats]:
-    """More projections, by name. `raw` holds the chain ladders of the data as they are."""
+def from_counts(inputs: Inputs) -> dict[str, Floats]:
+    v, patterns, counts, raw = inputs.v, inputs.patterns, inputs.counts, inputs.found
     cells = v.batch.triangles
-    if "paid" not in cells:
+    if "paid" not in cells or counts is None:
         return {}
     paid, closed = cells["paid"], cells.get("closed_count")
     found = _from_severities(v, paid, closed, counts, patterns["paid"].tail, raw)

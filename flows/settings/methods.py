@@ -1,0 +1,99 @@
+"""The methods' names, and the sections of the settings that belong to one method or a few."""
+
+from datetime import date
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from flows.settings.sections import Rate, Section
+
+_BOTH = ("paid", "reported")
+# Each point method, with the measures that it projects. A weight names it `measure_method`.
+POINT_METHODS = {
+    "chain_ladder": (*_BOTH, "booked"),
+    "bornhuetter_ferguson": _BOTH,
+    "cape_cod": _BOTH,
+    "benktander": _BOTH,
+    "expected_claims": _BOTH,
+    "case_outstanding": _BOTH,
+    "munich": _BOTH,
+    "clark": _BOTH,
+    "clark_cape_cod": _BOTH,
+    "severity": ("paid",),
+    "hindsight": ("paid",),
+    "chain_ladder_adjusted": _BOTH,
+    "severity_adjusted": ("paid",),
+    "hindsight_adjusted": ("paid",),
+}
+PROJECTIONS = tuple(f"{m}_{name}" for name, measures in POINT_METHODS.items() for m in measures)
+
+
+class Methods(Section):
+    extra: tuple[Literal["munich", "clark", "clark_cape_cod", "odp_glm"], ...] = Field(
+        (),
+        examples=[["munich", "clark", "odp_glm"]],
+        description="Costlier methods to run as well. clark brings its Cape Cod with it. One that "
+        "has a weight, or is in summary.methods, runs anyway.",
+    )
+    look_back: int = Field(
+        3, ge=0, le=20, description="The past years at which each projection is tried again."
+    )
+
+
+class Expected(Section):
+    trend: Rate | None = Field(
+        None,
+        examples=[0.04],
+        description="The annual trend in losses per unit of on-level premium, or of exposure. "
+        "Unset: none for premium, and a fitted one for exposure.",
+    )
+    decay: float = Field(
+        1,
+        ge=0,
+        le=1,
+        description="In Cape Cod, an origin's weight falls by this factor for each year that it "
+        "is from the one being projected.",
+    )
+    rate_changes: dict[date, Rate] | None = Field(
+        None,
+        examples=[{"2023-07-01": 0.05}],
+        description="Changes in the rates of policies written from each date, as fractions.",
+    )
+    in_force_changes: dict[date, Rate] | None = Field(
+        None,
+        examples=[{"2024-01-01": -0.02}],
+        description="Changes that also reach the policies in force.",
+    )
+    policy_months: int = Field(12, ge=1, le=120, description="The policies' term.")
+
+
+class Clark(Section):
+    curve: Literal["likeliest", "loglogistic", "weibull"] = Field(
+        "likeliest", description="The growth curve: loglogistic, weibull, or the likeliest of them."
+    )
+    to_age: Annotated[int, Field(ge=1)] | Literal["ultimate"] | None = Field(
+        None,
+        examples=[240],
+        description="The age in months to run the curve to, or ultimate. Unset: the triangle's "
+        "last age, and then the tail.",
+    )
+
+
+class Benchmark(Section):
+    line: str | None = None
+    file: str | None = None
+    weight: float = Field(ge=0, le=1)
+    from_age: int = Field(0, ge=0)
+    origin_months: Literal[1, 3, 6, 12] = 12
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        if (self.line is None) == (self.file is None):
+            raise ValueError("give either a Schedule P line or a file")
+        if self.line and self.origin_months != 12:
+            raise ValueError("origin_months is for a file; Schedule P is by year")
+        return self
+
+    @property
+    def source(self) -> str:
+        return self.file or f"Schedule P {self.line}"

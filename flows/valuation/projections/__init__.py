@@ -1,0 +1,1 @@
+"""The point projections, a module each. `catalogue` lists them."""

@@ -1,0 +1,4 @@
+-- Each way of estimating the tail, with any doubt about it.
+-- @sheet: Tails
+from mart.tail_candidates
+order by dataset, company, line, measure, method

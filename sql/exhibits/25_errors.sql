@@ -1,0 +1,4 @@
+-- How each projection would have done in recent years.
+-- @sheet: Past errors
+from mart.projection_error_summary
+order by dataset, company, line, relative_error, measure, method

@@ -1,0 +1,7 @@
+-- One row for each segment and measure that the Munich chain ladder was run on.
+-- slope: Lambda: how far the link ratios follow the other measure's ratio to this one.
+select
+    run_id, dataset, company, company_name, line,
+    measure, slope
+from results.munich_fits
+join core.segments using (segment_id)
