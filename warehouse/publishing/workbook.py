@@ -20,7 +20,8 @@ _FORMATS = {  # by column name; the first that matches
     r"(^|_)year$|_id$|^number$|months$": "0",
     r"probability|percentile|loss_ratio|coverage|above|^bias|weight|credibility": "0.0%",
     r"level|^ratio|relative": "0.0%",
-    r"factor|slope|intercept|to_ultimate|over_actual|(^|_)q($|_)|^ks|crps|correlation|frequency": "0.0000",
+    r"slope|intercept": "0.0000",
+    r"factor|to_ultimate|over_actual|(^|_)q($|_)|^ks|crps|correlation|frequency": "0.0000",
 }
 
 
