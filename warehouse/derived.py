@@ -42,6 +42,20 @@ def excess_cells(session: Session, segment_id: int, retention: float) -> pl.Data
     return session.frame(query, {"segment_id": segment_id, "retention": retention})
 
 
+def smallest_claim(session: Session, segment_id: int) -> float:
+    """Of a listing's claims that have an amount, each at its largest."""
+    query = """
+        select coalesce(min(size) filter (size > 0), 0)
+        from (
+            select max(greatest(paid, reported)) as size
+            from core.claims_after((select max(load_id) from core.loads))
+            where segment_id = $id
+            group by claim_id
+        )
+    """
+    return float(session.frame(query, {"id": segment_id}).item())
+
+
 def origin_months(session: Session) -> dict[int, int]:
     return dict(session.rows("select segment_id, origin_months from core.segments"))
 

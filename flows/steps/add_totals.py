@@ -104,7 +104,8 @@ def _alike(
     """The headlines that are net of the same measure, paid first; and how many lines that omits."""
     ids, whose = structure.ids, f"group {group}" if group else "its company's total"
     for key, holder in counted.repeats.items():
-        message = f"It is left out of {whose}, where {holder[2]} holds some of the same losses."
+        name = holder[2] if holder[:2] == key[:2] else "/".join(holder)
+        message = f"It is left out of {whose}, where {name} holds some of the same losses."
         out.flag(ids.get(key) or (key[0], key[2]), "left_out_of_total", "warning", message)
     rows = {key: heads[ids[key]] for key in counted.keys if ids.get(key) in heads}
     wanted = len(rows) + sum(key not in ids for key in counted.keys)

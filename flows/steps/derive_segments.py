@@ -4,8 +4,9 @@ from dataclasses import replace
 
 import polars as pl
 
+from analytics.arrays import divide
 from flows.settings.model import Settings
-from flows.valuation.structure.combining import Combined, Part, combine
+from flows.valuation.structure.combining import CELL, Combined, Part, combine
 from flows.valuation.structure.counting import Structure
 from flows.valuation.structure.recipes import Key, Recipe, recipes
 from warehouse import batches, derived
@@ -13,6 +14,8 @@ from warehouse.errors import ReservingError
 from warehouse.records.batch import LOSSES, Segment
 from warehouse.records.results import Results
 from warehouse.runs import Run
+
+IS_LOSS = pl.col("measure").is_in(["paid", "reported"])
 
 
 def derive_segments(run: Run, settings: Settings) -> Structure:
@@ -96,9 +99,28 @@ class _Maker:
                 f"derived {number}: {name} has no claim listing valued at its triangles' dates. "
                 "Load its claims, or its large ones with --fits-only."
             )
-        is_loss = pl.col("measure").is_in(["paid", "reported"])
-        parts = [Part(name, 1, foot.filter(is_loss)), Part("the listing", -1, top.filter(is_loss))]
+        self._check_listing(number, recipe, foot if entry.excess_of else top)
+        parts = [Part(name, 1, foot.filter(IS_LOSS)), Part("the listing", -1, top.filter(IS_LOSS))]
         return parts if entry.capped_at else parts[:1]
+
+    def _check_listing(self, number: int, recipe: Recipe, excess: pl.DataFrame) -> None:
+        """One that was loaded beside the triangles may be in other units, or stop too high."""
+        (key,) = recipe.parts
+        if (share := _share(excess, self._cells(key))) > 2:
+            raise ReservingError(
+                f"derived {number}: the large claims of {_name(key)} come to {share:,.0f} times "
+                "its triangles. Load the two in the same units."
+            )
+        retention = recipe.entry.excess_of or recipe.entry.capped_at or 0
+        smallest = derived.smallest_claim(self.session, self.segments[key].segment_id)
+        if retention < 0.8 * smallest and _share(self._excess(recipe, 0), self._cells(key)) < 0.99:
+            message = (
+                f"The listing of {_name(key)} has no claim under {smallest:,.0f}, so it may lack "
+                f"some that pass {retention:,.0f}. List them all, or raise the retention."
+            )
+            self.out.flag(
+                self.segments[recipe.key].segment_id, "unaligned_cells", "warning", message
+            )
 
     def _with_the_rest(self, combined: Combined, recipe: Recipe, unit: float) -> Combined:
         """A layer has its source's premium and exposure, and counts the claims that reach it."""
@@ -130,6 +152,12 @@ class _Maker:
             excess_of=entry.excess_of,
             capped_at=entry.capped_at,
         )
+
+
+def _share(part: pl.DataFrame, whole: pl.DataFrame) -> float:
+    """Over the cells of losses that both have."""
+    both = part.filter(IS_LOSS).join(whole, ["measure", *CELL])
+    return float(divide(float(both["value"].sum()), float(both["value_right"].abs().sum())))
 
 
 def _name(key: Key) -> str:

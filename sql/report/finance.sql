@@ -17,8 +17,8 @@ expenses as (
     select dataset, company, line, reserve as ulae from mart.ulae_reserves where method = 'kittel'
 )
 select
-    summary.company_name, line, selected_reserve as reserve, discounted_reserve, duration, ulae,
-    var, cost_of_capital, confidence_level, years.p99_5
+    dataset, summary.company_name, line, selected_reserve as reserve, discounted_reserve, duration,
+    ulae, var, cost_of_capital, confidence_level, years.p99_5
 from mart.reserve_summary as summary
 join margins using (dataset, company, line)
 left join years using (dataset, company, line, measure)

@@ -10,10 +10,13 @@ with margins as (
 )
 select
     group_name, segments, reserve, ibnr, discounted_reserve, duration,
-    var, cost_of_capital, confidence_level, p99_5
+    var, cost_of_capital, confidence_level, p99_5, nullif(lines_left_out, 0) as left_out
 from mart.group_reserves
 left join margins using (group_name)
-left join (select group_name, reserve as p99_5 from mart.group_percentiles where probability = 0.995)
-    using (group_name)
+left join (
+    select group_name, reserve as p99_5, lines_left_out
+    from mart.group_percentiles
+    where probability = 0.995
+) using (group_name)
 anti join (from mart.group_members where company <> $company::varchar) using (group_name)
 order by reserve * amount_unit desc nulls last, group_name

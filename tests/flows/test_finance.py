@@ -177,6 +177,7 @@ def test_rates_can_differ_by_group_and_origin_and_none_is_assumed(space):
         "Spot curve\n\nMaturity;Spot rate (%)\n2;3,500\n0,5;3,100\n",
         "\ufeffTenor\tYield\n6M\t3.1%\n2Y\t3.5 %\n",
         "term_months,spot_rate\n6,3.1%\n24,3.5%\n",
+        "term (days),rate_pct\n26W,3.1\n730,3.5\n",
     ],
 )
 def test_a_curve_reads_however_it_was_saved(space, text):
@@ -190,6 +191,9 @@ def test_a_curve_reads_however_it_was_saved(space, text):
     ("text", "message"),
     [
         ("term,rate\n1,3.1\n", "line 2.*put % in the header"),
+        ("term,rate (%)\n1,0.031\n", "line 2.*take the % out"),
+        ("year,rate\n2025,0.03\n", "line 2.*2025 years away"),
+        ("term,forward rate\n1,0.03\n", "Give spot rates"),
         ("term,rate\n1,\n", "line 2.*is no rate"),
         ("term,rate\n1,0.03\n1,0.04\n", "line 3.*two rates"),
         ("term,spot rate,forward rate\n1,0.03,0.03\n", "could each be the rate"),

@@ -9,6 +9,7 @@ import pytest
 from flows import ReservingError
 from flows.demo import synthetic_claims
 from flows.settings.structure import Derived, Scope
+from flows.valuation.structure.combining import Part, combine
 from flows.valuation.structure.counting import Structure
 from flows.valuation.structure.recipes import recipes
 from tests.quarters import QUICK
@@ -202,6 +203,37 @@ def test_a_mistaken_entry_is_an_error_that_names_it(space, toml, message):
         run(space, toml)
 
 
+def test_ceded_is_never_added_to_the_gross_that_holds_it():
+    known = {("d", "c", "ceded"): 1, ("d", "c", "gross"): 2}
+    entry = Derived(line="net", add=["gross"], subtract=["ceded"], in_total=False)
+    (net,) = recipes(1, entry, known)
+    structure = Structure(known | {net.key: 3}, {net.key: net})
+    assert structure.in_totals == {("d", "c", "gross")}
+    for members, kept in (("gross ceded", "gross"), ("ceded gross net", "ceded net")):
+        found = structure.members(Scope(line=line) for line in members.split())
+        assert [line for _, _, line in found.keys] == kept.split()
+
+
+def test_parts_that_cancel_leave_exactly_nothing():
+    day = date(2023, 12, 31)
+    cell = pl.DataFrame({"measure": "paid", "origin": day, "age_months": 12, "valuation_date": day})
+    terms = ((1, 0.1), (1, 0.2), (-1, 0.3))
+    parts = [Part("", sign, cell.with_columns(value=value)) for sign, value in terms]
+    assert combine(parts, missing_as_zero=False).pieces[0]["value"].item() == 0
+
+
+def test_a_large_claim_listing_must_suit_its_triangles_and_its_layer(space):
+    book(space, {"gross": 1})
+    listing = "claim_id,loss_date,valuation_date,paid,incurred\nA,2022-03-01,2023-12-31,{0},{0}\n"
+    layer = 'derived = [{ line = "high", claims = "gross", excess_of = 20 }]'
+    space.add(listing.format(50), line="gross", fits_only=True)
+    run(space, layer)
+    assert "no claim under 50" in space.findings("unaligned_cells")[0]
+    space.add(listing.format(50_000), name="dollars.csv", line="gross", fits_only=True)
+    with pytest.raises(ReservingError, match="same units"):
+        run(space, layer)
+
+
 def test_ulae_matches_the_worked_exam_solution(space):
     """Paid 600,000 in the year; case 150,000, its development 60,000, and pure IBNR 40,000."""
     space.add(
@@ -213,8 +245,8 @@ def test_ulae_matches_the_worked_exam_solution(space):
         """
         selections = [{ origin = 2023, ultimate = 550000 }]
         [[ulae]]
-        paid = { 2023 = 90000, 2024 = 1 }
-        incurred_claims = { 2023 = 900000, 2024 = 1 }
+        paid = { 2021 = 50000, 2023 = 90000, 2024 = 1 }
+        incurred_claims = { 2021 = 0, 2023 = 900000, 2024 = 1 }
         pure_ibnr_share = 0.4
         """,
     )

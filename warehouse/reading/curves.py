@@ -17,12 +17,16 @@ from warehouse.reading.sheet import Row, Sheet, cell_place
 from warehouse.records.curves import CurveFile
 
 HEADERS = {
-    "date": r"date|as.?(of|at)|valuation",
+    "date": r"date|as.?(of|at)|valuation|(month|quarter|year).?end",
     "rate": r"rate|spot|yield",
     "term": r"term|maturity|tenor|duration|year|month",
 }
 LARGEST_FRACTION = 0.2  # a bare number above it is more likely a percentage
-_UNIT = r"(?i) ?(m|mos?|months?|y|yrs?|years?)$"
+SMALLEST_PERCENTAGE = 0.002  # a curve that stays under it was more likely in fractions
+LONGEST_TERM = 200
+PER_YEAR = {"d": 365, "w": 52, "m": 12, "q": 4, "y": 1}
+_PERCENT = r"(?i)%|per ?cent|pct"
+_UNIT = r"(?i) ?(d|days?|w|wks?|weeks?|m|mos?|months?|y|yrs?|years?)$"
 
 
 def read_curves(folder: Path, name: str) -> CurveFile:
@@ -50,6 +54,10 @@ def _columns(cells: list[str], place: str) -> dict[str, int] | None:
         if len(places) > 1:
             both = " and ".join(f'"{cells[at]}"' for at in places[:2])
             raise ReservingError(f"{place}: {both} could each be the {name}. Keep one.")
+    if kind := re.search("forward|continuous", (header := cells[found["rate"][0]]).lower()):
+        raise ReservingError(
+            f'{place}: "{header}" holds {kind[0]} rates. Give spot rates, compounded yearly.'
+        )
     return {name: places[0] for name, places in found.items() if places}
 
 
@@ -66,6 +74,7 @@ def _curves(
         bare = bare.str.replace(",", ".")
         return parse_numbers(bare, lambda at: place(name, at), ",", context).to_list()
 
+    headed = re.search("day|week|month|quarter|$", header[columns["term"]].lower())
     points: dict[date | None, dict[float, float]] = {}
     for at, (term, rate) in enumerate(
         zip(numbers("term", _UNIT), numbers("rate", " ?%$"), strict=True)
@@ -76,8 +85,13 @@ def _curves(
         if rate is None:
             raise ReservingError(f"{place('rate', at)} is no rate. Fill it in, or drop the row.")
         unit = re.search(_UNIT, cells["term"])
-        in_months = unit[1][0] in "mM" if unit else "month" in header[columns["term"]].lower()
-        if cells["rate"].endswith("%") or re.search("(?i)%|per ?cent", header[columns["rate"]]):
+        term /= PER_YEAR[(unit[1] if unit else (headed and headed[0]) or "y")[0].lower()]
+        if term > LONGEST_TERM:
+            raise ReservingError(
+                f"{place('term', at)} would be {term:g} years away. Give the time from the "
+                "valuation date."
+            )
+        if cells["rate"].endswith("%") or re.search(_PERCENT, header[columns["rate"]]):
             rate /= 100
         elif abs(rate) > LARGEST_FRACTION:
             raise ReservingError(
@@ -87,10 +101,21 @@ def _curves(
         if rate <= -0.2:
             raise ReservingError(f"{place('rate', at)} is too far below zero. Mend it.")
         day = _month_end(cells["date"], place("date", at)) if "date" in cells else None
-        if points.setdefault(day, {}).setdefault(term / 12 if in_months else term, rate) != rate:
+        if points.setdefault(day, {}).setdefault(term, rate) != rate:
             raise ReservingError(
                 f"{place('term', at)} has two rates. Keep one, or add a column of dates."
             )
+    largest = max(abs(rate) for rates in points.values() for rate in rates.values())
+    is_bare = not any(cells[columns["rate"]].endswith("%") for _, cells in rows)
+    if (
+        is_bare
+        and re.search(_PERCENT, header[columns["rate"]])
+        and 0 < largest < SMALLEST_PERCENTAGE
+    ):
+        raise ReservingError(
+            f"{place('rate', 0)}: under that header no rate is above {largest:.3%}. If they are "
+            "fractions, take the % out of the header; if not, write it in each cell."
+        )
     return {
         day: (tuple(sorted(rates)), tuple(rates[term] for term in sorted(rates)))
         for day, rates in points.items()

@@ -58,6 +58,8 @@ def discount(
             found[row] = Present(*own, list(curves))
             _publish(v, row, found[row], names)
             used |= named
+        else:
+            v.out.skip(v.ids[row], "discounted", "there is no selected reserve", expected=True)
     for name, curve in used.items():
         v.out.add("curves", curve=name, term=curve.terms, rate=curve.rates)
     return found

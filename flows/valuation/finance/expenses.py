@@ -44,7 +44,17 @@ def _ratios(out: Results, entry: Ulae, rows: pl.DataFrame, segments: int) -> dic
             f"the claims paid in {lacking[0]} need paid cells at its start and its end. Load them, "
             "or leave that year out of ulae.paid"
         )
-    years, ids = rows["year"].unique().to_list(), rows["segment_id"].unique().sort().to_numpy()
+    ids, is_idle = rows["segment_id"].unique().sort().to_numpy(), (pl.col("paid") == 0).all()
+    if idle := rows.filter(is_idle.over("year"))["year"].unique().sort().to_list():
+        message = (
+            f"The triangles have no claims paid in {', '.join(map(str, idle))}, so the ratio "
+            "leaves out those expenses."
+        )
+        out.flag(ids, "assumed_ulae", "info", message)
+    rows = rows.filter(~is_idle.over("year"))
+    if rows.is_empty():
+        raise CannotValue("no claims were paid in the years of ulae.paid")
+    years = rows["year"].unique().to_list()
     expenses, paid = sum(entry.paid[year] for year in years), rows["paid"].dot(rows["scale"])
     if entry.incurred_claims:
         incurred = sum(entry.incurred_claims[year] for year in years)

@@ -74,8 +74,8 @@ def add_up(job: tuple[list[Total], Settings]) -> Results:
             bare = [line.segment_id for line in total.lines if line.discounted is None]
             message = (
                 f"{f'Group {total.group}' if total.group else 'Its company'} has no risk "
-                "adjustment, as other lines are discounted and this one is not. Give it a "
-                "discount.rate, even of 0."
+                "adjustment, as other lines are discounted and this one is not. It needs a "
+                "selected reserve and a discount.rate, even of 0."
             )
             out.flag(bare, "mixed_bases", "warning", message)
             continue

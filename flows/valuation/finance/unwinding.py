@@ -58,7 +58,8 @@ def _steps(v: Valuation, row: int, then: Previous, prior: Prior, now: Present) -
             moved["unwinding"] += due + value_later(*flows, curve, years).sum() - opening
         times = mid_times(now.starts[at], now.ends[at])
         on_old_rates = now.amounts[at] @ curve.forward_factors(times, years)
-        moved["changed_rates"] += values[at] - on_old_rates
+        if not np.isclose(values[at], on_old_rates, rtol=1e-12, atol=0):
+            moved["changed_rates"] += values[at] - on_old_rates
         newly_earned = 1 - prior.covered[row, at] / v.basis.covered[row, at]
         moved["new_origins"] += newly_earned * (paid[at] + on_old_rates)
     moved["new_origins"] += values[list(places.values())].sum()

@@ -79,7 +79,7 @@ def _summed(
     out: Combined, terms: list[tuple[Part, pl.DataFrame]], measure: str, missing_as_zero: bool
 ) -> pl.DataFrame:
     cells = pl.concat(own.select(CELL) for _, own in terms).unique().sort(CELL)
-    total = pl.zeros(cells.height, eager=True)
+    total = size = pl.zeros(cells.height, eager=True)
     for part, own in terms:
         value = pl.col("value")
         # A cumulative amount cannot fall back to nothing, so only those before the first are zero.
@@ -97,7 +97,10 @@ def _summed(
             out.faults.append(
                 (measure, f"{_some(gaps, measure)} {part.name} lacks are left out. {cure}.")
             )
-        total += part.sign * rows.select(pl.when("is_zero").then(0).otherwise(value)).to_series()
+        term = rows.select(pl.when("is_zero").then(0).otherwise(value)).to_series()
+        total, size = total + part.sign * term, size + term.abs()
+    # Parts that cancel leave rounding, whose link ratios would be anything at all.
+    total = pl.select(pl.when(total.abs() < 1e-12 * size).then(0).otherwise(total)).to_series()
     return cells.with_columns(value=total).drop_nulls()
 
 

@@ -1,6 +1,6 @@
 """Which segments a total counts, so that no loss is in it twice."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -30,7 +30,7 @@ class Structure:
         for key in reversed(self.recipes):
             if self.recipes[key].in_total:
                 replaced |= {part for part in self._within(key) if part[:2] == key[:2]}
-        for key in [*self.recipes, *sorted(self.ids.keys() - self.recipes.keys())]:
+        for key in [*self.recipes, *self._ordered(self.ids.keys() - self.recipes.keys())]:
             if key not in replaced and (key not in self.recipes or self.recipes[key].in_total):
                 lines[key[:2]].append(key)
         return {company: self.once(keys) for company, keys in lines.items()}
@@ -44,7 +44,7 @@ class Structure:
         return self.once(
             key
             for scope in scopes
-            for key in sorted(
+            for key in self._ordered(
                 self.ids.keys() | self.recipes.keys() if scope.line else self.in_totals
             )
             if scope.covers(*key)
@@ -60,11 +60,35 @@ class Structure:
                 together = [each for _, each in held[base]] + [s for s in own if s[0] == base]
                 if held[base] and _is_doubled(together):
                     repeats[key] = held[base][0][0]
+                for cession in self._cessions.get(base, ()):
+                    earlier = [each for part in cession for each in held[part]]
+                    counts = _counts([*(each for _, each in earlier), *own])
+                    if earlier and all(counts[part] > 0 for part in cession):
+                        repeats.setdefault(key, earlier[0][0])
             if key not in repeats:
                 kept.append(key)
                 for each in own:
                     held[each[0]].append((key, each))
         return Counted(sorted(kept), repeats)
+
+    @cached_property
+    def _cessions(self) -> dict[Key, list[list[Key]]]:
+        """Loaded segments, and last one that is subtracted from their sum; under each of them."""
+        found = defaultdict(list)
+        for key in self.recipes:
+            counts = _counts(self._slices(key))
+            wholes = [base for base, count in counts.items() if count > 0]
+            for share in (base for base, count in counts.items() if count < 0 and wholes):
+                for base in (together := [*wholes, share]):
+                    found[base].append(together)
+        return dict(found)
+
+    def _ordered(self, keys: Iterable[Key]) -> list[Key]:
+        """Gross comes before ceded, to be the one that is kept."""
+        return sorted(
+            keys,
+            key=lambda key: (any(key == each[-1] for each in self._cessions.get(key, ())), key),
+        )
 
     def _within(self, key: Key) -> Iterator[Key]:
         for part in self.recipes[key].parts if key in self.recipes else ():
@@ -80,6 +104,14 @@ class Structure:
                 yield part, recipe.entry.excess_of or 0, recipe.entry.capped_at or inf, sign
             else:
                 yield from self._slices(part, sign * own)
+
+
+def _counts(slices: Iterable[Slice]) -> Counter[Key]:
+    """How often each loaded segment is held in full."""
+    counts = Counter[Key]()
+    for base, low, high, sign in slices:
+        counts[base] += sign * ((low, high) == (0, inf))
+    return counts
 
 
 def _is_doubled(slices: list[Slice]) -> bool:
