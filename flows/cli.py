@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 from typer import Option
 
-from flows.commands import ask, load, publish, run, start
+from flows.commands import ask, load, publish, review, run, runs, start
 from flows.commands.options import Folder
 from warehouse.errors import explained
 from warehouse.interrupts import remembering_interrupts
@@ -37,7 +37,9 @@ app.command()(load.unload)
 app.command()(run.refresh)
 app.command()(run.backtest)
 app.command()(ask.query)
-app.command()(ask.runs)
+app.command()(review.review)
+app.command()(runs.runs)
+app.command()(runs.compare)
 app.command()(run.schedule)
 app.command()(publish.report)
 exports.command()(publish.parquet)

@@ -29,19 +29,25 @@ from warehouse.runs import Run, RunPlan, discard_old_draws, recorded_run
 
 def refresh(runner: Runner, database: Path, settings: Settings, as_of: date | None) -> int:
     runner.step(load_sources, database, settings, runner)
-    run_id = runner.step(analyse_and_publish, runner, database, settings, as_of)
-    runner.step(export_results, database, settings)
+    run_id = runner.step(analyse_and_publish, runner, database, settings, as_of, "refresh")
+    if not settings.export.signed_only:
+        runner.step(export_results, database, settings)
     return run_id
 
 
+def what_if(runner: Runner, database: Path, settings: Settings, as_of: date | None) -> int:
+    runner.step(load_sources, database, settings, runner)
+    return runner.step(analyse_and_publish, runner, database, settings, as_of, "what_if")
+
+
 def analyse_and_publish(
-    runner: Runner, database: Path, settings: Settings, as_of: date | None
+    runner: Runner, database: Path, settings: Settings, as_of: date | None, kind: str
 ) -> int:
     settings = runner.step(read_benchmarks, database, settings, as_of)
     curves = runner.step(read_rates, database, settings)
-    plan = RunPlan("refresh", as_of, settings.simulation.seed, settings.stored())
+    plan = RunPlan(kind, as_of, settings.simulation.seed, settings.stored())
     with recorded_run(database, plan, settings.compute.wait_seconds) as run:
-        lender = _lender(run, settings)
+        lender = lender_for(run, settings)
         runner.step(stage_data, run, as_of)
         structure = runner.step(derive_segments, run, settings)
         runner.step(check_data, run, settings, structure)
@@ -63,14 +69,14 @@ def backtest(runner: Runner, database: Path, settings: Settings, years: Sequence
         "backtest", date(max(years), 12, 31), settings.simulation.seed, settings.stored()
     )
     with recorded_run(database, plan, settings.compute.wait_seconds) as run:
-        lender = _lender(run, settings, blind=True)
+        lender = lender_for(run, settings, blind=True)
         for year in years:
             runner.step(score_year, run, settings, runner, lender, year)
         runner.step(summarise_scores, run)
     return run.run_id
 
 
-def _lender(run: Run, settings: Settings, *, blind: bool = False) -> Lender:
+def lender_for(run: Run, settings: Settings, *, blind: bool = False) -> Lender:
     if (dataset := settings.reference.dataset) is None:
         return Lender(settings, blind=blind)
     return Lender(settings, Library(lambda: reference_data(run.session, dataset)), blind=blind)
@@ -78,5 +84,6 @@ def _lender(run: Run, settings: Settings, *, blind: bool = False) -> Lender:
 
 PIPELINES: dict[str, Callable[[Runner, Path, Settings, Any], int]] = {
     "refresh": refresh,
+    "what_if": what_if,
     "backtest": backtest,
 }

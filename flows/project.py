@@ -49,10 +49,11 @@ class Project:
         *,
         direct: bool = False,
         settings: Mapping[str, Any] | None = None,
+        what_if: bool = False,
         progress: Progress | None = None,
     ) -> int:
         """Load, value and publish. `settings` overrides by dotted name. Returns the run id."""
-        return self._run("refresh", as_of, direct, settings, progress)
+        return self._run("what_if" if what_if else "refresh", as_of, direct, settings, progress)
 
     def backtest(
         self,

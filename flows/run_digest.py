@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from warehouse.reader import reading
+from warehouse.views import RUN_VARIABLE
 
 Table = tuple[list[str], list[tuple[Any, ...]]]
 
@@ -81,21 +82,27 @@ def late_data(database: Path, run_id: int) -> list[str]:
 def summarise_run(database: Path, kind: str, run_id: int) -> RunSummary:
     with reading(database) as connection:
         tables = []
-        for query in _TABLES[kind]:
+        connection.execute(f"set variable {RUN_VARIABLE} = {run_id}")
+        for query in _TABLES.get(kind, _TABLES["refresh"]):
             result = connection.execute(query)
             tables.append(([column[0] for column in result.description], result.fetchall()))
         valued, segments, warnings, trimmed = connection.execute(
             _COUNTS, {"run": run_id}
         ).fetchall()[0]
-        gravest = connection.execute(_GRAVEST).fetchall() if kind == "refresh" else []
+        gravest = connection.execute(_GRAVEST).fetchall() if kind != "backtest" else []
     headline = f"Back-test {run_id} is published: see mart.backtest and its summaries."
-    if kind == "refresh":
+    if kind != "backtest":
         count = f" {valued:,} of {segments:,} segments with triangles have a summary." * bool(
             segments
         )
         headline = (
             f"Run {run_id} is published.{count} mart.data_quality holds {warnings:,} warnings."
         )
+        if kind == "what_if":
+            headline = (
+                f"Run {run_id} is a what-if, kept in history alone.{count} It has {warnings:,} "
+                f"warnings. `reserving compare RUN {run_id}` sets it beside another."
+            )
         if trimmed:
             headline += " With no tail, booked reserves leave out what they hold past the last age."
         if gravest and warnings > len(gravest):

@@ -9,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 import polars as pl
+import pyarrow as pa
 
 from warehouse.checks import Blocked
 from warehouse.errors import ReservingError, TemporaryError
@@ -71,8 +72,9 @@ class Run:
 
     def store(self, results: Results) -> None:
         """Write the rows and empty `results`, so that whoever still holds it holds no memory."""
-        for table, rows in results.take_frames().items():
-            self.insert(table, rows)
+        for table, rows in results.take_tables().items():
+            ids = pa.array(np.full(len(rows), self.run_id))
+            self.session.insert(f"results.{table}", rows.append_column("run_id", ids))
         sets, results.draw_sets = results.draw_sets, []
         size = max(DRAWS_AT_ONCE // len(sets[0].reserves), 1) if sets else 1
         for start in range(0, len(sets), size):
@@ -153,12 +155,13 @@ def record_failure(
 
 
 def discard_old_draws(session: Session, keep_runs: int) -> None:
-    """Keep those of pinned runs and of the latest `keep_runs` refreshes, this one included."""
+    """Keep those of pinned runs, the latest `keep_runs` refreshes and the latest what-if."""
     old = session.rows(
         """
         select run_id from results.runs
-        where kind = 'refresh' and (status = 'succeeded' or finished_at is null)
-        qualify row_number() over (order by run_id desc) > ?
+        where status = 'succeeded' or finished_at is null
+        qualify row_number() over (partition by kind order by run_id desc)
+                > if(kind = 'refresh', ?, 1)
             and not pinned and run_id in (select run_id from results.draw_sets)
         """,
         [keep_runs],
@@ -166,15 +169,3 @@ def discard_old_draws(session: Session, keep_runs: int) -> None:
     for (run_id,) in old:
         session.execute("delete from results.draws where run_id = ?", [run_id])
         session.execute("delete from results.draw_sets where run_id = ?", [run_id])
-
-
-def pin_run(path: Path, run_id: int, *, pinned: bool) -> None:
-    with writing(path) as session:
-        has_draws = session.scalar("select has_draws from mart.runs where run_id = ?", [run_id])
-        if has_draws is None:
-            raise ReservingError(f"There is no run {run_id}. `reserving runs` lists them.")
-        if pinned and not has_draws:
-            raise ReservingError(
-                f"Run {run_id} has no draws to keep. simulation.keep_runs keeps them for longer."
-            )
-        session.execute("update results.runs set pinned = ? where run_id = ?", [pinned, run_id])

@@ -52,12 +52,12 @@ class Session:
         yield
         self._driver.unregister(name)  # after an error the transaction is void, and so is the name
 
-    def insert(self, table: str, frame: pl.DataFrame) -> None:
+    def insert(self, table: str, frame: pl.DataFrame | pa.Table) -> None:
         """Append `frame` by column name. Columns that it lacks are NULL."""
-        if not frame.height:
+        if not len(frame):
             return
         # The transaction holds on to whatever was registered in it. A spent stream holds nothing.
-        rows = frame.to_arrow()
+        rows = frame.to_arrow() if isinstance(frame, pl.DataFrame) else frame
         self._driver.register(
             "incoming", pa.RecordBatchReader.from_batches(rows.schema, iter(rows.to_batches()))
         )

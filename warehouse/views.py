@@ -14,13 +14,17 @@ from graphlib import TopologicalSorter
 from warehouse.session import Session
 from warehouse.sql_files import SQL, SqlFile, sql_files
 
+RUN_VARIABLE = "reserving_run"  # set on a connection, it has `mart` show that run there
+
 
 def _glossary() -> str:
     return (SQL / "columns.toml").read_text(encoding="utf-8")
 
 
 def views_digest() -> str:
-    source = "".join([_glossary(), *(file.name + file.text for file in sql_files("views"))])
+    source = "".join(
+        [RUN_VARIABLE, _glossary(), *(file.name + file.text for file in sql_files("views"))]
+    )
     return hashlib.sha256(source.encode()).hexdigest()
 
 
@@ -50,12 +54,18 @@ def _publish(session: Session, file: SqlFile, comments: dict[str, str]) -> None:
         return
     history = f"history.{file.name}"
     columns = _create(session, history, file.text, f"{file.description} For all runs.", comments)
+    latest = (
+        f"(select max(run_id) from results.runs where kind = '{kind}' and status = 'succeeded')"
+    )
+    shown = (
+        f"coalesce(getvariable('{RUN_VARIABLE}')::integer, {latest})"
+        if kind == "refresh"
+        else latest
+    )
     current = f"""
         select {", ".join(f'"{column}"' for column in columns if column != "run_id")}
         from {history}
-        where run_id = (
-            select max(run_id) from results.runs where kind = '{kind}' and status = 'succeeded'
-        )
+        where run_id = {shown}
     """
     _create(session, f"mart.{file.name}", current, file.description, comments)
 

@@ -19,6 +19,9 @@ Overrides = Annotated[
     list[str] | None,
     Option("--set", metavar="KEY=VALUE", help="Override a setting by its dotted name."),
 ]
+RunNumber = Annotated[
+    int | None, Option("--run", metavar="RUN", help="This run, and not the latest refresh.")
+]
 Grain = Literal["year", "half", "quarter", "month"]
 
 

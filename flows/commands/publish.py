@@ -6,7 +6,8 @@ from typing import Annotated
 import typer
 from typer import Argument, Option
 
-from flows.commands.options import Folder, project_of
+from flows.commands.options import Folder, RunNumber, project_of
+from flows.project import Project
 
 
 def report(
@@ -16,6 +17,7 @@ def report(
         Path | None, Option(metavar="FILE", help="[default: report.html in the project]")
     ] = None,
     company: Annotated[str | None, Option(help="Report on this company only.")] = None,
+    run: RunNumber = None,
 ) -> None:
     """Write one HTML file that works offline."""
     from flows.settings.sources import source_files
@@ -23,29 +25,44 @@ def report(
 
     chosen = project_of(context, project)
     target = out or chosen.folder / "report.html"
-    write_report(chosen.database, target, company, source_files(chosen.folder))
+    write_report(chosen.database, target, company, source_files(chosen.folder), run)
     print(f"Wrote {target}")
 
 
 def parquet(
-    context: typer.Context, folder: Annotated[Path, Argument(metavar="DIR")], project: Folder = None
+    context: typer.Context,
+    folder: Annotated[Path, Argument(metavar="DIR")],
+    project: Folder = None,
+    run: RunNumber = None,
 ) -> None:
     """A Parquet file for each view."""
     from flows.settings.sources import source_files
     from warehouse.publishing.parquet import export_parquet
 
     chosen = project_of(context, project)
-    count = export_parquet(chosen.database, folder, source_files(chosen.folder))
+    count = export_parquet(
+        chosen.database, folder, source_files(chosen.folder), _allowed(chosen, run)
+    )
     print(f"Wrote {count} files to {folder}")
 
 
-def xlsx(context: typer.Context, file: Path, project: Folder = None) -> None:
+def xlsx(
+    context: typer.Context,
+    file: Path,
+    project: Folder = None,
+    run: RunNumber = None,
+    company: Annotated[
+        str | None, Option(help="This company only, with a sheet for each segment.")
+    ] = None,
+) -> None:
     """A workbook of exhibits."""
     from flows.settings.sources import source_files
     from warehouse.publishing.workbook import export_workbook
 
     chosen = project_of(context, project)
-    export_workbook(chosen.database, file, source_files(chosen.folder))
+    export_workbook(
+        chosen.database, file, source_files(chosen.folder), _allowed(chosen, run), company
+    )
     print(f"Wrote {file}")
 
 
@@ -59,6 +76,7 @@ def postgres(
     draws: Annotated[
         bool | None, Option("--draws/--no-draws", help="Whether to include reserve_draws.")
     ] = None,
+    run: RunNumber = None,
 ) -> None:
     """A table for each view, replaced in one transaction."""
     from flows.settings.file import read_settings
@@ -68,6 +86,17 @@ def postgres(
     given = read_settings(chosen.folder).export
     schema = schema or given.postgres_schema
     count = export_postgres(
-        chosen.database, url, schema, draws=given.postgres_draws if draws is None else draws
+        chosen.database,
+        url,
+        schema,
+        draws=given.postgres_draws if draws is None else draws,
+        run_id=_allowed(chosen, run),
     )
     print(f"Published {count} tables to schema {schema}")
+
+
+def _allowed(project: Project, run: int | None) -> int | None:
+    from flows.settings.file import read_settings
+    from flows.steps.export_results import run_to_export
+
+    return run_to_export(project.database, read_settings(project.folder), run)

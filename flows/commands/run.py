@@ -1,6 +1,8 @@
 """`refresh`, `backtest` and `schedule`: the commands that run a pipeline."""
 
 import re
+from collections.abc import Callable
+from functools import partial
 from typing import Annotated, Any, Literal
 
 import typer
@@ -19,10 +21,15 @@ def refresh(
     ] = None,
     direct: Direct = False,
     overrides: Overrides = None,
+    what_if: Annotated[
+        bool, Option("--what-if", help="Keep the run in history, and leave mart and exports alone.")
+    ] = False,
 ) -> None:
     """Load new or changed sources, check, analyse and publish."""
     when = date_of(as_of) if as_of else None
-    run_and_print(project_of(context, project), "refresh", when, direct, overrides)
+    run_and_print(
+        project_of(context, project), "what_if" if what_if else "refresh", when, direct, overrides
+    )
 
 
 def backtest(
@@ -55,7 +62,7 @@ def schedule(context: typer.Context, project: Folder = None, overrides: Override
 
 def run_and_print(
     project: Project,
-    kind: Literal["refresh", "backtest"],
+    kind: Literal["refresh", "what_if", "backtest"],
     when: Any,
     direct: bool,
     overrides: list[str] | None,
@@ -66,7 +73,9 @@ def run_and_print(
     from flows.run_digest import summarise_run
     from flows.settings.file import parse_overrides
 
-    run = project.refresh if kind == "refresh" else project.backtest
+    run: Callable[..., int] = project.backtest
+    if kind != "backtest":
+        run = partial(project.refresh, what_if=kind == "what_if")
     settings = parse_overrides(overrides or ())
     with progress_bar(always=list_steps) as progress:
         run_id = run(when, direct=direct, settings=settings, progress=progress)

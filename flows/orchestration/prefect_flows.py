@@ -39,8 +39,12 @@ def _run(
         settings = read_settings(database.parent, overrides)
         runner = PrefectRunner(settings, settings.schedule.retries if scheduled else 0)
         run_id = PIPELINES[kind](runner, database, settings, when)
-    create_markdown_artifact(markdown_summary(database, kind, run_id), key=f"reserving-{kind}")
+    create_markdown_artifact(markdown_summary(database, kind, run_id), key=_key(kind))
     return run_id
+
+
+def _key(kind: str) -> str:
+    return f"reserving-{kind.replace('_', '-')}"
 
 
 @contextmanager
@@ -50,7 +54,7 @@ def _failure_recorded(kind: str) -> Iterator[None]:
     except Exception as error:
         stop_if_asked()
         text = "\n".join(f"    {line}" for line in explained(error).splitlines())
-        create_markdown_artifact(f"# The {kind} failed\n\n{text}", key=f"reserving-{kind}")
+        create_markdown_artifact(f"# The {kind} failed\n\n{text}", key=_key(kind))
         raise
 
 
@@ -60,6 +64,14 @@ def refresh(
 ) -> int:
     """Load new sources, check, analyse, publish and export."""
     return _run("refresh", project, as_of, overrides)
+
+
+@flow(name="reserving-what-if", persist_result=False)
+def what_if(
+    project: str, as_of: date | None = None, overrides: dict[str, Any] | None = None
+) -> int:
+    """A refresh that is kept in `history` alone."""
+    return _run("what_if", project, as_of, overrides)
 
 
 @flow(name="reserving-backtest", persist_result=False)
@@ -119,12 +131,16 @@ def run_flow(
     when: Any,
     progress: Progress | None,
 ) -> int:
-    chosen: Flow[..., int] = refresh if kind == "refresh" else backtest
+    flows: dict[str, Flow[..., int]] = {
+        "refresh": refresh,
+        "what_if": what_if,
+        "backtest": backtest,
+    }
     token = listener.set(progress)
     (progress or Progress()).step("start Prefect", None)
     try:
         with some_server():
-            return with_workers(chosen, settings)(str(folder), when, overrides)
+            return with_workers(flows[kind], settings)(str(folder), when, overrides)
     except RuntimeError as error:
         if "Failed to reach API" not in str(error):
             raise

@@ -15,16 +15,7 @@ from warehouse.reading.options import LoadOptions
 
 def read_settings(folder: Path, overrides: Mapping[str, Any] | None = None) -> Settings:
     path = folder / "reserving.toml"
-    given: dict[str, Any] = {}
-    if path.exists():
-        try:
-            given = tomllib.loads(
-                decode(path.read_bytes(), str(path), None).text.replace("\r\n", "\n")
-            )
-        except tomllib.TOMLDecodeError as error:
-            raise ReservingError(
-                f"{path}: {error}. Text needs quotes, and a Windows path needs single quotes."
-            ) from None
+    given = parse_settings(path.read_bytes(), path) if path.exists() else {}
     for name, value in (overrides or {}).items():
         *parents, last = name.split(".")
         section = given
@@ -33,6 +24,21 @@ def read_settings(folder: Path, overrides: Mapping[str, Any] | None = None) -> S
             if not isinstance(section, dict):
                 raise ReservingError(f"--set {name}: {parent} has no settings inside it.")
         section[last] = value
+    return validated(given, path, overrides)
+
+
+def parse_settings(content: bytes, path: Path) -> dict[str, Any]:
+    try:
+        return tomllib.loads(decode(content, str(path), None).text.replace("\r\n", "\n"))
+    except tomllib.TOMLDecodeError as error:
+        raise ReservingError(
+            f"{path}: {error}. Text needs quotes, and a Windows path needs single quotes."
+        ) from None
+
+
+def validated(
+    given: Mapping[str, Any], path: Path, overrides: Mapping[str, Any] | None = None
+) -> Settings:
     try:
         return Settings.model_validate(given)
     except ValidationError as error:

@@ -388,6 +388,10 @@ class Export(Section):
         None, examples=["reserves.xlsx"], description="A workbook of exhibits."
     )
     report: str | None = Field(None, examples=["report.html"], description="The HTML report.")
+    signed_only: bool = Field(
+        False,
+        description="Export signed runs only: these exports then follow a signing, not a refresh.",
+    )
     postgres: bool = Field(
         False, description="Publish to the PostgreSQL database in RESERVING_POSTGRES_URL."
     )

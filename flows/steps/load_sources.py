@@ -1,6 +1,8 @@
 """Loads the sources that the settings list, where they are new or changed."""
 
 import glob
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from flows.runner import Runner
@@ -8,26 +10,43 @@ from flows.settings.model import Settings
 from flows.settings.sources import inputs_matching
 from warehouse.bundled import BUNDLED
 from warehouse.errors import ReservingError
-from warehouse.loading.loads import load
+from warehouse.loading.loads import load, store_new
 from warehouse.reading.advice import Refusal, as_toml
 from warehouse.reading.source import Source
+from warehouse.session import Session
+
+
+def rehearse_sources(session: Session, folder: Path, settings: Settings, runner: Runner) -> None:
+    """Into a session that will be thrown away."""
+    with _advice_as_toml():
+        store_new(session, _sources(folder, settings, runner))
 
 
 def load_sources(database: Path, settings: Settings, runner: Runner) -> None:
-    folder = database.parent
-    sources = [
+    if not (sources := _sources(database.parent, settings, runner)):
+        return
+    with _advice_as_toml():
+        outcomes = load(database, sources, settings.compute.wait_seconds, revive=False)
+    for loaded in outcomes:
+        if loaded.load_id is not None:
+            runner.progress.say(str(loaded))
+
+
+def _sources(folder: Path, settings: Settings, runner: Runner) -> list[Source]:
+    return [
         Source.of(path, source.options, folder)
         for source in settings.sources
         for path in _expand(source.path, folder, settings, runner)
     ]
+
+
+@contextmanager
+def _advice_as_toml() -> Iterator[None]:
     try:
-        outcomes = load(database, sources, settings.compute.wait_seconds, revive=False)
+        yield
     except Refusal as refusal:
         where = " (Options go in the file's [[sources]] entry.)" * bool(refusal.cures)
         raise ReservingError(refusal.worded(as_toml) + where) from None
-    for loaded in outcomes:
-        if loaded.load_id is not None:
-            runner.progress.say(str(loaded))
 
 
 def _expand(pattern: str, folder: Path, settings: Settings, runner: Runner) -> list[str | Path]:

@@ -1,6 +1,7 @@
 """Hands out the staged triangles in batches, and stores their valuations."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from analytics.discounting import Curve
 from analytics.severity import ParetoTail
@@ -20,22 +21,29 @@ from warehouse.sql_files import sql_file
 def value_triangles(
     run: Run, settings: Settings, runner: Runner, lender: Lender, curves: dict[str, CurveFile]
 ) -> dict[int, Capital]:
-    fits = "select segment_id, threshold, selected_q from results.pareto_fits where run_id = ?"
-    tails = {key: ParetoTail(*fit) for key, *fit in run.session.rows(fits, [run.run_id])}
-    previous = _previous_runs(run.session)
-
-    def jobs() -> Iterator[Job]:
-        for batch in runner.tracked(batches.batches(run.session), batches.count(run.session)):
-            ids = batch.ids.tolist()
-            own_tails = {key: tails[key] for key in ids if key in tails}
-            own_previous = {key: previous[key] for key in ids if key in previous}
-            yield Job(batch, settings, lender.borrowings(batch), own_tails, own_previous, curves)
-
+    jobs = (
+        replace(job, borrowings=lender.borrowings(job.batch))
+        for job in bare_jobs(run, settings, runner, curves)
+    )
     capitals: dict[int, Capital] = {}
-    for results in runner.map(value_batch, jobs()):
+    for results in runner.map(value_batch, jobs):
         capitals |= results.capitals
         run.store(results)
     return capitals
+
+
+def bare_jobs(
+    run: Run, settings: Settings, runner: Runner, curves: dict[str, CurveFile]
+) -> Iterator[Job]:
+    """With all but their borrowings."""
+    fits = "select segment_id, threshold, selected_q from results.pareto_fits where run_id = ?"
+    tails = {key: ParetoTail(*fit) for key, *fit in run.session.rows(fits, [run.run_id])}
+    previous = _previous_runs(run.session)
+    for batch in runner.tracked(batches.batches(run.session), batches.count(run.session)):
+        ids = batch.ids.tolist()
+        own_tails = {key: tails[key] for key in ids if key in tails}
+        own_previous = {key: previous[key] for key in ids if key in previous}
+        yield Job(batch, settings, [], own_tails, own_previous, curves)
 
 
 def _previous_runs(session: Session) -> dict[int, Previous]:

@@ -33,6 +33,8 @@ def _publish_ratios(v: Valuation, measure: str, links: Links, pattern: Pattern) 
         origin=v.batch.origin_dates[:, None],
         age_months=v.batch.ages[:-1],
         next_age_months=v.batch.ages[1:],
+        earlier=links.earlier,
+        later=links.later,
         ratio=links.ratios,
         used=used & is_averaged[:, None],
         excluded=~kept,

@@ -79,6 +79,11 @@ class Lender:
     ) -> None:
         self._settings, self._library, self._blind = settings, library, blind
 
+    def detached(self) -> "Lender":
+        """With its reference data read, so that it needs no database."""
+        assert self._library.lines
+        return self
+
     def borrowings(self, batch: Batch) -> list[Borrowing | str]:
         """For each segment, what it borrows, or the reason why it cannot."""
         return [self._borrowing(batch, row) for row in range(len(batch.segments))]

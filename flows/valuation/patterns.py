@@ -138,6 +138,7 @@ def _publish_factors(
 ) -> None:
     ages, ids, live = v.batch.ages, v.ids[:, None], v.has_losses(measure)[:, None]
     labels = {"measure": measure, "average": average}
+    is_typed, is_selected = np.isnan(pattern.count), average == "selected"
     v.out.add(
         "factors",
         live & np.isfinite(factors),
@@ -148,6 +149,8 @@ def _publish_factors(
         to_ultimate=to_ultimate(factors, pattern.tail)[:, :-1],
         n=count,
         bias=bias,
+        source=np.where(is_typed, "typed", average_names(v, measure)) if is_selected else None,
+        benchmark_weight=pattern.benchmarks.weights * ~is_typed if is_selected else None,
         **labels,
     )
     tail = pattern.tail[:, None]

@@ -45,7 +45,7 @@ def score_batch(past: PastJob) -> Results:
     v.out.keep_only(
         {"backtest", "backtest_origins", "backtest_one_year"}, reasons, f"At {past.year}: "
     )
-    return v.out
+    return v.out.finished()
 
 
 def _score(v: Valuation, past: PastJob) -> None:

@@ -36,4 +36,4 @@ def value_batch(job: Job) -> Results:
         move_discounted(v, job.previous, prior, present)
         flag_moved_tails(v, job.previous, patterns)
         compare_with_expected(v, job.previous, prior)
-    return v.out
+    return v.out.finished()

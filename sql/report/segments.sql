@@ -19,6 +19,33 @@ factors as (
     where average in ('selected', 'high_low', 'high_low_exact') and next_age_months is not null
     group by all
 ),
+origins as (
+    select
+        dataset, company, line,
+        sum(ibnr order by origin) as ibnr,
+        list(
+            {
+                label: left(origin::varchar, if(is_annual, 4, 7)),
+                amounts: list_transform(
+                    [
+                        coalesce(basis_premium, premium), ultimate - reserve, ultimate - ibnr,
+                        previous_ultimate, ultimate, reserve, ibnr
+                    ],
+                    lambda amount: round(amount, 2)
+                )
+            }
+            order by origin
+        ) as origins
+    from (
+        select *, bool_and(month(origin) = 1) over (partition by dataset, company, line) as is_annual
+        from mart.reserves_by_origin
+        where method = 'selected'
+    )
+    join mart.loss_ratios using (dataset, company, line, origin)
+    left join (select * exclude (ultimate) from mart.ultimate_changes)
+        using (dataset, company, line, origin)
+    group by all
+),
 findings as (
     select dataset, company, line, list(distinct message order by message) as findings
     from mart.data_quality
@@ -40,8 +67,11 @@ select
         where (own.dataset, own.company, own.line, own.measure)
             = (summary.dataset, summary.company, summary.line, summary.measure)
     ) as factors,
-    findings
+    findings, ibnr, origins,
+    closing_reserve - opening_reserve as change
 from mart.reserve_summary as summary
 left join findings using (dataset, company, line)
+left join origins using (dataset, company, line)
+left join mart.reserve_movements using (dataset, company, line)
 where ($company::varchar is null or company = $company)
 order by dataset, p50 * coalesce(amount_unit, 1) desc, company, line

@@ -7,8 +7,11 @@
 -- n: The link ratios drawn on, before any high and low are dropped. NULL for a tail or an override.
 -- bias: High-low averages only: the expected shortfall of the uncorrected average, as a negative
 --   fraction.
+-- source: For a selected factor: the average behind it, or typed.
+-- benchmark_weight: For a selected factor: the weight of the benchmark in it.
 select
     run_id, dataset, company, company_name, line,
-    measure, average, age_months, next_age_months, factor, to_ultimate, n, bias
+    measure, average, age_months, next_age_months, factor, to_ultimate, n, bias, source,
+    benchmark_weight
 from results.factors
 join core.segments using (segment_id)

@@ -1,7 +1,7 @@
--- One row for each refresh or back-test, whether it succeeded or failed.
+-- One row for each refresh, what-if or back-test, whether it succeeded or failed.
 -- @run: none
 -- run_id: The run's number.
--- kind: refresh or backtest.
+-- kind: refresh, what_if or backtest.
 -- status: succeeded or failed. A failed run publishes nothing.
 -- as_of: The date asked for, or else the latest valuation date.
 -- started_at: When it started, in UTC.
@@ -14,6 +14,9 @@
 -- pinned: True if its draws are kept for good.
 -- has_draws: True while its draws are stored.
 -- message: Why it failed.
+-- signed_by: Who approved it. NULL if no one has.
+-- signed_at: When they did, in UTC.
+-- sign_note: Why.
 with valued as (
     select run_id, max(valuation_date) as valuation_date, count(*) as segments
     from results.valuations
@@ -26,6 +29,6 @@ select
     coalesce(segments, 0) as segments,
     last_load_id, seed, settings, version, pinned,
     run_id in (select run_id from results.draw_sets) as has_draws,
-    message
+    message, signed_by, signed_at, sign_note
 from results.runs
 left join valued using (run_id)

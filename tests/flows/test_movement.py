@@ -4,7 +4,7 @@ import pytest
 
 from flows import ReservingError
 from tests.support import DATA
-from warehouse.runs import pin_run
+from warehouse.sign_off import pin_run
 
 FIRST = "year,12,24,36\n2020,100,200,250\n2021,100,200,\n2022,100,,\n"
 DIAGONAL = "origin,age,paid\n2021,36,280\n2022,24,230\n2023,12,120\n"

@@ -103,6 +103,7 @@ def test_the_report_draws_every_chart_in_a_browser(published, tmp_path):
         "movement",
         "tail",
     }
+    assert visible.index("Selected reserve") < visible.index("Previous ultimate")
     assert "<img src=x" not in visible and '<img src="x"' not in visible
     assert "<title>Reserve report" in visible
     assert not re.search(r'(src|href)="https?:', visible)

@@ -90,6 +90,16 @@ def rehearse(path: Path, sources: Sequence[Source]) -> list[Loaded]:
     return [outcomes[at] for at in range(len(sources))]
 
 
+def store_new(session: Session, sources: Sequence[Source]) -> None:
+    """What a refresh would load of `sources`, into a session that is already open."""
+    keys = [_key(source) for source in sources]
+    readings = _read_all(sources, [session.scalar(_LOADED.format("loads"), key) for key in keys])
+    first_id = _next_id(session)
+    for at in sorted(readings, key=lambda at: _order(readings[at])):
+        _store(session, sources[at], readings.pop(at), keys[at])
+    _refuse_rivals(session, first_id)
+
+
 def _key(source: Source) -> dict[str, str]:
     options = source.options.model_dump_json(exclude_defaults=True)
     return {"source": source.name, "sha256": source.sha256(), "options": options}

@@ -6,13 +6,14 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import Any
 
 import duckdb
 
-from warehouse.errors import ReservingError
+from warehouse.errors import ReservingError, suggestion
 from warehouse.reader import reading
 from warehouse.sql_files import sql_files
-from warehouse.views import views_digest
+from warehouse.views import RUN_VARIABLE, views_digest
 from warehouse.writer import writing
 
 
@@ -24,16 +25,54 @@ class View:
 
 
 @contextmanager
-def published(database: Path) -> Iterator[duckdb.DuckDBPyConnection]:
-    """A reader of a warehouse that has results, with this release's views.
-
-    One that an earlier release last wrote is left as it is, and an upgraded copy is read.
-    """
-    with reading(database) as connection:
-        if not connection.execute(
-            "select 1 from results.runs where status = 'succeeded'"
-        ).fetchall():
+def published(database: Path, run_id: int | None = None) -> Iterator[duckdb.DuckDBPyConnection]:
+    """A reader of a warehouse that has results, whose `mart` shows `run_id` or else the latest."""
+    with up_to_date(database) as connection:
+        if not connection.execute("from mart.runs where status = 'succeeded'").fetchall():
             raise ReservingError(f"{database} has no results yet. Run `reserving refresh` first.")
+        if run_id is not None:
+            valued_run(connection, run_id)
+            connection.execute(f"set variable {RUN_VARIABLE} = {int(run_id)}")
+        yield connection
+
+
+def valued_run(connection: duckdb.DuckDBPyConnection, run_id: int | None) -> dict[str, Any] | None:
+    """Its row of `mart.runs`; or that of the latest refresh, if there is one."""
+    runs = connection.execute("from mart.runs order by run_id desc").pl().to_dicts()
+    good = [run for run in runs if run["status"] == "succeeded" and run["kind"] != "backtest"]
+    if run_id is None:
+        return next((run for run in good if run["kind"] == "refresh"), None)
+    for run in good:
+        if run["run_id"] == run_id:
+            return run
+    why = "is no refresh that succeeded" if 0 < run_id <= len(runs) else "does not exist"
+    raise ReservingError(f"Run {run_id} {why}. `reserving runs` lists them.")
+
+
+def run_label(run: dict[str, Any]) -> str:
+    standing = "a what-if" if run["kind"] == "what_if" else "not signed"
+    if run["signed_by"]:
+        standing = f"signed by {run['signed_by']} on {run['signed_at']:%Y-%m-%d}"
+    dated = f", as of {run['as_of']}" if run["as_of"] else ""
+    return f"Run {run['run_id']}{dated}, {standing}"
+
+
+def company_code(connection: duckdb.DuckDBPyConnection, company: str | None) -> str | None:
+    """From its code or its name."""
+    names = dict(connection.execute("select company, company_name from core.segments").fetchall())
+    if company is None or company in names:
+        return company
+    for code, name in names.items():
+        if name == company:
+            return str(code)
+    known = {*names, *names.values()}
+    raise ReservingError(f'There is no company "{company}". {suggestion(company, known)}')
+
+
+@contextmanager
+def up_to_date(database: Path) -> Iterator[duckdb.DuckDBPyConnection]:
+    """A file that an earlier release last wrote is left as it is, and an upgraded copy is read."""
+    with reading(database) as connection:
         if connection.execute("select digest from meta.views").fetchall() == [(views_digest(),)]:
             yield connection
             return

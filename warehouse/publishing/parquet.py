@@ -7,9 +7,11 @@ from warehouse.publishing.files import refuse_overwriting, replacing
 from warehouse.publishing.mart import mart_views, published
 
 
-def export_parquet(database: Path, folder: Path, sources: Collection[Path] = ()) -> int:
+def export_parquet(
+    database: Path, folder: Path, sources: Collection[Path] = (), run_id: int | None = None
+) -> int:
     """All the files are replaced, or none is. Returns how many there are."""
-    with published(database) as connection:
+    with published(database, run_id) as connection:
         names = [view.name for view in mart_views(connection)]
         paths = [folder / f"{name}.parquet" for name in names]
         for path in paths:

@@ -44,7 +44,9 @@ TYPES: dict[str, Any] = {
 }
 
 
-def export_postgres(database: Path, url: str | None, schema: str, *, draws: bool = True) -> int:
+def export_postgres(
+    database: Path, url: str | None, schema: str, *, draws: bool = True, run_id: int | None = None
+) -> int:
     """Returns how many tables were published."""
     target = _target(url or os.environ.get(URL_VARIABLE))
     engine = sa.create_engine(
@@ -52,7 +54,7 @@ def export_postgres(database: Path, url: str | None, schema: str, *, draws: bool
         poolclass=sa.NullPool,
         connect_args={"connect_timeout": 10, "client_encoding": "utf8"},
     )
-    with published(database) as source:
+    with published(database, run_id) as source:
         views = mart_views(source)
         try:
             with engine.begin() as connection:

@@ -6,12 +6,14 @@ from datetime import date
 from pathlib import Path
 from typing import Any
 
+import duckdb
 import xlsxwriter
 
 from warehouse.errors import ReservingError
 from warehouse.location import EXPORT_MARK
 from warehouse.publishing.files import refuse_overwriting, replacing
-from warehouse.publishing.mart import published
+from warehouse.publishing.mart import company_code, published, run_label, valued_run
+from warehouse.publishing.workings import company_workings, write_workings
 from warehouse.sql_files import sql_files
 
 HEADER_ROW = 3
@@ -25,18 +27,19 @@ _FORMATS = {  # by column name; the first that matches
 }
 
 
-def export_workbook(database: Path, path: Path, sources: Collection[Path] = ()) -> None:
-    with published(database) as connection:
+def export_workbook(
+    database: Path,
+    path: Path,
+    sources: Collection[Path] = (),
+    run_id: int | None = None,
+    company: str | None = None,
+) -> None:
+    """The workings of each segment are added if the workbook is of one company."""
+    with published(database, run_id) as connection:
         refuse_overwriting(path, "workbook", connection, sources)
-        as_of = connection.execute(
-            "select arg_max(as_of, run_id), max(run_id) from mart.runs where status = 'succeeded' "
-            "and kind = 'refresh'"
-        )
-        valued, run_id = as_of.fetchall()[0]
-        about = (
-            f"Run {run_id}{f', as of {valued}' if valued else ''}. Amounts are in the input's "
-            "units."
-        )
+        code, run = company_code(connection, company), valued_run(connection, run_id)
+        about = f"{run_label(run)}. " if run else ""
+        about += "Amounts are in the input's units."
         with (
             replacing([path]) as [draft],
             draft.open("wb") as file,
@@ -44,8 +47,7 @@ def export_workbook(database: Path, path: Path, sources: Collection[Path] = ()) 
         ):
             book.set_properties({"comments": EXPORT_MARK})
             for exhibit in sql_files("exhibits"):
-                result = connection.execute(exhibit.text)
-                names, rows = [column[0] for column in result.description], result.fetchall()
+                names, rows = _exhibit(connection, exhibit.text, code)
                 title = exhibit.entries["@sheet"]
                 if len(rows) > MOST_ROWS:
                     raise ReservingError(
@@ -54,6 +56,23 @@ def export_workbook(database: Path, path: Path, sources: Collection[Path] = ()) 
                     )
                 if rows:
                     _write_sheet(book, title, f"{exhibit.description} {about}", names, rows)
+            for segment in company_workings(connection, run["run_id"], code) if run else ():
+                write_workings(book, segment, about)
+
+
+def _exhibit(
+    connection: duckdb.DuckDBPyConnection, query: str, company: str | None
+) -> tuple[list[str], list[tuple[Any, ...]]]:
+    """For one company: its rows, those that are for all, and the groups that are wholly its own."""
+    result = connection.execute(query)
+    names, rows = [column[0] for column in result.description], result.fetchall()
+    if company is not None and "company" in names:
+        rows = [row for row in rows if row[names.index("company")] in (company, None)]
+    elif company is not None and "group_name" in names:
+        others = "select group_name from mart.group_members where company <> ?"
+        mixed = {name for (name,) in connection.execute(others, [company]).fetchall()}
+        rows = [row for row in rows if row[names.index("group_name")] not in mixed]
+    return names, rows
 
 
 def _write_sheet(

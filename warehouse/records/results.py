@@ -5,16 +5,19 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 import numpy as np
-import polars as pl
+import pyarrow as pa
 from numpy.typing import ArrayLike, NDArray
 
 Severity = Literal["info", "warning", "error"]
-_FINDING = {
-    "segment_id": pl.Int32(),
-    **dict.fromkeys(["dataset", "line"], pl.String()),
-    "amount": pl.Float64(),
-    **dict.fromkeys(["measure", "method", "check_name", "severity", "message"], pl.String()),
-}
+Piece = tuple[int, dict[str, Any]]
+_FINDING = pa.schema(
+    {
+        "segment_id": pa.int32(),
+        **dict.fromkeys(["dataset", "line"], pa.string()),
+        "amount": pa.float64(),
+        **dict.fromkeys(["measure", "method", "check_name", "severity", "message"], pa.string()),
+    }
+)
 
 
 @dataclass(frozen=True)
@@ -37,20 +40,26 @@ class Capital:
 
 class Results:
     def __init__(self) -> None:
-        self._columns: dict[tuple[Any, ...], list[dict[str, Any]]] = defaultdict(list)
+        # By table: each piece's length and columns. A label is one string, for all its rows.
+        self._pieces: dict[str, list[Piece]] = defaultdict(list)
         self._findings: list[tuple[Any, ...]] = []
+        self._tables: dict[str, pa.Table] = {}
         self.draw_sets: list[DrawSet] = []
         self.capitals: dict[int, Capital] = {}  # by segment id
 
     def add(self, table: str, where: ArrayLike = True, **columns: Any) -> None:
         """A row wherever `where` holds. It and the columns broadcast; NaN or infinity is NULL."""
-        labels = {name: value for name, value in columns.items() if isinstance(value, str)}
-        names = [
-            name for name, value in columns.items() if name not in labels and value is not None
-        ]
-        kept, *arrays = np.broadcast_arrays(where, *(columns[name] for name in names))
-        piece = {name: array[kept] for name, array in zip(names, arrays, strict=True)}
-        self._columns[table, tuple(labels.items()), tuple(names)].append(piece)
+        given = {
+            name: value if isinstance(value, str) else np.asarray(value)
+            for name, value in columns.items()
+            if value is not None
+        }
+        arrays = {name: value for name, value in given.items() if getattr(value, "ndim", 0)}
+        shape = np.broadcast(where, *arrays.values()).shape
+        kept = _spread(where, shape)
+        if count := int(np.count_nonzero(kept)):
+            given |= {name: _spread(value, shape)[kept] for name, value in arrays.items()}
+            self._pieces[table].append((count, given))
 
     def flag(
         self,
@@ -94,26 +103,56 @@ class Results:
 
     def keep_only(self, tables: set[str], checks: set[str], prefix: str) -> None:
         """Forget all but some tables and some findings, whose messages get `prefix`."""
-        self._columns = defaultdict(
-            list, {k: v for k, v in self._columns.items() if k[0] in tables}
-        )
+        self._pieces = defaultdict(list, {k: v for k, v in self._pieces.items() if k in tables})
         kept = [finding for finding in self._findings if finding[-3] in checks]
         self._findings = [(*finding[:-1], prefix + finding[-1]) for finding in kept]
 
-    def take_frames(self) -> dict[str, pl.DataFrame]:
-        """Hand over the rows, by table, and forget them."""
-        parts = defaultdict(list)
-        for (table, labels, names), pieces in self._columns.items():
-            columns = [_series(name, np.concatenate([p[name] for p in pieces])) for name in names]
-            texts = [pl.lit(text).alias(name) for name, text in labels]
-            parts[table].append(pl.DataFrame(columns).with_columns(texts))
-        parts["findings"].append(pl.DataFrame(self._findings, schema=_FINDING, orient="row"))
-        self._columns.clear()
+    def finished(self) -> "Results":
+        """Turn the rows into Arrow tables. A worker does so, to spare whoever stores them."""
+        tables = {name: _table(pieces) for name, pieces in self._pieces.items()}
+        if self._findings:
+            tables["findings"] = pa.table(
+                [*map(list, zip(*self._findings, strict=True))], schema=_FINDING
+            )
+        for name, table in tables.items():
+            both = [self._tables[name], table] if name in self._tables else [table]
+            self._tables[name] = pa.concat_tables(both, promote_options="permissive")
+        self._pieces.clear()
         self._findings.clear()
-        return {table: pl.concat(frames, how="diagonal_relaxed") for table, frames in parts.items()}
+        return self
+
+    def take_tables(self) -> dict[str, pa.Table]:
+        """Hand over the rows, by table, and forget them."""
+        tables, self._tables = self.finished()._tables, {}
+        return tables
 
 
-def _series(name: str, values: NDArray[Any]) -> pl.Series:
-    if values.dtype.kind == "f":
-        values = np.where(np.isinf(values), np.nan, values)
-    return pl.Series(name, values, nan_to_null=True)
+def _spread(values: ArrayLike, shape: tuple[int, ...]) -> NDArray[Any]:
+    values = np.asarray(values)
+    if values.shape == shape:
+        return values
+    spread = np.empty(shape, values.dtype)
+    spread[...] = values
+    return spread
+
+
+def _table(pieces: list[Piece]) -> pa.Table:
+    counts = np.array([count for count, _ in pieces])
+    names = dict.fromkeys(name for _, columns in pieces for name in columns)
+    return pa.table({n: _column([each.get(n) for _, each in pieces], counts) for n in names})
+
+
+def _column(parts: list[Any], counts: NDArray[Any]) -> pa.Array:
+    """From each piece's array, its one value, or None."""
+    if all(part is None or isinstance(part, str) for part in parts):
+        return pa.array(parts, pa.string()).take(np.repeat(np.arange(len(parts)), counts))
+    given = [np.asarray(part) for part in parts if part is not None]
+    values = np.zeros(counts.sum(), np.result_type(*{part.dtype for part in given}))
+    ends = counts.cumsum().tolist()
+    for part, start, end in zip(parts, [0, *ends], ends, strict=False):
+        if part is not None:
+            values[start:end] = part
+    missing = np.repeat([part is None for part in parts], counts)
+    return pa.array(
+        values, mask=missing | ~np.isfinite(values) if values.dtype.kind == "f" else missing
+    )

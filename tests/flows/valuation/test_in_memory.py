@@ -10,6 +10,7 @@ import sys
 from datetime import date
 
 import numpy as np
+import polars as pl
 
 from flows.settings.model import Settings
 from flows.valuation.job import Job
@@ -28,7 +29,8 @@ both = Batch(
     *np.full((2, 2, 10), np.nan),
 )
 batch, settings = both.only([1]), Settings()
-rows = value_batch(Job(batch, settings, Lender(settings).borrowings(batch))).take_frames()
+rows = value_batch(Job(batch, settings, Lender(settings).borrowings(batch))).take_tables()
+rows = {name: pl.DataFrame(table) for name, table in rows.items()}
 assert not {"duckdb", "sqlalchemy", "prefect"} & set(sys.modules)
 print(*rows["summaries"].select("segment_id", "method").row(0))
 print(rows["ultimates"].filter(average="volume")["ultimate"].sum())

@@ -8,33 +8,24 @@ from typing import Any
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from plotly.offline import get_plotlyjs
 
-from warehouse.errors import ReservingError, suggestion
+from warehouse.errors import ReservingError
 from warehouse.publishing.files import refuse_overwriting, replacing
-from warehouse.publishing.mart import published
+from warehouse.publishing.mart import company_code, published, run_label, valued_run
 from warehouse.sql_files import sql_files
 
 _HERE = Path(__file__).parent
 
 
 def write_report(
-    database: Path, path: Path, company: str | None = None, sources: Collection[Path] = ()
+    database: Path,
+    path: Path,
+    company: str | None = None,
+    sources: Collection[Path] = (),
+    run_id: int | None = None,
 ) -> None:
-    with published(database) as connection:
+    with published(database, run_id) as connection:
         refuse_overwriting(path, "report", connection, sources)
-        names = dict(
-            connection.execute(
-                "select distinct company, company_name from core.segments"
-            ).fetchall()
-        )
-        code = (
-            next((key for key, name in names.items() if company == name), None)
-            if company not in names
-            else company
-        )
-        if company is not None and code is None:
-            raise ReservingError(
-                f'There is no company "{company}". {suggestion(company, {*names, *names.values()})}'
-            )
+        code, run = company_code(connection, company), valued_run(connection, run_id)
         data = {
             query.name: connection.execute(
                 query.text, {"company": code} if "$company" in query.text else None
@@ -43,11 +34,11 @@ def write_report(
             .to_dicts()
             for query in sql_files("report")
         }
-        runs = (
-            "from mart.runs where kind = 'refresh' and status = 'succeeded' order by run_id desc "
-            "limit 1"
+        named = (
+            "select distinct company_name from mart.loss_ratios where company = coalesce(?, "
+            "company)"
         )
-        run = next(connection.execute(runs).pl().iter_rows(named=True), None)
+        names = [name for (name,) in connection.execute(named, [code]).fetchall()]
     if run is None:
         raise ReservingError(
             f"{database} has no refresh to report on. Run `reserving refresh` first."
@@ -56,14 +47,18 @@ def write_report(
         loader=FileSystemLoader(_HERE), autoescape=True, undefined=StrictUndefined
     )
     environment.filters.update(
-        amount=_amount, percent=_percent, words=lambda name: name.replace("_", " ")
+        amount=_amount,
+        signed=lambda value: "+" * bool(value and value > 0) + _amount(value),
+        percent=_percent,
+        words=lambda name: name.replace("_", " "),
     )
     environment.policies["json.dumps_kwargs"] = {"default": str, "separators": (",", ":")}
     page = environment.get_template("report.html").render(
         data=data,
         run=run,
         settings=json.loads(run["settings"]),
-        title=names[code] if code else "All companies",
+        title=names[0] if len(names) == 1 and names != ["default"] else code or "All segments",
+        label=run_label(run),
         plotly=get_plotlyjs(),
     )
     with replacing([path]) as [draft]:

@@ -2,6 +2,7 @@
 const data = JSON.parse(document.getElementById("data").textContent);
 const byId = (id) => document.getElementById(id);
 const words = (name) => name.replaceAll("_", " ");
+const MOST_PRINTED = 40;
 const ACCENT = "#0b6e99", GREY = "#8795a1", RED = "#b3261e";
 const COLOURS = { calibrated: ACCENT, selected: "#2a9d9a", mack: "#e08e0b", bootstrap: "#4c9f70", lognormal: "#8e6bbf", collective_risk: "#c2567a", discounted: "#17324d", odp_glm: "#7a8b2c", clark: "#9a5b3c" };
 
@@ -53,10 +54,38 @@ function drawFactors(segment) {
     { yaxis2: { overlaying: "y", side: "right", tickformat: ".2~p", tickmode: "auto", showgrid: false, zeroline: false, rangemode: "tozero", automargin: true } });
 }
 
+const make = (tag, properties, ...children) => {
+  const element = Object.assign(document.createElement(tag), properties);
+  element.append(...children);
+  return element;
+};
+const segmentName = (segment) => `${segment.company_name}: ${words(segment.line)}, at ${segment.valuation_date}`;
+
+// An origin's amounts are in the order of these headings. A column with nothing in it is left out.
+function originTable(segment) {
+  const origins = segment.origins.map(({ label, amounts }) => [label, ...amounts]);
+  const headings = ["Origin", "Premium", "Paid", "Reported", "Previous ultimate", "Ultimate", "Reserve", "IBNR"];
+  const sum = (at) => (origins.some((row) => row[at] !== null) ? origins.reduce((total, row) => total + row[at], 0) : null);
+  const total = headings.map((_, at) => (at ? sum(at) : "Total")), digits = Math.abs(total[5]) < 1000 ? 2 : 0;
+  const kept = headings.map((_, at) => at).filter((at) => total[at] !== null);
+  const text = (value) => (value === null ? "" : (Number(value.toFixed(digits)) + 0).toLocaleString("en", { minimumFractionDigits: digits }));
+  const priced = origins.every((row) => row[1] !== null);
+  const ratio = (row) => (row[1] > 0 && (row !== total || priced) ? `${(100 * row[5] / row[1]).toFixed(1)}%` : "");
+  const cells = (tag, texts) => texts.map((each, at) => make(tag, { className: at ? "n" : "" }, each));
+  const hasRatio = total[1] !== null;
+  return make("table", {}, make("thead", {}, make("tr", {}, ...cells("th", [...kept.map((at) => headings[at]), ...(hasRatio ? ["Loss ratio"] : [])]))),
+    ...[...origins, total].map((row) => make("tr", { className: row === total ? "total" : "" },
+      ...cells("td", [...kept.map((at) => (at ? text(row[at]) : row[0])), ...(hasRatio ? [ratio(row)] : [])]))));
+}
+
 function showSegment(rows, index) {
   const segment = data.segments[index];
   rows.forEach((row, at) => row.classList.toggle("chosen", at === index));
-  byId("segment-name").textContent = `${segment.company_name}: ${words(segment.line)}, at ${segment.valuation_date}`;
+  byId("segment-name").textContent = segmentName(segment);
+  byId("origins").replaceChildren(...(segment.origins ? [originTable(segment)] : []));
+  // On paper there is nothing to choose with, so a book of a few segments has them all.
+  const others = data.segments.length > MOST_PRINTED ? [] : data.segments.filter((each) => each !== segment && each.origins);
+  byId("other-origins").replaceChildren(...others.map((each) => make("section", {}, make("h2", {}, segmentName(each)), originTable(each))));
   byId("segment-findings").replaceChildren(...(segment.findings ?? []).map((text) =>
     Object.assign(document.createElement("li"), { textContent: text })));
   drawCurves(segment);
@@ -112,6 +141,7 @@ function chooser(id, rows, label, show) {
   if (!rows.length) return;
   const select = byId(id);
   select.append(...rows.map((row) => new Option(label(row))));
+  select.hidden = rows.length === 1;
   select.addEventListener("change", () => show(rows[select.selectedIndex]));
   show(rows[0]);
 }
@@ -131,4 +161,6 @@ if (data.scores.length) drawScores();
 chooser("cone-choice", data.cones, (row) => `${row.dataset}: ${words(row.line)}`, drawCone);
 chooser("movement-choice", data.movements, (row) => `${row.dataset}, since ${row.since}`, drawMovement);
 chooser("tail-choice", data.tails, (row) => `${row.dataset}: ${row.company_name}, ${words(row.line)}`, drawTail);
+// Charts take the width that they have on paper.
+matchMedia("print").addEventListener("change", () => document.querySelectorAll(".js-plotly-plot").forEach((chart) => Plotly.relayout(chart, { autosize: true })));
 document.body.dataset.drawn = "true";

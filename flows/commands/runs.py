@@ -1,0 +1,93 @@
+"""`runs` and `compare`: the commands about past runs."""
+
+from typing import Annotated, Literal
+
+import typer
+from typer import Argument, Option
+
+from flows.commands.options import Folder, project_of
+from flows.project import Project
+from warehouse.errors import ReservingError
+from warehouse.location import finished_copy
+
+_LIST = """
+    select
+        run_id, kind, status, as_of, date_trunc('second', started_at) as started_utc, segments,
+        pinned, has_draws, message, signed_by, signed_at::date as signed_on, sign_note
+    from mart.runs order by run_id
+"""
+
+
+def runs(
+    context: typer.Context,
+    project: Folder = None,
+    pin: Annotated[
+        int | None, Option(metavar="RUN", help="Keep this run's draws for good.")
+    ] = None,
+    unpin: Annotated[int | None, Option(metavar="RUN", help="Let them go again.")] = None,
+    sign: Annotated[int | None, Option(metavar="RUN", help="Approve and pin this run.")] = None,
+    by: Annotated[str | None, Option(metavar="NAME", help="Who approves it.")] = None,
+    note: Annotated[str | None, Option(metavar="TEXT", help="Why.")] = None,
+) -> None:
+    """List the runs, or pin or sign one."""
+    from flows.commands.terminal import print_table
+    from warehouse.publishing.mart import up_to_date
+    from warehouse.sign_off import pin_run
+    from warehouse.writer import writing
+
+    chosen = project_of(context, project)
+    if sign is None and (by or note):
+        raise ReservingError("--by and --note go with --sign RUN.")
+    if finished_copy(chosen.database).exists():
+        with writing(chosen.database):  # which publishes it
+            pass
+    for run_id, pinned in ((pin, True), (unpin, False)):
+        if run_id is not None and chosen.database.exists():
+            pin_run(chosen.database, run_id, pinned=pinned)
+    if sign is not None and chosen.database.exists():
+        _sign(chosen, sign, by or "", note)
+    with up_to_date(chosen.database) as connection:
+        result = connection.execute(_LIST)
+        print_table([column[0] for column in result.description], result.fetchall())
+
+
+def _sign(project: Project, run_id: int, by: str, note: str | None) -> None:
+    from flows.settings.file import read_settings
+    from flows.steps.export_results import export_results, run_to_export
+    from warehouse.sign_off import sign_run
+
+    settings = read_settings(project.folder)
+    sign_run(project.database, run_id, by, note)
+    if settings.export.signed_only:
+        export_results(project.database, settings, run_to_export(project.database, settings, None))
+
+
+def compare(
+    context: typer.Context,
+    first: Annotated[int, Argument(metavar="RUN")],
+    second: Annotated[int, Argument(metavar="RUN")],
+    project: Folder = None,
+    form: Annotated[
+        Literal["table", "csv"],
+        Option("--format", help="csv gives every segment's reserves alone."),
+    ] = "table",
+) -> None:
+    """Two runs' reserves side by side, with the settings and loads that differ."""
+    from flows.commands.terminal import print_csv, print_table
+    from flows.comparison import compare_runs
+    from flows.run_digest import shown
+
+    found = compare_runs(project_of(context, project).database, first, second)
+    if form == "csv":
+        print_csv(*found.reserves)
+        return
+    print(*map(shown, found.labels), sep="\n")
+    for (names, rows), none in (
+        (found.changed_reserves, "No reserve differs."),
+        (found.totals, ""),
+        (found.settings, "The settings are the same."),
+        (found.loads, "The loads are the same."),
+    ):
+        if rows or none:
+            print()
+            print_table(names, rows) if rows else print(none)

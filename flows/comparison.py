@@ -1,0 +1,82 @@
+"""What differs between two runs: their reserves, their settings and their loads."""
+
+import json
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from flows.run_digest import Table
+from flows.settings.model import Settings
+from flows.settings.templates import toml_value
+from warehouse.publishing.mart import published, run_label, valued_run
+from warehouse.sql_files import sql_file
+
+MOST_SEGMENTS = 40
+
+
+@dataclass(frozen=True)
+class Comparison:
+    labels: list[str]
+    reserves: Table  # of every segment, the greatest change first
+    totals: Table
+    settings: Table
+    loads: Table
+
+    @property
+    def changed_reserves(self) -> Table:
+        """All of a few segments; of many, those that moved."""
+        names, rows = self.reserves
+        moved = [row for row in rows if row[5] != 0 or row[-2] != row[-1]]
+        return names, rows if len(rows) <= MOST_SEGMENTS else moved
+
+
+def compare_runs(database: Path, first: int, second: int) -> Comparison:
+    with published(database) as connection:
+
+        def table(name: str) -> Table:
+            query = sql_file("compare", name).text
+            result = connection.execute(query, {"first": first, "second": second})
+            names = [column[0] for column in result.description]
+            numbered = [
+                n.replace("first", str(first)).replace("second", str(second)) for n in names
+            ]
+            return numbered, result.fetchall()
+
+        runs = [valued_run(connection, each) or {} for each in (first, second)]
+        before, after = (dict(_choices(run)) for run in runs)
+        differing = [
+            (name, before.get(name, "unset"), after.get(name, "unset"))
+            for name in before | after
+            if before.get(name) != after.get(name)
+        ]
+        settings = ["setting", f"run_{first}", f"run_{second}"], differing
+        labels = [f"{run_label(run)}." for run in runs]
+        return Comparison(labels, table("reserves"), table("totals"), settings, table("loads"))
+
+
+def _choices(run: dict[str, Any]) -> Iterator[tuple[str, str]]:
+    """Selections go by their scope, so that a new entry does not make the later ones differ."""
+    settings = Settings.restored(run["settings"])
+    yield "release", run["version"]
+    yield from _flat(settings.model_dump(mode="json", exclude={"selections", "sources"}), "")
+    chosen: dict[str, list[str]] = {}
+    for each in settings.selections:
+        scope = ", ".join(f"{name} {value}" for name, value in each.scope.items()) or "all data"
+        for name, value in each.choices():
+            chosen.setdefault(f"{name} for {scope}", []).append(toml_value(value))
+    yield from ((name, " and ".join(sorted(values))) for name, values in chosen.items())
+
+
+def _flat(value: Any, name: str) -> Iterator[tuple[str, str]]:
+    if isinstance(value, dict) and not name.startswith("read_patterns."):
+        for key, part in value.items():
+            yield from _flat(part, f"{name}.{key}".lstrip("."))
+    elif isinstance(value, list) and value and isinstance(value[0], dict):
+        for number, entry in enumerate(value, 1):
+            yield from _flat(entry, f"{name} {number}")
+    elif value not in (None, []):
+        yield (
+            name,
+            toml_value(json.loads(json.dumps(value), parse_float=lambda t: round(float(t), 6))),
+        )

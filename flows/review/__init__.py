@@ -1,0 +1,1 @@
+"""The page on which an actuary makes selections, and the local server behind it."""

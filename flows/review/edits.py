@@ -1,0 +1,164 @@
+"""What a click on the page does to the `[[selections]]` of the settings."""
+
+from collections.abc import Iterable, Mapping, MutableMapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from pydantic import BaseModel, ConfigDict
+
+from flows.settings.structure import KEY
+from flows.valuation.grid import on_grid
+from flows.valuation.structure.recipes import Key
+from warehouse.errors import ReservingError
+from warehouse.periods import origin_label
+from warehouse.records.batch import Batch
+
+Entry = MutableMapping[str, Any]
+BY_AGE = ("averages", "factors", "exclude")
+# Choosing one of these takes away the others, which would hide it.
+HIDDEN_BY = {"average": ("averages", "factors"), "averages": ("factors",), "weights": ("ultimate",)}
+SCOPE = (*KEY, "group", "origin", "measure")
+
+
+class Edit(BaseModel):
+    """One choice for one segment. No value takes the choice away."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+    segment: int
+    name: Literal[
+        "average", "averages", "factors", "exclude", "tail", "benchmark", "weights", "ultimate",
+        "expected_loss_ratio",
+    ]  # fmt: skip
+    measure: Literal["paid", "reported", "booked", "reported_count", "closed_count"] | None = None
+    origin: str | None = None
+    age: int | None = None
+    value: Any = None
+
+
+@dataclass
+class Draft:
+    """Edits `old` entries in place, taking out what is replaced. New choices go in `new` ones."""
+
+    old: Sequence[Entry]
+    keys: Sequence[Key]
+    batches: Mapping[int, Batch]  # by segment id
+    new: list[Entry] = field(default_factory=list)
+
+    def apply(self, edits: Iterable[Edit]) -> "Draft":
+        for edit in edits:
+            _check(edit, self.batches.get(edit.segment))
+            for name in (edit.name, *HIDDEN_BY.get(edit.name, ())):
+                self._take_out(edit, name)
+            if edit.value is not None:
+                self._put(edit)
+        return self
+
+    def entries(self) -> list[Entry]:
+        return [entry for entry in (*self.old, *self.new) if chooses_something(entry)]
+
+    def _key(self, edit: Edit) -> Key:
+        return next(
+            s.key for s in self.batches[edit.segment].segments if s.segment_id == edit.segment
+        )
+
+    def _is_own(self, entry: Entry, key: Key) -> bool:
+        """It covers this segment and no other."""
+
+        def covers(each: Key) -> bool:
+            return all(
+                str(entry.get(name, part)) == part for name, part in zip(KEY, each, strict=True)
+            )
+
+        return "group" not in entry and covers(key) and sum(map(covers, self.keys)) == 1
+
+    def _take_out(self, edit: Edit, name: str) -> None:
+        """A choice for the whole row also replaces those for its single origins."""
+        batch, is_row = self.batches[edit.segment], edit.name == "weights" and edit.origin is None
+        for entry in [*self.old, *self.new]:
+            origin = str(entry["origin"]) if "origin" in entry else None
+            if (
+                name not in entry
+                or entry.get("measure") not in (None, edit.measure)
+                or not (origin == edit.origin or (is_row and name == "weights"))
+                or ((edit.measure or "").endswith("_count") and "measure" not in entry)
+                or not self._is_own(entry, self._key(edit))
+            ):
+                continue
+            removed = _remove(entry, name, edit.age)
+            if edit.measure and "measure" not in entry:  # the other measures keep what it gave
+                for other in (each for each in batch.losses if each != edit.measure):
+                    for age, value in removed:
+                        kept = {"name": name, "measure": other, "age": age, "value": value}
+                        if not self._is_chosen(kept_edit := edit.model_copy(update=kept)):
+                            self._put(kept_edit, entry.get("span_months"), entry.get("reason"))
+
+    def _is_chosen(self, edit: Edit) -> bool:
+        return any(
+            entry.get("measure") == edit.measure
+            and str(entry.get("origin")) == str(edit.origin)
+            and edit.name in entry
+            and (edit.age is None or str(edit.age) in map(str, entry[edit.name]))
+            and self._is_own(entry, self._key(edit))
+            for entry in (*self.old, *self.new)
+        )
+
+    def _put(self, edit: Edit, span: int | None = None, reason: str | None = None) -> None:
+        batch = self.batches[edit.segment]
+        scope: dict[str, Any] = dict(zip(KEY, self._key(edit), strict=True))
+        if edit.origin:
+            scope["origin"] = int(edit.origin) if edit.origin.isdigit() else edit.origin
+        if edit.measure:
+            scope["measure"] = edit.measure
+        if edit.name == "factors" and not span and not reason:
+            ages = on_grid(batch).batch.ages.tolist()
+            step = ages[ages.index(edit.age) + 1] - ages[ages.index(edit.age)]
+            span = step if step != batch.origin_months else None  # so that nothing is guessed
+        scope |= {
+            name: value for name, value in (("span_months", span), ("reason", reason)) if value
+        }
+        fixed = (*SCOPE, "span_months", "reason")
+        entry = next((e for e in self.new if {k: e[k] for k in fixed if k in e} == scope), None)
+        if entry is None:
+            self.new.append(entry := scope)
+        if edit.name == "exclude":
+            entry["exclude"] = sorted({*entry.get("exclude", ()), edit.age})
+        elif edit.name in BY_AGE:
+            both = entry.get(edit.name, {}) | {str(edit.age): edit.value}
+            entry[edit.name] = dict(sorted(both.items(), key=lambda pair: int(pair[0])))
+        else:
+            entry[edit.name] = edit.value
+
+
+def chooses_something(entry: Entry) -> bool:
+    return bool(entry.keys() - {*SCOPE, "reason", "span_months"})
+
+
+def _remove(entry: Entry, name: str, age: int | None) -> list[tuple[int | None, Any]]:
+    """Returns what was removed, by age."""
+    held = entry[name]
+    if name not in BY_AGE:
+        del entry[name]
+        return [(None, held)]
+    removed: list[tuple[int | None, Any]] = []
+    for each in [each for each in held if age in (None, int(each))]:
+        removed.append((int(each), True if name == "exclude" else held[each]))
+        held.remove(each) if name == "exclude" else held.__delitem__(each)
+    if not len(held):
+        del entry[name]
+    if "span_months" in entry and not entry.keys() & set(BY_AGE):
+        del entry["span_months"]
+    return removed
+
+
+def _check(edit: Edit, batch: Batch | None) -> None:
+    if batch is None:
+        raise ReservingError(f"There is no segment {edit.segment} at this valuation. Reload.")
+    origins = [origin_label(each, batch.origin_months) for each in batch.origins]
+    ages = on_grid(batch).batch.ages[:-1].tolist() if edit.name in BY_AGE else [None]
+    if (
+        edit.origin not in (None, *origins)
+        or edit.measure not in (None, *batch.triangles)
+        or edit.age not in ages
+    ):
+        raise ReservingError("The triangle has no such origin, measure or age. Reload the page.")

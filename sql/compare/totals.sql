@@ -1,0 +1,23 @@
+-- One row for each dataset with several segments: the reserves that its companies' totals count, in
+-- the smallest of their units.
+with scaled as (
+    select
+        run_id, dataset,
+        (ultimate - paid) * coalesce(amount_unit / min(amount_unit) over (partition by dataset), 1)
+            as reserve,
+        segment_id
+    from results.ultimates
+    join results.origins using (run_id, segment_id, origin)
+    join results.valuations using (run_id, segment_id)
+    join core.segments using (segment_id)
+    where run_id in ($first, $second) and method = 'selected' and in_total is not false
+)
+select
+    dataset as total_of,
+    fsum(reserve order by reserve) filter (run_id = $first) as reserve_first,
+    fsum(reserve order by reserve) filter (run_id = $second) as reserve_second,
+    round(reserve_second - reserve_first, 6) as change
+from scaled
+group by dataset
+having count(distinct segment_id) > 1
+order by dataset

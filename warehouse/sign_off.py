@@ -1,0 +1,54 @@
+"""Pins and signatures on runs."""
+
+from pathlib import Path
+from typing import Any
+
+from warehouse.errors import ReservingError
+from warehouse.runs import utc_now
+from warehouse.session import Session
+from warehouse.writer import writing
+
+
+def pin_run(path: Path, run_id: int, *, pinned: bool) -> None:
+    with writing(path) as session:
+        run = _run(session, run_id)
+        if pinned and not run["has_draws"]:
+            raise ReservingError(
+                f"Run {run_id} has no draws to keep. simulation.keep_runs keeps them for longer."
+            )
+        if not pinned and run["signed_by"]:
+            raise ReservingError(f"Run {run_id} is signed, so it stays pinned.")
+        session.execute("update results.runs set pinned = ? where run_id = ?", [pinned, run_id])
+
+
+def sign_run(path: Path, run_id: int, by: str, note: str | None) -> None:
+    """A signature is never changed. A later one for the same date takes its place as a baseline."""
+    if not by.strip():
+        raise ReservingError('Say who approves the run, with --by "NAME".')
+    with writing(path) as session:
+        run = _run(session, run_id)
+        if run["signed_by"]:
+            raise ReservingError(
+                f"Run {run_id} was signed by {run['signed_by']} on {run['signed_at']:%Y-%m-%d}. "
+                "To replace it, refresh and sign the new run."
+            )
+        if (run["kind"], run["status"]) != ("refresh", "succeeded"):
+            what = (
+                "a failed run"
+                if run["status"] == "failed"
+                else f"a {run['kind'].replace('_', '-')}"
+            )
+            raise ReservingError(
+                f"Run {run_id} is {what}, so it cannot be signed. Sign a refresh that succeeded."
+            )
+        session.execute(
+            "update results.runs set signed_by = ?, signed_at = ?, sign_note = ?, pinned = true "
+            "where run_id = ?",
+            [by.strip(), utc_now(), note, run_id],
+        )
+
+
+def _run(session: Session, run_id: int) -> dict[str, Any]:
+    for run in session.frame("from mart.runs where run_id = ?", [run_id]).to_dicts():
+        return run
+    raise ReservingError(f"There is no run {run_id}. `reserving runs` lists them.")
