@@ -56,6 +56,7 @@ class Fit:
     bases: Floats  # (origins,): premium, or 1; 0 for an origin that was left out
     groups: Ints  # (origins,): those that share a size per unit of base
     losses: Floats  # (groups,)
+    pooled_scale: float = 1.0  # all squared misses over all means, which no tiny mean can drive
 
     @property
     def omega(self) -> float:
@@ -125,7 +126,9 @@ def clark(triangle: Floats, ages: Floats, growth: Growth, premium: Floats | None
     best = float(likelihood(point[None])[0] * losses.sum())
     fit = Fit(growth, point, covariance, 1.0, best, latest, bases, groups, losses)
     means = np.maximum((fit.rates(point[None])[0] * bases)[rows] * steps(point[None])[0], 1e-100)
-    return replace(fit, scale=float(((amounts - means) ** 2 / means).sum() / freedom))
+    squares = (amounts - means) ** 2 / freedom
+    pooled = float(squares.sum() / means.mean())
+    return replace(fit, scale=float((squares / means).sum()), pooled_scale=pooled)
 
 
 def _maximum(function: Callable[[Floats], Floats]) -> tuple[Floats, Floats]:

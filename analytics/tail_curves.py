@@ -25,6 +25,7 @@ class Doubt(IntEnum):
     DIVERGES = 2
     NOISE = 3
     NO_FIT = 4
+    MISSES = 5
 
 
 @dataclass(frozen=True)
@@ -82,17 +83,28 @@ def curve_tail(name: str, factors: Floats, ages: Floats, years: Floats | float =
     without = run_out(*fit_line(x, _each_left_out(y))) - 1
     low, high = np.fmin(without, tail[:, None] - 1), np.fmax(without, tail[:, None] - 1)
     swings = ((high > SWING * low) & (high - low > LEAST_SWING)).any(axis=1)
+    fitted = shape.excess(np.minimum(intercept[:, None] + slope[:, None] * x, 30))
     doubt = np.select(
         [
             is_noise,
             np.isnan(tail),
             (name == "inverse_power") & (slope >= -1),
             swings | (~is_clear & (tail > 1 + LEAST_SWING)),
+            _misses_the_end(log_of_positive(np.where(strays, np.nan, factors)), np.log1p(fitted)),
         ],
-        [Doubt.NOISE, Doubt.NO_FIT, Doubt.DIVERGES, Doubt.UNSTABLE],
+        [Doubt.NOISE, Doubt.NO_FIT, Doubt.DIVERGES, Doubt.UNSTABLE, Doubt.MISSES],
         Doubt.NONE,
     )
     return TailFit(np.where(is_noise, 1.0, tail), doubt, intercept, slope, strays)
+
+
+def _misses_the_end(logs: Floats, fitted: Floats) -> Bools:
+    """Over the last third of the factors, is the curve's development twice or half theirs?"""
+    seen = ~np.isnan(logs)
+    late = seen & (3 * seen.cumsum(axis=1) > 2 * seen.sum(axis=1, keepdims=True))
+    own, curve = (np.where(late, each, 0).sum(axis=1) for each in (logs, fitted))
+    gap = np.abs(own - curve)
+    return np.asarray((gap * SWING > np.fmax(abs(own), abs(curve))) & (gap > LEAST_SWING))
 
 
 def _each_left_out(y: Floats) -> Floats:
@@ -160,5 +172,6 @@ def generalised_bondy_tail(factors: Floats, ages: Floats) -> TailFit:
         slope, intercept, reach = tried[best], divide(moment, length)[best], reach / 10
     fits = (slope < 0.999) & (seen[:, 0].sum(axis=1) > 1)
     tail = np.exp(np.clip(intercept * slope ** places[-1] / (1 - slope), -30, 30))
-    doubt = np.where(fits, Doubt.NONE, Doubt.NO_FIT)
+    misses = _misses_the_end(logs, intercept[:, None] * slope[:, None] ** places[:-1])
+    doubt = np.select([~fits, misses], [Doubt.NO_FIT, Doubt.MISSES], Doubt.NONE)
     return TailFit(np.where(fits, tail, np.nan), doubt, intercept, slope)

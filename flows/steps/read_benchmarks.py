@@ -21,6 +21,15 @@ def read_benchmarks(database: Path, settings: Settings, as_of: date | None) -> S
         else _industry(str(each.line), year)
         for source, each in {each.source: each for each in settings.benchmarks}.items()
     }
+    for each in settings.benchmarks:
+        for pattern in read[each.source].values():
+            age = min(pattern)
+            if age < each.origin_months and 2 * age * pattern[age] < each.origin_months:
+                raise ReservingError(
+                    f"{each.source} has {1 / pattern[age]:.0%} developed at age {age}, before that "
+                    f"much of a {each.origin_months}-month origin has occurred. Give its ages in "
+                    "months, or set benchmark.origin_months."
+                )
     return settings.model_copy(update={"read_patterns": read})
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from analytics.arrays import Bools, Floats, divide, floats
 from analytics.tails import least_paid_share
 from flows.valuation.patterns import Pattern
+from flows.valuation.projections.expected_losses import rests_on_ladder
 from flows.valuation.workings import Valuation
 
 YEARLY_SURVIVAL = 0.7  # of a case reserve that has not been seen since
@@ -53,8 +54,10 @@ def case_reserves_left_out(
         for lift, (name, ultimates) in zip(lifts, found.items(), strict=True):
             raised = np.where(closed, ceiling, np.minimum(ultimates * ratio, ceiling))
             more = np.fmax(raised - ultimates, 0) * name.startswith("paid_")
-            if not name.endswith("expected_claims"):  # it owes nothing to the triangle's last age
+            if not name.endswith("expected_claims"):
                 lift += np.where(where, more - gone, 0.0)
+            elif name.startswith("paid_"):  # a selected or booked loss ratio is already ultimate
+                lift += np.where(where & rests_on_ladder(v), np.fmax(ultimates * (ratio - 1), 0), 0)
     return floats(lifts)
 
 

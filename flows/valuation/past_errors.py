@@ -1,15 +1,20 @@
 """How each projection would have done on this very segment, in the years just past."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from analytics.arrays import Floats, floats
+from analytics.arrays import Bools, Floats, floats
 from analytics.curve import read_pattern
 from analytics.factors import to_ultimate
 from flows.settings.sections import Valuation as Basis
 from flows.valuation.patterns import Pattern, select_pattern
 from flows.valuation.prior import prior_of
+from flows.valuation.projections.expected_losses import rests_on_ladder
 from flows.valuation.ultimates import Selected, select_ultimates
 from flows.valuation.workings import Valuation
+from warehouse.periods import month_number
+from warehouse.records.batch import Batch
 
 FEWEST_AGES = 3
 
@@ -18,19 +23,32 @@ def try_past_years(v: Valuation, patterns: dict[str, Pattern], selected: Selecte
     """The projections run as in a back-test, and are set against today's selected ultimates."""
     basis = Basis(basis="whole_period", premium="whole_period")
     settings = v.settings.for_backtest().model_copy(update={"valuation": basis})
-    last = v.batch.valuations[-1]
+    last, tried = v.batch.valuations[-1], np.zeros(len(v.ids), dtype=bool)
     for years in range(1, v.settings.methods.look_back + 1):
         batch = v.original.earlier(12 * years)
         if batch is None or len(batch.ages) < FEWEST_AGES:
-            return
+            break
         if batch.valuations[-1] == last:
             continue
-        then, last = Valuation(batch, settings), batch.valuations[-1]
+        then, last = Valuation(_on_own_ages(batch), settings), batch.valuations[-1]
         if len(then.batch.ages) >= FEWEST_AGES:
-            _compare(v, then, patterns, selected)
+            tried |= _compare(v, then, patterns, selected)
+    if v.settings.methods.look_back:
+        rows = ~tried & v.has_losses(v.batch.losses[0])
+        reason = f"no earlier triangle of {FEWEST_AGES} ages could be projected and compared"
+        v.out.skip(v.ids[rows], "projection_errors", reason, expected=True)
 
 
-def _compare(v: Valuation, then: Valuation, patterns: dict[str, Pattern], today: Selected) -> None:
+def _on_own_ages(batch: Batch) -> Batch:
+    """Without the ages that only a later valuation, in another month of the year, brought."""
+    dates = [month_number(day) for day in batch.valuations]
+    held = np.isin(batch.origin_numbers[:, None] + batch.ages - 1, dates).any(axis=0)
+    triangles = {measure: cells[..., held] for measure, cells in batch.triangles.items()}
+    return replace(batch, ages=batch.ages[held], triangles=triangles)
+
+
+def _compare(v: Valuation, then: Valuation, patterns: dict[str, Pattern], today: Selected) -> Bools:
+    """Returns the segments that have any result."""
     own = {m: select_pattern(then, m, cells) for m, cells in then.batch.triangles.items()}
     found = select_ultimates(then, own, prior_of(then, {})).projections
     count, first = len(then.batch.origins), v.batch.losses[0]
@@ -42,14 +60,17 @@ def _compare(v: Valuation, then: Valuation, patterns: dict[str, Pattern], today:
     def total(amounts: Floats) -> Floats:
         return floats(np.where(counted, amounts, 0).sum(axis=1))
 
+    tried = np.zeros(len(v.ids), dtype=bool)
     for name, ultimates in found.items():
         measure, _, method = name.partition("_")
-        if method != "expected_claims":
-            ultimates = ultimates * onward[measure] + today.beyond[:, :count] * (measure == "paid")
-        errors = ultimates - outcomes
+        extended = ultimates * onward[measure] + today.beyond[:, :count] * (measure == "paid")
+        stops = rests_on_ladder(then) if method == "expected_claims" else True
+        errors = np.where(stops, extended, ultimates) - outcomes
+        rows = counted.any(axis=1) & ~np.isnan(total(errors))
+        tried |= rows
         v.out.add(
             "projection_errors",
-            counted.any(axis=1) & ~np.isnan(total(errors)),
+            rows,
             segment_id=v.ids,
             measure=measure,
             method=method,
@@ -58,6 +79,7 @@ def _compare(v: Valuation, then: Valuation, patterns: dict[str, Pattern], today:
             error=total(errors),
             absolute_error=total(np.abs(errors)),
         )
+    return tried
 
 
 def _onward(v: Valuation, measure: str, pattern: Pattern, age: int) -> Floats:

@@ -25,6 +25,7 @@ DOUBTS = {
     Doubt.DIVERGES: "The curve falls too slowly to add up, so tail.years sets it.",
     Doubt.NOISE: "The factors only wander about 1, so it is taken as 1.",
     Doubt.NO_FIT: "It cannot be had from these data.",
+    Doubt.MISSES: "The curve is far from the last factors; a later tail.fit_from may suit them.",
 }
 
 
@@ -88,6 +89,8 @@ class Tails:
         if fit.strays is not None and fit.strays[row].any():
             ages = ", ".join(map(str, self._v.batch.ages[:-1][fit.strays[row]]))
             note += f" It leaves out the factor from {ages} months, which is far off the curve."
+        if not 1 / (most := self.rules[row].maximum) <= np.nan_to_num(fit.tail[row], nan=1) <= most:
+            note += " It is past tail.maximum."
         return note.strip()
 
     def _flag(self, row: int, method: str, estimate: float, used: float) -> None:

@@ -102,3 +102,13 @@ def test_a_change_to_policies_in_force_is_a_vertical_line():
     start = np.array([2020.0])
     factor = on_level_factors(start, start + 1, [(2020, 0.2, False), (2020.5, 0.1, True)], 1)
     assert factor == pytest.approx(1.2 * 1.1 / (0.5 + 0.2 / 8 + 1.1 * (0.5 + 0.2 * 3 / 8)))
+
+
+def test_one_late_payment_drives_clarks_scale_but_not_the_pooled_one():
+    settled = 1000 * (1 - np.exp(-(AGES - 6) / 6)) * np.ones((10, 1))
+    settled[0, -1] += 5
+    settled[np.add.outer(np.arange(10), np.arange(10)) > 9] = np.nan
+    fit = clark(settled, AGES, Growth("weibull", 12))
+    assert fit.scale > 25 * fit.pooled_scale
+    fit = clark(triangle("taylor_ashe")[0], AGES, Growth("weibull", 12))
+    assert 0.5 < fit.scale / fit.pooled_scale < 2

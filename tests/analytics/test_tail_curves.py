@@ -53,6 +53,16 @@ def test_a_stray_factor_is_left_out(curve, stray):
     assert np.flatnonzero(fit.strays) == [7]
 
 
+def test_a_curve_that_is_far_from_the_last_factors_is_doubted():
+    recovering = np.array([[2, 1.4, 1.16, 1.064, 1.026, 1.01, 0.99, 0.97, 0.97]])
+    assert curve_tail("exponential", recovering, AGES).doubt == Doubt.MISSES
+    # By month, the first few factors set Bondy's curve, which ends while losses still grow by 4%.
+    months = np.arange(1.0, 49)
+    assert (
+        generalised_bondy_tail((months[1:] / months[:-1])[None] ** 2, months).doubt == Doubt.MISSES
+    )
+
+
 def test_noise_seldom_passes_for_a_tail():
     factors = 1 + np.random.default_rng(5).normal(0, 0.004, (2000, 9))
     fit = curve_tail("exponential", factors, AGES)

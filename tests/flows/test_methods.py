@@ -7,6 +7,8 @@ import polars as pl
 import pytest
 
 from flows import ReservingError
+from flows.settings.model import Settings
+from flows.steps.read_benchmarks import read_benchmarks
 from tests.books import KnownBook
 from tests.quarters import BOOKS, DECEMBER, JUNE, MARCH
 from tests.support import DATA, Workspace, triangle
@@ -218,7 +220,9 @@ def test_every_method_finds_the_true_reserve_inside_the_year(space, months, day)
         # Clark's curves only come near this pattern, and his LDF method multiplies a few months.
         near = 0.1 if method == "clark" else 0.05
         assert reserve == pytest.approx(book.unpaid(day), rel=near), (measure, method)
-    assert space.one("select max(relative_error) from mart.projection_error_summary") < 0.06
+    errors = space.query("from mart.projection_error_summary")
+    assert len(errors) == 18
+    assert errors["relative_error"].max() < 0.06
 
 
 @pytest.mark.parametrize(
@@ -227,11 +231,28 @@ def test_every_method_finds_the_true_reserve_inside_the_year(space, months, day)
         "age,factor\n12,2\n24,1.25\n36,1.0\n",
         "Our pattern\nAge (months);Factor to ultimate\n12;2,500\n24;1,250\n36;1\n",
         "months,% developed,age-to-age\n12,40%,2\n24,80%,1.25\n36,100%,1\n",
+        "coverage,age,factor\nauto,12-24,200%\nauto,24-36,125%\nauto,36-Ult,100%\n",
+        "to age,from age,factor\n24,12,2\n36,24,1.25\n48,36,1\n",
     ],
 )
 def test_a_pattern_reads_in_any_of_its_forms(space, text):
     space.write("pattern.csv", text)
     assert read_patterns(space.folder, "pattern.csv") == {"": {12: 2.5, 24: 1.25, 36: 1}}
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("age,cumulative paid\n12,40%\n24,80%\n36,100%\n", "fall by more than half"),
+        ("age,% unpaid\n12,60\n24,20\n36,5\n", "fall by more than half"),
+        ("age,developed\n1,0.4\n2,0.8\n12,1\n", "40% developed at age 1"),
+    ],
+)
+def test_a_pattern_that_cannot_mean_what_it_says_is_refused(space, text, message):
+    space.write("pattern.csv", text)
+    settings = Settings(selections=[{"benchmark": {"file": "pattern.csv", "weight": 1}}])
+    with pytest.raises(ReservingError, match=message):
+        read_benchmarks(space.database, settings, None)
 
 
 @pytest.mark.parametrize(

@@ -11,9 +11,7 @@ from flows.valuation.typed import average_names
 
 def case_outstanding(inputs: Inputs) -> dict[str, Floats]:
     v = inputs.v
-    if (
-        start := inputs.pair_at_next_age("case_outstanding", v.has_losses(v.batch.losses[0]))
-    ) is None:
+    if not (rows := inputs.with_pair("case_outstanding", np.ones(len(v.ids), dtype=bool))).any():
         return {}
     names = average_names(v, "reported")
     names[np.char.startswith(names, "high_low")] = "high_low"  # Wu's bias is of link ratios
@@ -23,13 +21,16 @@ def case_outstanding(inputs: Inputs) -> dict[str, Floats]:
     )
     # Where no older origin had a case reserve to learn from, one is paid as it stands.
     paying, remaining = np.nan_to_num(paying, nan=1.0), np.nan_to_num(remaining)
-    paid, reported, places = start
+    paid, reported, places = inputs.pair_at_next_age()
     paid, case = run_off(paid, reported - paid, places, paying, remaining)
     has_case = (np.abs(v.batch.triangles["reported"] - v.batch.triangles["paid"]) > 0)[..., :-1]
     usable = np.asarray((has_case & ~np.isnan(v.batch.triangles["reported"][..., 1:])).any((1, 2)))
     reason = "no case reserve has been seen to develop"
-    v.out.skip(v.ids[~usable & v.has_losses("paid")], "case_outstanding", reason, expected=True)
-    return {
-        f"{m}_case_outstanding": np.where(usable[:, None], inputs.to_ultimate(m, values), np.nan)
+    v.out.skip(v.ids[rows & ~usable], "case_outstanding", reason, expected=True)
+    valued = (rows & usable)[:, None]
+    found = {
+        f"{m}_case_outstanding": np.where(valued, inputs.to_ultimate(m, values), np.nan)
         for m, values in zip(PAIR, (paid, paid + case), strict=True)
     }
+    inputs.flag_overshoot("case_outstanding", found, 1)
+    return found

@@ -12,6 +12,7 @@ from flows.valuation.wording import money
 from flows.valuation.workings import Valuation
 
 NAMES = ("clark", "clark_cape_cod")
+STRAY_SCALE = 25  # Pearson's over the pooled one, which is five times the standard error
 
 
 @dataclass(frozen=True)
@@ -19,6 +20,7 @@ class Curved:
     """One segment's result under the chosen curve."""
 
     ultimates: Floats  # (origins,), before any tail
+    at_last_age: Floats
     reserves: method.Reserves
     has_tail: bool  # the segment's own follows it
 
@@ -43,10 +45,9 @@ def clark(inputs: Inputs) -> dict[str, Floats]:
                         expected=isinstance(reason, NotApplicable),
                     )
                     continue
-                tail = _tail_left(inputs, measure)[row] if curved.has_tail else 1
-                ultimates[row] = curved.ultimates * tail
-                if curved.has_tail:
-                    _flag_misfit(v, measure, name, row, ultimates[row], each.ladder[row])
+                tailed = curved.at_last_age * _tail_left(inputs, measure)[row]
+                ultimates[row] = tailed if curved.has_tail else curved.ultimates
+                _flag_misfit(inputs, measure, name, row, tailed)
             found[f"{measure}_{name}"] = ultimates
     return found
 
@@ -69,6 +70,9 @@ def _fit_curves(v: Valuation, name: str, measure: str, row: int, premium: Floats
         raise NotApplicable("there is no premium or exposure")
     if premium is not None and (~(premium > 0) & (np.abs(v.current[measure][row]) > 0)).any():
         raise CannotValue("an origin with losses has no positive premium or exposure")
+    last = np.inf if rule.to_age == "ultimate" else float(rule.to_age or v.batch.ages[-1])
+    if last < v.batch.ages[-1]:
+        raise CannotValue(f"clark.to_age is before the last age, of {v.batch.ages[-1]} months")
     fits, reasons = {}, {}
     for curve in method.CURVES:
         growth = method.Growth(curve, batch.origin_months)
@@ -81,7 +85,6 @@ def _fit_curves(v: Valuation, name: str, measure: str, row: int, premium: Floats
     if not fits or rule.curve in reasons:
         raise next(reason for curve, reason in reasons.items() if not fits or curve == rule.curve)
     chosen = max(fits, key=lambda curve: (curve == rule.curve, fits[curve].likelihood))
-    last = np.inf if rule.to_age == "ultimate" else float(rule.to_age or v.batch.ages[-1])
     found = {curve: fit.reserves(last, v.basis.covered[row]) for curve, fit in fits.items()}
     for curve, fit in fits.items():
         whole = fit.reserves(np.inf, v.basis.covered[row])
@@ -102,19 +105,30 @@ def _fit_curves(v: Valuation, name: str, measure: str, row: int, premium: Floats
             ultimate_standard_error=np.sqrt(whole.total_variance),
             selected=curve == chosen,
         )
-    ultimates = np.nan_to_num(v.current[measure][row]) + found[chosen].amounts
-    return Curved(ultimates, found[chosen], has_tail=rule.to_age is None)
+    fit, current = fits[chosen], np.nan_to_num(v.current[measure][row])
+    if fit.scale > STRAY_SCALE * fit.pooled_scale:
+        message = (
+            "Its standard error is not to be trusted: movements at ages where the curve expects "
+            "almost none set its scale."
+        )
+        v.flag(row, "unstable_fit", "warning", message, measure, name)
+    by_last_age = fit.reserves(v.batch.ages[-1], v.basis.covered[row]).amounts
+    ultimates = current + found[chosen].amounts
+    return Curved(ultimates, current + by_last_age, found[chosen], has_tail=rule.to_age is None)
 
 
-def _flag_misfit(
-    v: Valuation, measure: str, name: str, row: int, ultimates: Floats, ladder: Floats
-) -> None:
+def _flag_misfit(inputs: Inputs, measure: str, name: str, row: int, ultimates: Floats) -> None:
+    """`ultimates` take the tail after the last age, as the chain ladder's do."""
+    v, ladder = inputs.v, inputs.expectations[measure].ladder[row]
     own, theirs = (
         np.nansum(each - v.current[v.net_of(measure)][row]) for each in (ultimates, ladder)
     )
-    if abs(own - theirs) > 0.5 * abs(theirs) and not np.isnan(ladder[v.held(measure)[row]]).any():
+    if np.isnan(ladder[v.held(measure)[row]]).any():
+        message = f"Its reserve is {money(own)}, from data too thin for a chain ladder to check it."
+        v.flag(row, "unstable_fit", "warning", message, measure, name, own)
+    elif abs(own - theirs) > 0.5 * abs(theirs):
         message = (
-            f"Its reserve is {money(own)}, and the chain ladder's {money(theirs)}. A curve that "
-            "always rises may not suit this triangle."
+            f"With the same tail, its reserve is {money(own)}, and the chain ladder's "
+            f"{money(theirs)}. A curve that always rises may not suit this triangle."
         )
         v.flag(row, "unstable_fit", "warning", message, measure, name, own - theirs)

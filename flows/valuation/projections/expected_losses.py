@@ -107,10 +107,7 @@ class Expectation:
         ]
         levels = np.where(is_own, 1 / self._on_level, self.index)
         rates = np.where(self._has_premium, v.chosen("expected_loss_ratio") * levels, np.nan)
-        sources = {}
-        if "booked" in v.batch.triangles and 12 in v.batch.ages:
-            first = v.batch.triangles["booked"][..., list(v.batch.ages).index(12)]
-            sources["the loss ratio booked at 12 months"] = divide(first, base)
+        sources = {"the loss ratio booked at 12 months": divide(_first_booked(v), base)}
         weights = np.where((base > 0) & ~v.basis.running, base, 0)
         average = mean_of_known(divide(self.ladder / self.index, base), 1, weights)
         sources["the chain ladder's average over all origins"] = average[:, None] * self.index
@@ -123,6 +120,18 @@ class Expectation:
             )
             rates = np.where(used, rate, rates)
         return rates
+
+
+def rests_on_ladder(v: Valuation) -> Bools:
+    """Where no loss ratio is selected or booked, so the expected loss stops with the ladder."""
+    selected = ~np.isnan(v.chosen("expected_loss_ratio")) & (v.basis.on_basis("premium") > 0)
+    return np.asarray(~selected & np.isnan(_first_booked(v)))
+
+
+def _first_booked(v: Valuation) -> Floats:
+    if "booked" in v.batch.triangles and 12 in v.batch.ages:
+        return v.batch.triangles["booked"][..., list(v.batch.ages).index(12)]
+    return np.full(v.batch.premium.shape, np.nan)
 
 
 def _on_level(v: Valuation, row: int, rule: Expected) -> Floats:

@@ -3,13 +3,15 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Literal
 
 import numpy as np
 
-from analytics.arrays import Bools, Floats, Ints
+from analytics.arrays import Bools, Floats, Ints, floats
 from analytics.factors import develop, to_ultimate
 from flows.valuation.patterns import Pattern
 from flows.valuation.projections.expected_losses import Expectation
+from flows.valuation.wording import money
 from flows.valuation.workings import Valuation
 
 PAIR = ("paid", "reported")
@@ -34,16 +36,20 @@ class Inputs:
     def wanted(self, method: str) -> Bools:
         return np.array([choices.wants(method) for choices in self.v.choices])
 
-    def pair_at_next_age(self, method: str, rows: Bools) -> tuple[Floats, Floats, Ints] | None:
+    def with_pair(self, method: str, rows: Bools) -> Bools:
+        """Those of the `rows` that have both paid and reported losses. The others are told so."""
+        v = self.v
+        has = np.array([v.has_losses(m) if m in self.patterns else rows & False for m in PAIR])
+        lacking = rows & ~has.all(axis=0) & np.any([v.has_losses(m) for m in v.batch.losses], 0)
+        v.out.skip(v.ids[lacking], method, "it needs both paid and reported losses", expected=True)
+        return np.asarray(rows & has.all(axis=0))
+
+    def pair_at_next_age(self) -> tuple[Floats, Floats, Ints]:
         """Paid and reported for whole periods, at one place on the grid for each origin.
 
         An origin that is between two ages is taken to the next by the selected factors.
         """
         v = self.v
-        if not all(measure in self.patterns for measure in PAIR):
-            reason = "it needs both paid and reported losses"
-            v.out.skip(v.ids[rows], method, reason, expected=True)
-            return None
         places, values = np.maximum(*(v.positions[measure].places for measure in PAIR)), []
         for measure in PAIR:
             now, factors = v.positions[measure], self.patterns[measure].factors
@@ -58,6 +64,25 @@ class Inputs:
         factors = np.nan_to_num(pattern.factors, nan=1.0)
         tail = np.where(now.closed, now.multiples(factors, pattern.tail), pattern.tail[:, None])
         return at_last_age * tail * self.v.basis.covered
+
+    def flag_overshoot(self, method: str, found: dict[str, Floats], share: float) -> None:
+        """Where ultimates are outside both chain ladders, by this `share` of their reserves."""
+        v, own = self.v, floats(list(found.values()))
+        ladders = floats([self.found[f"{measure}_chain_ladder"] for measure in PAIR])
+        outside = np.fmax(np.fmax(own - np.fmax(*ladders), np.fmin(*ladders) - own), 0)
+        reserves = np.nansum(np.fmax(*np.abs(ladders - v.current["paid"])), axis=1)
+        amounts, wanted = outside.max(axis=0).sum(axis=1), self.wanted(method)
+        alone = np.isnan(np.fmax(*ladders)) & (np.fmax(*np.abs(own)) > 0)
+        unchecked = np.asarray(alone.any(axis=1))
+        for row in map(int, np.flatnonzero(unchecked | (amounts > share * reserves + 1e-6))):
+            message = (
+                "It rests on data too thin for a chain ladder to check it."
+                if unchecked[row]
+                else f"Its ultimates lie outside both chain ladders, by {money(amounts[row])} in "
+                "all. The ratios behind them may rest on few cells."
+            )
+            severity: Literal["warning", "info"] = "warning" if wanted[row] else "info"
+            v.flag(row, "unstable_fit", severity, message, None, method, amounts[row])
 
 
 Projection = Callable[[Inputs], dict[str, Floats]]  # (segments, origins) ultimates, by name
