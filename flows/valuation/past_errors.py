@@ -1,7 +1,5 @@
 """How each projection would have done on this very segment, in the years just past."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from analytics.arrays import Bools, Floats, floats
@@ -13,8 +11,6 @@ from flows.valuation.prior import prior_of
 from flows.valuation.projections.expected_losses import rests_on_ladder
 from flows.valuation.ultimates import Selected, select_ultimates
 from flows.valuation.workings import Valuation
-from warehouse.periods import month_number
-from warehouse.records.batch import Batch
 
 FEWEST_AGES = 3
 
@@ -30,21 +26,13 @@ def try_past_years(v: Valuation, patterns: dict[str, Pattern], selected: Selecte
             break
         if batch.valuations[-1] == last:
             continue
-        then, last = Valuation(_on_own_ages(batch), settings), batch.valuations[-1]
+        then, last = Valuation(batch, settings), batch.valuations[-1]
         if len(then.batch.ages) >= FEWEST_AGES:
             tried |= _compare(v, then, patterns, selected)
     if v.settings.methods.look_back:
         rows = ~tried & v.has_losses(v.batch.losses[0])
         reason = f"no earlier triangle of {FEWEST_AGES} ages could be projected and compared"
         v.out.skip(v.ids[rows], "projection_errors", reason, expected=True)
-
-
-def _on_own_ages(batch: Batch) -> Batch:
-    """Without the ages that only a later valuation, in another month of the year, brought."""
-    dates = [month_number(day) for day in batch.valuations]
-    held = np.isin(batch.origin_numbers[:, None] + batch.ages - 1, dates).any(axis=0)
-    triangles = {measure: cells[..., held] for measure, cells in batch.triangles.items()}
-    return replace(batch, ages=batch.ages[held], triangles=triangles)
 
 
 def _compare(v: Valuation, then: Valuation, patterns: dict[str, Pattern], today: Selected) -> Bools:

@@ -83,7 +83,8 @@ class Batch:
         seen = self.origin_numbers[:, None] + self.ages - 1 <= last
         cells = {name: np.where(seen, each, np.nan) for name, each in self.triangles.items()}
         rows = self.origin_numbers <= month_number(valuations[-1])
-        columns = seen.any(axis=0)
+        dates = [month_number(day) for day in valuations]
+        columns = np.isin(self.origin_numbers[:, None] + self.ages - 1, dates).any(axis=0)
         return replace(
             self,
             origins=self.origins[: rows.sum()],
