@@ -9,8 +9,8 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy import fft
 from scipy.special import gammainc, gammainccinv, gammaincinv
 
 from analytics.arrays import CannotValue, Floats, floats
@@ -118,11 +118,13 @@ def compound_masses(claim: Floats, counts: Counts, buckets: int, start: int = 0)
 
 
 def _transform(masses: Floats, buckets: int) -> Spectrum:
-    return np.asarray(fft.rfft(masses * np.exp(-TILT / buckets * np.arange(len(masses))), buckets))
+    return np.asarray(
+        scipy.fft.rfft(masses * np.exp(-TILT / buckets * np.arange(len(masses))), buckets)
+    )
 
 
 def _invert(spectrum: Spectrum, buckets: int, start: int = 0) -> Floats:
-    tilted = np.roll(fft.irfft(spectrum, buckets), -start)
+    tilted = np.roll(scipy.fft.irfft(spectrum, buckets), -start)
     return floats(np.maximum(tilted * np.exp(TILT / buckets * np.arange(buckets)), 0))
 
 
@@ -212,7 +214,9 @@ def mixed(total: Aggregate, b: float) -> Aggregate:
     edges = least + step * (np.arange((most - least) / step + 1) - 0.5)
     multiplier = -np.diff(gammainc(shape, rate * np.exp(-edges)))
     own = _on_grid((logs - logs[0]) / step, total.masses[positive], buckets)
-    masses = np.maximum(fft.irfft(fft.rfft(own) * fft.rfft(multiplier, buckets)), 0)
+    masses = np.maximum(
+        scipy.fft.irfft(scipy.fft.rfft(own) * scipy.fft.rfft(multiplier, buckets)), 0
+    )
     points = np.exp(logs[0] + least + step * np.arange(buckets))
     variance = total.variance * (1 + b) + b * total.mean**2
     at_zero = total.masses[~positive].sum()

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import minimize
+import scipy
 
 from analytics.arrays import Floats, floats
 
@@ -68,5 +68,7 @@ def exact_likelihood(series: Floats, constant: bool = False) -> AR2:
 
     start = [0.5, 0.0] + [float(series.mean())] * constant
     options = {"xatol": 1e-8, "fatol": 1e-10, "maxiter": 5000}
-    best = minimize(lambda point: evaluate(point)[0], start, method="Nelder-Mead", options=options)
+    best = scipy.optimize.minimize(
+        lambda point: evaluate(point)[0], start, method="Nelder-Mead", options=options
+    )
     return evaluate(best.x)[1]

@@ -8,9 +8,8 @@ standard deviation sigma across the companies of one year.
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import brentq
+import scipy
 from scipy.special import ndtr, ndtri
-from scipy.stats import kstest
 
 from analytics.arrays import Floats, fit_line, floats
 from analytics.autoregression import AR2
@@ -52,7 +51,7 @@ class Cone:
 def fit_year(ratios: Floats) -> YearFit:
     logs = np.log(ratios)
     mu, sigma = float(logs.mean()), float(logs.std())
-    p_value = kstest((logs - mu) / sigma, "norm").pvalue if sigma > 0 else np.nan
+    p_value = scipy.stats.kstest((logs - mu) / sigma, "norm").pvalue if sigma > 0 else np.nan
     return YearFit(len(ratios), float(ratios.mean()), float(ratios.std(ddof=1)), mu, sigma, p_value)
 
 
@@ -73,7 +72,7 @@ def cone(mean: float, sd: float, link: SigmaLink, probabilities: Floats) -> Cone
     def excess(log_ratio: float, probability: float) -> float:
         return float(ndtr((log_ratio - some_mu) / some_sigma).mean() - probability)
 
-    company = [brentq(excess, -reach, reach, args=(p,)) for p in probabilities]
+    company = [scipy.optimize.brentq(excess, -reach, reach, args=(p,)) for p in probabilities]
     return Cone(
         mu=mean + sd * ndtri(probabilities),
         industry_ratio=floats(np.interp(probabilities, grid, industry)),

@@ -7,9 +7,8 @@ Distribution". `amounts` and `limits` are (claims,); a claim with no limit has a
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import minimize_scalar
+import scipy
 from scipy.special import chdtrc, gammaincinv, ndtri
-from scipy.stats import kstest
 
 from analytics.arrays import Bools, CannotValue, Floats, divide, floats
 from analytics.severity import pareto_moment
@@ -106,7 +105,9 @@ def fit_two_parameters(large: LargeClaims) -> TwoParameterFit:
         q = exact.sum() / logs.sum()
         return logs[exact].sum() + exact.sum() * (1 + log_scale - np.log(q)), q
 
-    best = minimize_scalar(lambda x: profile(x)[0], bounds=(-12, 12), options={"xatol": 1e-9})
+    best = scipy.optimize.minimize_scalar(
+        lambda x: profile(x)[0], bounds=(-12, 12), options={"xatol": 1e-9}
+    )
     p_value = float(chdtrc(1, max(2 * (profile(0)[0] - best.fun), 0)))
     if abs(best.x) > 11:
         return TwoParameterFit(np.nan, np.nan, p_value)
@@ -122,7 +123,11 @@ def goodness_of_fit(large: LargeClaims) -> float:
     order = np.argsort(large.logs)
     logs, exact = large.logs[order], ~large.censored[order]
     totals = (np.cumsum(logs) + logs * np.arange(len(logs))[::-1])[exact]
-    return float(kstest(totals[:-1] / totals[-1], "uniform").pvalue) if len(totals) > 2 else np.nan
+    return (
+        float(scipy.stats.kstest(totals[:-1] / totals[-1], "uniform").pvalue)
+        if len(totals) > 2
+        else np.nan
+    )
 
 
 def drift_p_value(large: LargeClaims, split: float) -> float:

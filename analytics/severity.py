@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from typing import Protocol
 
 import numpy as np
-from scipy.optimize import brentq
+import scipy
 from scipy.special import exprel, log_ndtr, ndtr, ndtri
 
 from analytics.arrays import CannotValue, Floats, floats
@@ -94,7 +94,7 @@ def matched_lognormal(
     low, high = unlimited.mu - 30, unlimited.mu + 30
     if excess(high) <= 0:
         raise CannotValue("the average claim is more than its limit or Pareto tail allows")
-    return replace(unlimited, mu=brentq(excess, low, high, xtol=1e-13))
+    return replace(unlimited, mu=scipy.optimize.brentq(excess, low, high, xtol=1e-13))
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """The `reserving` command: it lists those of `flows.commands`, and prints their errors."""
 
+import gc
 import os
 import signal
 import sys
@@ -70,6 +71,9 @@ def _common(
 def main() -> None:
     """Errors are a line or two. RESERVING_DEBUG=1 shows the traceback of an unexpected one."""
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # batches are the unit of parallel work
+    gc.set_threshold(50_000)  # imports make many objects and no garbage
+    # DuckDB and Arrow import pandas wherever it is installed, which is slow. No command uses it.
+    sys.modules.setdefault("pandas", None)  # type: ignore[arg-type]
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:

@@ -24,7 +24,7 @@ from flows.steps.stage_data import stage_data
 from flows.steps.value_triangles import value_triangles
 from flows.valuation.lender import Lender, Library
 from warehouse.reference import reference_data
-from warehouse.runs import Run, RunPlan, discard_old_draws, recorded_run
+from warehouse.runs import Run, RunPlan, recorded_run
 
 
 def refresh(runner: Runner, database: Path, settings: Settings, as_of: date | None) -> int:
@@ -45,7 +45,8 @@ def analyse_and_publish(
 ) -> int:
     settings = runner.step(read_benchmarks, database, settings, as_of)
     curves = runner.step(read_rates, database, settings)
-    plan = RunPlan(kind, as_of, settings.simulation.seed, settings.stored())
+    kept = settings.simulation.keep_runs if kind == "refresh" else 1
+    plan = RunPlan(kind, as_of, settings.simulation.seed, settings.stored(), kept)
     with recorded_run(database, plan, settings.compute.wait_seconds) as run:
         lender = lender_for(run, settings)
         runner.step(stage_data, run, as_of)
@@ -58,7 +59,6 @@ def analyse_and_publish(
         runner.step(reserve_expenses, run, settings, structure)
         runner.step(model_industry, run, settings)
         runner.step(fold_findings, run)
-        runner.step(discard_old_draws, run.session, settings.simulation.keep_runs)
     return run.run_id
 
 

@@ -32,6 +32,12 @@ ulae = [{ dataset = "claims", paid = { 2006 = 2e6 } }]
 """
 
 
+@pytest.fixture(scope="session", autouse=True)
+def shared_cache(built_once):
+    """Each calibration is learnt once in a run of the tests, and the user's cache is left alone."""
+    os.environ["RESERVING_CACHE"] = str(built_once("cache", lambda _: None))
+
+
 @pytest.fixture(scope="session")
 def public():
     """A folder of other people's published files, which the repository may not hold."""

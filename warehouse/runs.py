@@ -20,7 +20,7 @@ from warehouse.session import Session
 from warehouse.writer import writing
 
 RUN_MEMORY = "512MB"  # DuckDB spills past this, so a run's memory does not follow its size
-DRAWS_AT_ONCE = 1_500_000
+BLOCK = 40  # draws in a row. With many more, DuckDB would rewrite all runs' draws at each write.
 
 
 def utc_now() -> datetime:
@@ -33,6 +33,7 @@ class RunPlan:
     as_of: date | None
     seed: int
     settings: str
+    keep_runs: int = 1  # of its kind, this one included, whose draws are kept
 
 
 class Run:
@@ -73,43 +74,33 @@ class Run:
     def store(self, results: Results) -> None:
         """Write the rows and empty `results`, so that whoever still holds it holds no memory."""
         for table, rows in results.take_tables().items():
-            ids = pa.array(np.full(len(rows), self.run_id))
+            ids = pa.array(np.full(len(rows), self.run_id, dtype=np.int32))
             self.session.insert(f"results.{table}", rows.append_column("run_id", ids))
-        sets, results.draw_sets = results.draw_sets, []
-        size = max(DRAWS_AT_ONCE // len(sets[0].reserves), 1) if sets else 1
-        for start in range(0, len(sets), size):
-            self._store_draws(sets[start : start + size])
-
-    def _store_draws(self, sets: list[DrawSet]) -> None:
-        ids = np.arange(self._sets, self._sets + len(sets), dtype=np.int32)
-        self._sets += len(sets)
-        labels = [(each.segment_id, each.measure, each.method, each.simulated) for each in sets]
-        names = ["segment_id", "measure", "method", "simulated"]
-        self.insert("draw_sets", pl.DataFrame(labels, names, orient="row").with_columns(set_id=ids))
-        count = len(sets[0].reserves)
-        reserves = np.concatenate([each.reserves for each in sets])
-        reserves[np.isinf(reserves)] = np.nan
-        draws = {
-            "set_id": np.repeat(ids, count),
-            "draw": np.tile(np.arange(1, count + 1, dtype=np.int32), len(sets)),
-            "reserve": reserves,
-        }
-        self.insert("draws", pl.DataFrame(draws, nan_to_null=True))
+        if sets := results.draw_sets:
+            results.draw_sets, first = [], self._sets
+            self._sets += len(sets)
+            labels = [
+                (first + at, s.segment_id, s.measure, s.method, s.simulated)
+                for at, s in enumerate(sets)
+            ]
+            names = ["set_id", "segment_id", "measure", "method", "simulated"]
+            self.insert("draw_sets", pl.DataFrame(labels, names, orient="row"))
+            self.session.insert("results.draw_blocks", _blocks(self.run_id, first, sets))
 
     def samples(self, set_ids: list[int]) -> dict[int, Array]:
         """Stored draws, by set id. One too large to store comes back as the largest that is not."""
         ids, samples = np.unique(set_ids), dict[int, Array]()
         # Sets lie in order of id, so a query for near ones reads only their part of the table.
         for near in np.split(ids, np.flatnonzero(np.diff(ids) > 100) + 1):
-            reserves = self.session.frame(
+            blocks = self.session.frame(
                 f"""
-                select coalesce(reserve, 3.4e38)::double as reserve from results.draws
+                select set_id, first_draw, reserves from results.draw_blocks
                 where run_id = {self.run_id} and set_id between {near[0]} and {near[-1]}
                     and set_id in ({", ".join(map(str, near))})
-                order by set_id, draw
                 """
-            )["reserve"]
-            samples |= zip(near.tolist(), reserves.to_numpy().reshape(len(near), -1), strict=True)
+            ).sort("set_id", "first_draw")
+            reserves = blocks["reserves"].explode().fill_null(3.4e38).to_numpy()
+            samples |= zip(near.tolist(), reserves.reshape(len(near), -1), strict=True)
         return samples
 
     def finish(self, status: str, message: str | None = None) -> None:
@@ -119,6 +110,25 @@ class Run:
         )
 
 
+def _blocks(run_id: int, first_set: int, sets: list[DrawSet]) -> pa.Table:
+    reserves, count = np.concatenate([each.reserves for each in sets]), len(sets[0].reserves)
+    starts, places = (
+        np.arange(0, count, BLOCK, dtype=np.int32),
+        np.arange(len(sets), dtype=np.int32),
+    )
+    offsets = np.append((count * places[:, None] + starts).ravel(), len(reserves))
+    is_finite = np.isfinite(reserves)
+    values = pa.array(reserves, mask=None if is_finite.all() else ~is_finite)
+    return pa.table(
+        {
+            "run_id": np.full(len(offsets) - 1, run_id, dtype=np.int32),
+            "set_id": np.repeat(first_set + places, len(starts)),
+            "first_draw": np.tile(starts + 1, len(sets)),
+            "reserves": pa.ListArray.from_arrays(offsets.astype(np.int32), values),
+        }
+    )
+
+
 @contextmanager
 def recorded_run(path: Path, plan: RunPlan, wait_seconds: float) -> Iterator[Run]:
     """Publish the run if the block succeeds. If it fails, record that and nothing else of it."""
@@ -126,6 +136,7 @@ def recorded_run(path: Path, plan: RunPlan, wait_seconds: float) -> Iterator[Run
     try:
         with writing(path, wait_seconds) as session:
             session.execute(f"set memory_limit = '{RUN_MEMORY}'")
+            _discard_old_draws(session, plan)
             run = Run(session, plan, started)
             yield run
             run.finish("succeeded")
@@ -154,18 +165,22 @@ def record_failure(
         failed.finish("failed", message)
 
 
-def discard_old_draws(session: Session, keep_runs: int) -> None:
-    """Keep those of pinned runs, the latest `keep_runs` refreshes and the latest what-if."""
+def _discard_old_draws(session: Session, plan: RunPlan) -> None:
+    """Before the new ones are written, so that those take their space. Pinned runs keep theirs.
+
+    If the run fails, the copy that this was done in is thrown away.
+    """
     old = session.rows(
         """
         select run_id from results.runs
-        where status = 'succeeded' or finished_at is null
-        qualify row_number() over (partition by kind order by run_id desc)
-                > if(kind = 'refresh', ?, 1)
+        where status = 'succeeded' and kind = ?
+        qualify row_number() over (order by run_id desc) >= ?
             and not pinned and run_id in (select run_id from results.draw_sets)
         """,
-        [keep_runs],
+        [plan.kind, plan.keep_runs],
     )
     for (run_id,) in old:
-        session.execute("delete from results.draws where run_id = ?", [run_id])
-        session.execute("delete from results.draw_sets where run_id = ?", [run_id])
+        for table in ("draws", "draw_blocks", "draw_sets"):
+            session.execute(f"delete from results.{table} where run_id = ?", [run_id])
+    if old:
+        session.execute("commit; checkpoint; begin")

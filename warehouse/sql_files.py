@@ -6,6 +6,7 @@ continues on following lines that are indented.
 
 import re
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 
 _PACKAGE = Path(__file__).parent
@@ -20,6 +21,7 @@ class SqlFile:
     text: str
 
 
+@cache
 def sql_file(folder: str, name: str) -> SqlFile:
     text = (SQL / folder / f"{name}.sql").read_text(encoding="utf-8")
     entries, key = {"": ""}, ""

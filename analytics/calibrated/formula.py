@@ -6,7 +6,7 @@ Both depend on how noisy a book is, so that a steady book's own data lead and it
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import minimize
+import scipy
 from scipy.special import softmax
 
 from analytics.arrays import Floats, divide, floats
@@ -99,5 +99,5 @@ def fit(signals: Signals, outcomes: Floats, damping: Floats) -> Formula:
 
     start = np.where(ridge == 0, -1.5, 0.0)
     options = {"ftol": 1e-14, "gtol": 1e-9}
-    best = minimize(loss, start, jac=True, method="L-BFGS-B", options=options).x
+    best = scipy.optimize.minimize(loss, start, jac=True, method="L-BFGS-B", options=options).x
     return Formula(best[:split].reshape(-1, count), best[split:])

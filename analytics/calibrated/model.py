@@ -6,8 +6,8 @@ reserve = centre + scale * error
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 from scipy.special import ndtri
-from scipy.stats import rankdata
 
 from analytics.arrays import CannotValue, Floats, Ints, divide, floats
 from analytics.calibrated.evidence import Evidence, Signals
@@ -69,7 +69,7 @@ def calibrate(reference: Reference, now: int) -> Calibration:
 
 def _correlation(scores: Floats, year: Ints, company: Ints) -> float:
     """The mean product of normal scores, over all pairs of one company's lines in one year."""
-    normal = ndtri(rankdata(scores) / (len(scores) + 1))
+    normal = ndtri(scipy.stats.rankdata(scores) / (len(scores) + 1))
     family = np.unique(np.column_stack([year, company]), axis=0, return_inverse=True)[1]
     count = np.bincount(family)
     products = np.bincount(family, normal) ** 2 - np.bincount(family, normal**2)

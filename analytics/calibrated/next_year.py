@@ -9,7 +9,7 @@ book that pays everything next year shows all its risk then, and no book shows m
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import minimize
+import scipy
 
 from analytics.arrays import Floats, floats
 from analytics.calibrated.evidence import Signals
@@ -62,4 +62,4 @@ def _fit(terms: Floats, log_soon: Floats, scores: Floats) -> Floats:
     bounds = [(-2, 2)] * terms.shape[1]
     options = {"ftol": 1e-14, "gtol": 1e-9}
     start = np.zeros(terms.shape[1])
-    return floats(minimize(loss, start, jac=True, bounds=bounds, options=options).x)
+    return floats(scipy.optimize.minimize(loss, start, jac=True, bounds=bounds, options=options).x)

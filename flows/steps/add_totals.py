@@ -19,7 +19,7 @@ from warehouse.records.batch import LOSSES
 from warehouse.records.results import Capital, Results
 from warehouse.runs import Run
 
-TOTALS_AT_ONCE = 64
+TOTALS_AT_ONCE = 96
 SETS = ("set_id", "discounted_set_id")
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 import polars as pl
-from scipy.stats import norm
+from scipy.special import ndtri
 
 from analytics import autoregression, industry
 from analytics.arrays import Floats, floats
@@ -152,7 +152,7 @@ def _warn(
             "forecast is unreliable."
         )
     error = autoregression.exact_likelihood(mu, constant=True).mean_standard_error(len(mu))
-    if not given.constant and abs(mu.mean()) > norm.ppf(0.975) * error:
+    if not given.constant and abs(mu.mean()) > ndtri(0.975) * error:
         warnings["industry_mean_not_zero"] = (
             f"mu averages {mu.mean():.3f} (standard error {error:.3f}), so the zero-mean model "
             "fits badly. industry.constant = true gives it a constant."

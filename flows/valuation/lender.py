@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date, timedelta
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from analytics.arrays import CannotValue, Floats, latest
 from analytics.calibrated import model
 from analytics.calibrated.hindsight import YEARS, Reference
 from flows.settings.model import Settings
+from flows.valuation.remembered import remembered
 from warehouse.errors import ReservingError, suggestion
 from warehouse.records.batch import LOSSES, Batch
 from warehouse.records.reference import ReferenceData, bundled_reference
@@ -30,26 +31,50 @@ class Borrowing:
 
 
 class Library:
-    """Reference data, and the calibrations learnt from them so far."""
+    """Reference data, and the calibrations learnt from them. Those of public data are `kept`."""
 
-    def __init__(self, read: Callable[[], ReferenceData]) -> None:
-        self._read = read
+    def __init__(self, read: Callable[[], ReferenceData], *, kept: bool = False) -> None:
+        self._read, self._kept = read, kept
         self._references: dict[tuple[str, ...], Reference] = {}
         self._learnt: dict[tuple[int, tuple[str, ...]], model.Calibration | str] = {}
 
     @cached_property
-    def data(self) -> ReferenceData:
+    def _data(self) -> ReferenceData:
         return self._read()
 
     @cached_property
+    def _outline(self) -> tuple[list[str], list[str], int, int]:
+        def outline() -> tuple[list[str], list[str], int, int]:
+            data = self._data
+            return (
+                sorted(set(data.lines)),
+                [*data.triangles],
+                data.first_year,
+                data.premium.shape[1],
+            )
+
+        return remembered("outline", outline) if self._kept else outline()
+
+    @property
     def lines(self) -> list[str]:
-        return sorted(set(self.data.lines))
+        return self._outline[0]
+
+    @property
+    def measures(self) -> list[str]:
+        return self._outline[1]
 
     def calibration(self, known: date, measures: tuple[str, ...]) -> model.Calibration | str:
         """As of the last year end on or before `known`; or the reason why there is none."""
-        data = self.data
+        first_year, years = self._outline[2:]
         year_end = known.year if known == date.max else (known + timedelta(days=1)).year - 1
-        now = int(np.clip(year_end - data.first_year, 0, data.premium.shape[1] + YEARS))
+        now = int(np.clip(year_end - first_year, 0, years + YEARS))
+        if (now, measures) not in self._learnt:
+            name, learn = f"{now}-{'-'.join(measures)}", partial(self._learn, now, measures)
+            self._learnt[now, measures] = remembered(name, learn) if self._kept else learn()
+        return self._learnt[now, measures]
+
+    def _learn(self, now: int, measures: tuple[str, ...]) -> model.Calibration | str:
+        data = self._data
         if measures not in self._references:
             self._references[measures] = Reference(
                 {m: cells for m, cells in data.triangles.items() if m in measures},
@@ -57,15 +82,13 @@ class Library:
                 np.searchsorted(self.lines, data.lines),
                 np.unique(data.companies, return_inverse=True)[1],
             )
-        if (now, measures) not in self._learnt:
-            try:
-                self._learnt[now, measures] = model.calibrate(self._references[measures], now)
-            except CannotValue as reason:
-                self._learnt[now, measures] = str(reason)
-        return self._learnt[now, measures]
+        try:
+            return model.calibrate(self._references[measures], now)
+        except CannotValue as reason:
+            return str(reason)
 
 
-SCHEDULE_P = Library(bundled_reference)
+SCHEDULE_P = Library(bundled_reference, kept=True)
 
 
 class Lender:
@@ -109,7 +132,7 @@ class Lender:
         measures = tuple(
             name
             for name in batch.losses
-            if name in self._library.data.triangles and _stands_beside_paid(batch, row, name)
+            if name in self._library.measures and _stands_beside_paid(batch, row, name)
         )
         if not np.isnan(batch.premium[row]).all():
             measures += ("premium",)

@@ -4,6 +4,15 @@
 -- reserve: The simulated reserve, to seven digits. NULL if it is past 3.4e38.
 select
     run_id, dataset, company, company_name, line,
+    measure, method, unnest(range(first_draw, first_draw + len(reserves)))::integer as draw,
+    unnest(reserves)::double as reserve
+from results.draw_sets
+join core.segments using (segment_id)
+join results.draw_blocks using (run_id, set_id)
+where simulated
+union all
+select
+    run_id, dataset, company, company_name, line,
     measure, method, draw, reserve::double as reserve
 from results.draw_sets
 join core.segments using (segment_id)

@@ -81,7 +81,7 @@ def add_up(job: tuple[list[Total], Settings]) -> Results:
             continue
         whole = _added(total, present, settings) if present else whole
         _publish_margins(out, total, whole, settings, discounted=bool(present))
-    return out
+    return out.finished()
 
 
 def _added(total: Total, samples: Sequence[Floats], settings: Settings) -> Sum:
