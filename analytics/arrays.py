@@ -33,6 +33,11 @@ def divide(numerator: ArrayLike, denominator: ArrayLike) -> Floats:
     return floats(numerator) / np.where(below > 0, below, np.nan)
 
 
+def by_rows(rows: Floats, matrix: Floats) -> Floats:
+    """`rows @ matrix`, with each row rounded the same whatever others are beside it."""
+    return floats((rows[:, None] @ matrix)[:, 0])
+
+
 def mean_of_known(values: Floats, axis: int, weights: ArrayLike = 1.0) -> Floats:
     """The weighted mean of the values that are not NaN; NaN where there are none."""
     used = np.where(np.isnan(values), 0.0, weights)

@@ -31,9 +31,12 @@ class Summary:
         return replace(self, sd=self.sd * np.nan) if count == 1 else self
 
 
+@lru_cache(maxsize=8)
 def midpoints(count: int) -> Floats:
     """Evenly spaced probabilities. The quantiles at them stand in for a sorted sample."""
-    return floats((np.arange(count) + 0.5) / count)
+    points = floats((np.arange(count) + 0.5) / count)
+    points.flags.writeable = False
+    return points
 
 
 @lru_cache(maxsize=4)
@@ -67,7 +70,11 @@ def summarise(draws: Floats, probabilities: Floats) -> Summary:
 
 def lognormal_percentiles(mean: Floats, variance: Floats, probabilities: Floats) -> Floats:
     """Percentiles of the lognormal with these moments; of the normal where the mean is not > 0."""
-    z, sigma = ndtri(probabilities), _log_sigma(mean, variance)
+    return lognormal_at_scores(mean, variance, ndtri(probabilities))
+
+
+def lognormal_at_scores(mean: Floats, variance: Floats, z: Floats) -> Floats:
+    sigma = _log_sigma(mean, variance)
     lognormal = mean[..., None] * np.exp(sigma * z - sigma**2 / 2)
     normal = mean[..., None] + np.sqrt(variance)[..., None] * z
     return floats(np.where(mean[..., None] > 0, lognormal, normal))

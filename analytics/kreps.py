@@ -11,6 +11,7 @@ from scipy.special import stdtrit
 
 from analytics.arrays import Floats, Ints, floats, log_of_positive, mean_of_known, sum_from_end
 from analytics.factors import Links, dormant_links
+from analytics.sampling import normals, students_t
 
 Form = Literal["exact", "approximate", "approximate_log", "normal"]
 LARGEST_LOG = 250.0  # keeps exp() and its square finite; no percentile that matters is near it
@@ -63,12 +64,12 @@ def exact_z(model: Model, probabilities: Floats) -> Floats:
 
 def deviates(model: Model, shape: tuple[int, int], rng: np.random.Generator) -> Floats:
     if model.form == "exact":
-        return model.scale * rng.standard_t(model.freedom, shape)
-    z = rng.standard_normal(shape)
+        return model.scale * students_t(rng, model.freedom, shape)
+    z = normals(rng, shape)
     if model.form == "normal":
         return z
     # Equations 2.21 and 2.23. Given the error in sigma, their two other normals add into one.
-    error = rng.standard_normal(shape) / np.sqrt(2 * model.size)
+    error = normals(rng, shape) / np.sqrt(2 * model.size)
     spread = 1 + error if model.form == "approximate" else np.exp(error)
     return floats(z * np.sqrt(1 / model.size + spread**2))
 

@@ -41,8 +41,9 @@ class Position:
         factors = np.nan_to_num(volume_factors(cells[..., np.isin(ages, grid)]), nan=1.0)
         return cls(grid, origin_months, current, now, share, weight, 1 / to_ultimate(factors))
 
-    def only(self, row: int) -> "Position":
-        return replace(self, **{f.name: getattr(self, f.name)[[row]] for f in fields(self)[2:]})
+    def only(self, *rows: int) -> "Position":
+        picked = list(rows)
+        return replace(self, **{f.name: getattr(self, f.name)[picked] for f in fields(self)[2:]})
 
     @cached_property
     def places(self) -> Ints:

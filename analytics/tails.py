@@ -24,8 +24,9 @@ def least_paid_share(paid: Floats, held: Floats) -> Floats:
     enough = (~np.isnan(shares)).sum(axis=1) >= 3
     ages = enough.shape[1] - 1 - enough[:, ::-1].argmax(axis=1)
     picked = np.take_along_axis(shares, ages[:, None, None], axis=2)[..., 0]
-    medians = np.nanmedian(np.where(enough.any(axis=1, keepdims=True), picked, 0.0), axis=1)
-    return floats(np.clip(medians, 0, 1))
+    ordered, count = np.sort(picked, axis=1), (~np.isnan(picked)).sum(axis=1, keepdims=True)
+    low, high = (np.take_along_axis(ordered, at // 2, axis=1)[:, 0] for at in (count - 1, count))
+    return floats(np.where(enough.any(axis=1), np.clip((low + high) / 2, 0, 1), 0.0))
 
 
 def tail_variance(tail: Floats, cv: Floats) -> Floats:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analytics.arrays import Bools, Floats, divide, floats
+from analytics.arrays import Bools, Floats, by_rows, divide, floats
 from analytics.calibrated.book import Book
 from analytics.factors import Links, over_origins, to_ultimate, volume_average
 
@@ -112,9 +112,10 @@ def _at_own_speed(peers: Floats, ages: Floats, own: Floats, dispersion: Floats) 
     products = (design[:, :, None] * design[:, None, :]).reshape(-1, 4)
     penalty, point = np.diag(1 / np.square(SPEED_SPREADS)), np.zeros((len(own), 2))
     for _ in range(10):
-        mean = excess * np.exp(point @ design.T)
+        mean = excess * np.exp(by_rows(point, design.T))
         weights = 1 / (dispersion + PAID_SPREAD**2 * mean)
-        slope = ((seen - mean) * weights) @ design - point @ penalty
-        curvature = ((np.maximum(mean, (seen + mean) / 2) * weights) @ products).reshape(-1, 2, 2)
+        slope = by_rows((seen - mean) * weights, design) - point * penalty.diagonal()
+        curvature = by_rows(np.maximum(mean, (seen + mean) / 2) * weights, products)
+        curvature = curvature.reshape(-1, 2, 2)
         point += np.clip(np.linalg.solve(curvature + penalty, slope[..., None])[..., 0], -1, 1)
-    return floats(1 + excess * np.exp(point @ design.T))
+    return floats(1 + excess * np.exp(by_rows(point, design.T)))

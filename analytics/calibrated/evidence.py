@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -32,6 +33,26 @@ class Signals:
     gap: Floats  # between the paid chain ladder and Cape Cod
     paid: Floats
 
+    @cached_property
+    def terms(self) -> Floats:
+        """(..., `formula.term_names`). Ratios are held to the range seen, and are 1 if usual."""
+        size = self.size[..., None]
+
+        def logged(ratio: Floats, least: float, usual: float, most: float) -> Floats:
+            return floats(np.log(np.clip(np.nan_to_num(ratio, nan=most), least, most) / usual))
+
+        spread = divide(self.estimates.std(axis=-1, keepdims=True), size)
+        parts = [
+            np.ones_like(size),
+            logged(divide(self.errors, size), 0.01, 0.2, 3),
+            logged(spread + 0.01, 0.01, 0.15, 3) * (self.estimates.shape[-1] > 1),
+            logged(divide(self.gap[..., None], size) + 0.02, 0.02, 0.2, 3),
+            logged(divide(size, self.year[..., None]), 0.05, 1, 10),
+            self.stillness[..., None],
+            self.thinness[..., None],
+        ]
+        return np.concatenate(parts, axis=-1)
+
     def of(self, rows: Any) -> "Signals":
         return Signals(*(getattr(self, field.name)[rows] for field in fields(self)))
 
@@ -48,6 +69,11 @@ class Evidence:
     sizes: Floats  # (segments, origins): roughly, their ultimates
     progress: Floats  # (segments, ages): expected payments and recoveries so far
     soon: Floats  # (segments,): the share of those to come that is due within a year
+
+    def only(self, row: int) -> "Evidence":
+        left_open = {measure: amounts[[row]] for measure, amounts in self.left_open.items()}
+        rest = self.sizes[[row]], self.progress[[row]], self.soon[[row]]
+        return Evidence(self.total.of([row]), self.origins.of([row]), left_open, *rest)
 
 
 def gather(book: Book, peers: Peers) -> Evidence:

@@ -9,7 +9,7 @@ import numpy as np
 import scipy
 from scipy.special import softmax
 
-from analytics.arrays import Floats, divide, floats
+from analytics.arrays import Floats, floats
 from analytics.calibrated.evidence import Signals
 
 FREEDOM = 4  # of the Student's t loss that keeps outliers from steering the fit
@@ -22,14 +22,14 @@ class Formula:
     powers: Floats  # (terms,)
 
     def weights(self, signals: Signals) -> Floats:
-        terms = scale_terms(signals)[..., : len(self.preferences)]
+        terms = signals.terms[..., : len(self.preferences)]
         return floats(softmax(terms @ self.preferences, axis=-1))
 
     def centre(self, signals: Signals) -> Floats:
         return floats((signals.estimates * self.weights(signals)).sum(axis=-1))
 
     def relative_scale(self, signals: Signals) -> Floats:
-        return floats(np.exp(scale_terms(signals) @ self.powers))
+        return floats(np.exp(signals.terms @ self.powers))
 
     def scale(self, signals: Signals) -> Floats:
         return floats(np.hypot(signals.size * self.relative_scale(signals), lumps(signals)))
@@ -53,29 +53,9 @@ def term_names(measures: tuple[str, ...]) -> list[str]:
     ]
 
 
-def scale_terms(signals: Signals) -> Floats:
-    """(..., `term_names`). Ratios are held within the range seen, and are 1 for a usual book."""
-    size = signals.size[..., None]
-
-    def logged(ratio: Floats, least: float, usual: float, most: float) -> Floats:
-        return floats(np.log(np.clip(np.nan_to_num(ratio, nan=most), least, most) / usual))
-
-    spread = divide(signals.estimates.std(axis=-1, keepdims=True), size)
-    parts = [
-        np.ones_like(size),
-        logged(divide(signals.errors, size), 0.01, 0.2, 3),
-        logged(spread + 0.01, 0.01, 0.15, 3) * (signals.estimates.shape[-1] > 1),
-        logged(divide(signals.gap[..., None], size) + 0.02, 0.02, 0.2, 3),
-        logged(divide(size, signals.year[..., None]), 0.05, 1, 10),
-        signals.stillness[..., None],
-        signals.thinness[..., None],
-    ]
-    return np.concatenate(parts, axis=-1)
-
-
 def fit(signals: Signals, outcomes: Floats, damping: Floats) -> Formula:
     """Maximum likelihood. An error is expected to be only `damping` of its scale so far."""
-    terms, count = scale_terms(signals), signals.estimates.shape[1]
+    terms, count = signals.terms, signals.estimates.shape[1]
     by_noise = terms[:, : 1 + signals.errors.shape[1]]
     split = by_noise.shape[1] * count
     estimates, outcomes = signals.estimates / signals.size[:, None], outcomes / signals.size

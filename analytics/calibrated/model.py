@@ -110,7 +110,6 @@ def changes(calibration: Calibration, evidence: Evidence, count: int) -> Floats:
 
 
 def _resampled(quantiles: Floats, count: int) -> Floats:
-    place = np.interp(midpoints(count), LEVELS, np.arange(len(LEVELS)))
-    below = np.minimum(place.astype(int), len(LEVELS) - 2)
-    low, high = quantiles[..., below], quantiles[..., below + 1]
-    return floats(low + (high - low) * (place - below))
+    rows, wanted = quantiles.reshape(-1, len(LEVELS)), midpoints(count)
+    read = floats([np.interp(wanted, LEVELS, row) for row in rows])
+    return read.reshape(*quantiles.shape[:-1], count)

@@ -13,7 +13,7 @@ import scipy
 
 from analytics.arrays import Floats, floats
 from analytics.calibrated.evidence import Signals
-from analytics.calibrated.formula import FREEDOM, RIDGE, Formula, scale_terms
+from analytics.calibrated.formula import FREEDOM, RIDGE, Formula
 from analytics.calibrated.hindsight import Changes
 from analytics.calibrated.shapes import Shapes, flows, learn_shapes
 
@@ -31,7 +31,7 @@ class NextYear:
 
 
 def _scale(powers: Floats, formula: Formula, signals: Signals, soon: Floats) -> Floats:
-    shown = np.clip(soon, LEAST_SOON, 1) ** np.exp(scale_terms(signals) @ powers)
+    shown = np.clip(soon, LEAST_SOON, 1) ** np.exp(signals.terms @ powers)
     return floats(formula.scale(signals) * shown)
 
 
@@ -42,9 +42,7 @@ def learn_next_year(formula: Formula, past: Changes) -> NextYear:
     changes = (past.paid + closing - formula.centre(past.opening))[live]
     steady = flows(signals)
     scores = (changes / formula.scale(signals))[steady]
-    powers = _fit(
-        scale_terms(signals)[steady], np.log(np.clip(soon[steady], LEAST_SOON, 1)), scores
-    )
+    powers = _fit(signals.terms[steady], np.log(np.clip(soon[steady], LEAST_SOON, 1)), scores)
     scale = _scale(powers, formula, signals, soon)
     return NextYear(powers, learn_shapes(signals, scale, changes, unbiased=True))
 

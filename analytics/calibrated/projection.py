@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analytics.arrays import Floats, divide, floats
+from analytics.arrays import Floats, by_rows, divide, floats
 from analytics.calibrated.book import Book
 from analytics.calibrated.development import Development
 from analytics.projections import next_level
@@ -34,7 +34,7 @@ def expected_losses(book: Book, current: Floats, developed: Floats) -> Floats:
     if known is None:  # only its losses show how a book's size changes, so follow them closely
         decay, say = UNSIZED_DECAY, ~book.now.running / np.sqrt(np.minimum(developed, 1))
     nearness = decay ** np.abs(years[:, None] - years)
-    rates = divide((current * say) @ nearness, (base * developed * say) @ nearness)
+    rates = divide(by_rows(current * say, nearness), by_rows(base * developed * say, nearness))
     expected = np.where(used, base * np.nan_to_num(rates), current / developed)
     unsized = book.now.running & (known is None or np.isnan(known))
     if not unsized.any():

@@ -2,20 +2,19 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import lru_cache
+from functools import cache, lru_cache
 
 import numpy as np
 
 from analytics.arrays import CannotValue, Floats, NotApplicable, floats
 from analytics.calibrated import model
-from analytics.calibrated.book import Book, Standing
-from analytics.calibrated.evidence import Evidence, gather
-from analytics.calibrated.formula import lumps, scale_terms, term_names
-from analytics.calibrated.peers import nearest_line
+from analytics.calibrated.evidence import Evidence
+from analytics.calibrated.formula import lumps, term_names
 from analytics.calibrated.shapes import STILL
 from analytics.distributions import summarise
 from analytics.tails import tail_draws
 from flows.valuation.case_reserves import carried_measure, still_standing
+from flows.valuation.distributions.calibrated_evidence import gather_all
 from flows.valuation.distributions.method import Forecast, Method, deducted
 from flows.valuation.lender import Borrowing
 from flows.valuation.one_year import sampled_year, tail_shown
@@ -27,12 +26,16 @@ from flows.valuation.workings import Valuation
 def calibrated_method(
     v: Valuation, patterns: dict[str, Pattern], borrowings: list[Borrowing | str]
 ) -> Method:
+    gathered = cache(lambda: gather_all(v, borrowings))
+
     @lru_cache(maxsize=1)
     def forecast(row: int) -> Forecast:
         borrowed = borrowings[row]
         if isinstance(borrowed, str):
             raise CannotValue(borrowed)
-        return _forecast(v, row, borrowed, patterns)
+        if row not in gathered():
+            raise CannotValue("there are no losses")
+        return _forecast(v, row, borrowed, *gathered()[row], patterns)
 
     return Method("paid", "calibrated", forecast, needs_losses=False)
 
@@ -58,24 +61,23 @@ def selected_method(v: Valuation, selected: Selected, calibrated: Method) -> Met
 
 
 def _forecast(
-    v: Valuation, row: int, borrowed: Borrowing, patterns: dict[str, Pattern]
+    v: Valuation,
+    row: int,
+    borrowed: Borrowing,
+    line: str,
+    evidence: Evidence,
+    patterns: dict[str, Pattern],
 ) -> Forecast:
-    batch, learnt, draws = v.batch, borrowed.calibration, v.settings.simulation.draws
-    triangles = {m: batch.triangles[m][[row]] for m in batch.losses if m in borrowed.measures}
-    if not any(v.has_losses(measure)[row] for measure in triangles):
-        raise CannotValue("there are no losses")
-    book = _book(v, row, triangles, has_premium="premium" in borrowed.measures)
-    line = borrowed.line or borrowed.lines[nearest_line(book, learnt.peers)]
-    evidence = gather(book, learnt.peers[borrowed.lines.index(line)])
+    learnt, draws = borrowed.calibration, v.settings.simulation.draws
     whole, parts = model.reserves(learnt, evidence, draws)
 
     rng, reaches = v.rng(row, "paid", "calibrated"), carried_measure(v, row)
-    whole, paid = rng.permutation(whole), book.current["paid"][0]
+    whole, paid = rng.permutation(whole), np.nan_to_num(v.current["paid"][row])
 
     # What comes after the last age: the paid tail, or else the case reserves that stand there.
     ultimates = paid + parts.mean(axis=1)
     beyond = ultimates * (_tail_left(v, row, "paid", patterns["paid"]) - 1)
-    if reaches in triangles:
+    if reaches and reaches in borrowed.measures:
         beyond = np.maximum(evidence.left_open[reaches][0], 0)
         beyond += (ultimates + beyond) * (_tail_left(v, row, reaches, patterns[reaches]) - 1)
     elif reaches:  # the measure lacks some origins, so the model has no view of it
@@ -95,15 +97,6 @@ def _forecast(
     total, by_origin = (summarise(amounts, v.probabilities) for amounts in (whole, parts))
     next_year = sampled_year("calibrated", float(np.nansum(ultimates)), rises)
     return Forecast(total, by_origin, whole, simulated=True, reaches=reaches, next_year=next_year)
-
-
-def _book(v: Valuation, row: int, triangles: dict[str, Floats], *, has_premium: bool) -> Book:
-    positions, basis = {name: v.positions[name].only(row) for name in triangles}, v.basis
-    if "booked" in positions:
-        positions["booked"] = replace(positions["booked"], current=basis.whole["booked"][[row]])
-    standing = Standing(positions, basis.running[[row]], basis.covered[[row]])
-    premium = basis.whole["premium"][[row]] if has_premium else None
-    return Book(triangles, premium, floats(v.batch.ages), v.batch.origin_months, standing)
 
 
 def _tail_left(v: Valuation, row: int, measure: str, pattern: Pattern) -> Floats:
@@ -129,7 +122,7 @@ def _publish_parts(
     _add_parts(v, row, "centre", measures, signals.estimates, weights)
     loadings = floats([formula.relative_scale(signals), np.ones(())])
     _add_parts(v, row, "scale", ["size", "lumps"], floats([signals.size, lumps(signals)]), loadings)
-    _add_parts(v, row, "width", term_names(measures), scale_terms(signals), formula.powers)
+    _add_parts(v, row, "width", term_names(measures), signals.terms, formula.powers)
     group, errors = learnt.total_shapes.nearest(signals, scale)
     v.out.add(
         "calibrated_models",

@@ -1,7 +1,7 @@
 """A distribution from two moments, taken as those of a lognormal ultimate."""
 
 from analytics.arrays import Floats
-from analytics.distributions import lognormal_percentiles, lognormal_summary, midpoints
+from analytics.distributions import lognormal_at_scores, lognormal_summary, normal_scores
 from flows.valuation.distributions.method import Forecast, deducted
 from flows.valuation.workings import Valuation
 
@@ -15,6 +15,6 @@ def from_moments(
     return Forecast(
         lognormal_summary(*total, v.probabilities).less(less.sum()),
         lognormal_summary(*origins, v.probabilities).less(less),
-        lognormal_percentiles(*total, midpoints(v.settings.simulation.draws)) - less.sum(),
+        lognormal_at_scores(*total, normal_scores(v.settings.simulation.draws)) - less.sum(),
         simulated=False,
     )
