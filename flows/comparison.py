@@ -49,6 +49,8 @@ def compare_runs(database: Path, first: int, second: int) -> Comparison:
             (name, before.get(name, "unset"), after.get(name, "unset"))
             for name in before | after
             if before.get(name) != after.get(name)
+            # A pattern that one run lacks shows as a benchmark that it lacks.
+            and (not name.startswith("read_patterns.") or (name in before and name in after))
         ]
         settings = ["setting", f"run_{first}", f"run_{second}"], differing
         labels = [f"{run_label(run)}." for run in runs]
@@ -69,7 +71,7 @@ def _choices(run: dict[str, Any]) -> Iterator[tuple[str, str]]:
 
 
 def _flat(value: Any, name: str) -> Iterator[tuple[str, str]]:
-    if isinstance(value, dict) and not name.startswith("read_patterns."):
+    if isinstance(value, dict):
         for key, part in value.items():
             yield from _flat(part, f"{name}.{key}".lstrip("."))
     elif isinstance(value, list) and value and isinstance(value[0], dict):

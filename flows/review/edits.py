@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping, MutableMapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+import numpy as np
 from pydantic import BaseModel, ConfigDict
 
 from flows.settings.structure import KEY
@@ -17,6 +18,7 @@ Entry = MutableMapping[str, Any]
 BY_AGE = ("averages", "factors", "exclude")
 # Choosing one of these takes away the others, which would hide it.
 HIDDEN_BY = {"average": ("averages", "factors"), "averages": ("factors",), "weights": ("ultimate",)}
+TAIL_CHOICE = ("method", "factor", "from_age")  # a tail's other keys say how any tail is worked out
 SCOPE = (*KEY, "group", "origin", "measure")
 
 
@@ -48,10 +50,13 @@ class Draft:
     def apply(self, edits: Iterable[Edit]) -> "Draft":
         for edit in edits:
             _check(edit, self.batches.get(edit.segment))
+            options = self._tail_options(edit)
             for name in (edit.name, *HIDDEN_BY.get(edit.name, ())):
                 self._take_out(edit, name)
             if edit.value is not None:
-                self._put(edit)
+                self._put(
+                    edit.model_copy(update={"value": edit.value | options}) if options else edit
+                )
         return self
 
     def entries(self) -> list[Entry]:
@@ -72,8 +77,27 @@ class Draft:
 
         return "group" not in entry and covers(key) and sum(map(covers, self.keys)) == 1
 
+    def _tail_options(self, edit: Edit) -> dict[str, Any]:
+        """Such as `fit_from`, of the tail that is replaced. The candidates shown follow them."""
+        if edit.name != "tail" or not isinstance(edit.value, dict):
+            return {}
+        return {
+            key: value
+            for measure in (None, edit.measure)[(edit.measure or "").endswith("_count") :]
+            for entry in (*self.old, *self.new)
+            if isinstance(entry.get("tail"), dict)
+            and (entry.get("measure"), entry.get("origin")) == (measure, edit.origin)
+            and self._is_own(entry, self._key(edit))
+            for key, value in entry["tail"].items()
+            if key not in (*TAIL_CHOICE, *edit.value)
+        }
+
     def _take_out(self, edit: Edit, name: str) -> None:
-        """A choice for the whole row also replaces those for its single origins."""
+        """A choice for the whole row also replaces those for its single origins.
+
+        One for every measure is split up only if the edit would not simply outrank it.
+        """
+        outranks = edit.measure and edit.value is not None and name in (edit.name, "averages")
         batch, is_row = self.batches[edit.segment], edit.name == "weights" and edit.origin is None
         for entry in [*self.old, *self.new]:
             origin = str(entry["origin"]) if "origin" in entry else None
@@ -82,16 +106,18 @@ class Draft:
                 or entry.get("measure") not in (None, edit.measure)
                 or not (origin == edit.origin or (is_row and name == "weights"))
                 or ((edit.measure or "").endswith("_count") and "measure" not in entry)
+                or (outranks and "measure" not in entry)
                 or not self._is_own(entry, self._key(edit))
             ):
                 continue
-            removed = _remove(entry, name, edit.age)
+            span = entry.get("span_months")
+            removed = _remove(entry, name, _ages_replaced(edit, entry, name, batch))
             if edit.measure and "measure" not in entry:  # the other measures keep what it gave
                 for other in (each for each in batch.losses if each != edit.measure):
                     for age, value in removed:
                         kept = {"name": name, "measure": other, "age": age, "value": value}
                         if not self._is_chosen(kept_edit := edit.model_copy(update=kept)):
-                            self._put(kept_edit, entry.get("span_months"), entry.get("reason"))
+                            self._put(kept_edit, span, entry.get("reason"))
 
     def _is_chosen(self, edit: Edit) -> bool:
         return any(
@@ -134,14 +160,33 @@ def chooses_something(entry: Entry) -> bool:
     return bool(entry.keys() - {*SCOPE, "reason", "span_months"})
 
 
-def _remove(entry: Entry, name: str, age: int | None) -> list[tuple[int | None, Any]]:
+def _ages_replaced(edit: Edit, entry: Entry, name: str, batch: Batch) -> list[int]:
+    """Of the entry's ages. One that has rolled forward acts on links that start at other ages."""
+    held = [int(age) for age in entry[name]] if name in BY_AGE else []
+    if edit.age is None:
+        return held
+    if name == edit.name and edit.value is not None:  # the other links keep what they have
+        return [edit.age]
+    ages, span = on_grid(batch).batch.ages, entry.get("span_months")
+
+    def reaches(age: int) -> bool:
+        if age in ages and not span:
+            return age == edit.age
+        overlap = np.diff(np.clip(ages, age, age + (span or batch.origin_months)))
+        own = overlap[ages[:-1] == edit.age][0]
+        return bool(own > 0 and (name == "factors" or own == overlap.max()))
+
+    return list(filter(reaches, held))
+
+
+def _remove(entry: Entry, name: str, ages: list[int]) -> list[tuple[int | None, Any]]:
     """Returns what was removed, by age."""
     held = entry[name]
     if name not in BY_AGE:
         del entry[name]
         return [(None, held)]
     removed: list[tuple[int | None, Any]] = []
-    for each in [each for each in held if age in (None, int(each))]:
+    for each in [each for each in held if int(each) in ages]:
         removed.append((int(each), True if name == "exclude" else held[each]))
         held.remove(each) if name == "exclude" else held.__delitem__(each)
     if not len(held):

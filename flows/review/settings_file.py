@@ -9,6 +9,7 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -25,7 +26,8 @@ from warehouse.reading.opening.text import decode
 Drafting = Callable[[Sequence[Entry]], Draft]  # applies the edits to a file's entries
 # A table's header, unless it is that of a part of a selection, such as [selections.tail].
 _TABLE_START = re.compile(
-    r"(?m)^(?=[ \t]*\[\[?\s*(?!selections\.)[a-z][\w.\s]*\]\]?[ \t]*(?:#.*)?$)"
+    r"""(?m)^(?=[ \t]*\[\[?\s*(?!["']?selections["']?\.)"""
+    r"""["']?[a-z][\w.\s"']*\]\]?[ \t]*(?:#.*)?$)"""
 )
 _COMMENT = re.compile(r"""(?s)\"\"\".*?\"\"\"|'''.*?'''|"(?:\\.|[^"\\\n])*"|'[^'\n]*'|(#[^\n]*)""")
 
@@ -92,11 +94,14 @@ def _without_reasons(settings: Settings) -> list[object]:
 
 def _edited(text: str, drafting: Drafting, reason: str) -> str:
     """Each table is edited apart, since a whole document would be regrouped as it is written."""
-    pieces = _TABLE_START.split(text)
+    quoted = [range(*each.span()) for each in _COMMENT.finditer(text) if "\n" in each[0]]
+    starts = [each.start() for each in _TABLE_START.finditer(text)]
+    cuts = [0, *(at for at in starts if not any(at in span for span in quoted)), len(text)]
+    pieces = [text[start:stop] for start, stop in pairwise(cuts)]
     documents = {
         at: tomlkit.parse(piece)
         for at, piece in enumerate(pieces)
-        if at == 0 or re.match(r"\s*\[\[\s*selections", piece)
+        if at == 0 or re.match(r"""\s*\[\[\s*["']?selections""", piece)
     }
     lists: dict[int, Any] = {
         at: each["selections"] for at, each in documents.items() if "selections" in each

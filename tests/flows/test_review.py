@@ -89,6 +89,50 @@ def test_saving_keeps_comments_and_other_measures_and_a_refresh_agrees(book, new
     assert shown["totals"]["reserve"] != before["totals"]["reserve"]
 
 
+def test_edits_reach_choices_that_rolled_forward_and_leave_the_rest_alone(space):
+    space.add(KnownBook(noise=0.4).csv(MARCH), line="auto")  # at 3, 15, 27, ... months
+    path = space.write(
+        "reserving.toml",
+        f"""{QUICK}[[selections]]
+average = "simple"
+factors = {{ 48 = 1.3 }}
+span_months = 12
+[[selections]]
+measure = "reported"
+averages = {{ 15 = "volume_3" }}
+[["selections"]]
+origin = 2019
+exclude = [12]
+reason = '''See
+[memo]
+'''
+[[selections]]
+measure = "paid"
+[selections.tail]
+method = "exponential"
+fit_from = 60  # past the hump
+""",
+    )
+    desk = Desk(space.folder, None)
+    version = desk.overview()["version"]
+
+    def measures(edits):
+        return desk.value(version, 1, edits)["measures"]
+
+    edits = [edit("exclude", None, "paid", "2019", 15), edit("factors", None, "paid", age=51)]
+    before, after = measures([]), measures([*edits, edit("average", "volume", "paid")])
+    assert after["reported"]["selected"] == before["reported"]["selected"]
+    after = measures(edits)
+    assert [sum(r["excluded"] for r in after[m]["ratios"]) for m in ("paid", "reported")] == [0, 1]
+    assert {row["source"] for row in after["paid"]["selected"][:-1]} == {"simple"}
+
+    edits = [edit("tail", {"method": "inverse_power"}, "paid")]
+    offered = {row["method"]: row["factor"] for row in before["paid"]["tails"]}
+    version = desk.save(version, edits, "Longer.")["version"]
+    assert measures([])["paid"]["selected"][-1]["factor"] == offered["inverse_power"]
+    assert "# past the hump" in path.read_text()
+
+
 def test_an_edit_made_meanwhile_is_never_overwritten(book):
     path = book.write("reserving.toml", f'selections = [{{ line = "auto", tail = 1.01 }}]\n{QUICK}')
     desk = Desk(book.folder, None)

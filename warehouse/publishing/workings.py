@@ -90,7 +90,8 @@ def write_workings(book: Any, segment: Workings, about: str) -> None:
 
     sheet = book.add_worksheet(_sheet_name(segment.name, [each.name for each in book.worksheets()]))
     sheet.set_column(0, 0, 30)
-    sheet.set_column(1, max(column for _, column in layout.sheet.cells), 13)
+    widest = len(f"({2 * layout.largest * len(layout.origins):,.0f})")  # or Excel shows ####
+    sheet.set_column(1, max(column for _, column in layout.sheet.cells), max(widest, 13))
     layout.sheet.write(sheet, formats)
     sheet.freeze_panes(0, 1)
     sheet.hide_gridlines(2)
@@ -115,11 +116,8 @@ class _Layout:
     def __init__(self, segment: Workings) -> None:
         self.sheet, self.tables, self.months = Sheet(), segment.tables, segment.origin_months
         self.origins: list[date] = self.tables["ultimates"]["origin"].unique().sort().to_list()
-        self.amount = (
-            "small"
-            if self.tables["ultimates"]["ultimate"].abs().to_numpy().max() < 1000
-            else "amount"
-        )
+        self.largest = self.tables["ultimates"]["ultimate"].abs().to_numpy().max()
+        self.amount = "small" if self.largest < 1000 else "amount"
         self.next_row = 3
         self.projections: dict[tuple[str, str], list[Term]] = {}
         self.latest: dict[str, list[Term]] = {}

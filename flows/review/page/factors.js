@@ -79,7 +79,7 @@ function benchmarkChoice(own, measure) {
   const choose = (value) => edit({ name: "benchmark", measure, value });
   const option = (line, label) => el("option", { value: line, selected: (given?.line ?? given?.file ?? "") === line ? "" : null }, label);
   return own.tail_method && el("label", { class: "soft" }, "Benchmark ",
-    el("select", { "data-id": "benchmark", onchange: ({ target }) => choose(target.value ? { line: target.value, weight: given?.weight ?? 0 } : null) },
+    el("select", { "data-id": "benchmark", onchange: ({ target }) => choose(target.value ? { line: target.value, weight: given?.weight ?? 0, from_age: given?.from_age } : null) },
       option("", "none"), given?.file && option(given.file, given.file), state.benchmarks.map((line) => option(line, `Schedule P ${words(line)}`))),
     given && [" weight ", field("benchmark weight", percent(given.weight), (value) => choose({ ...kept, weight: (value ?? 0) / 100 }))]);
 }
@@ -92,5 +92,5 @@ function factorSection(shown, measure) {
       benchmarkChoice(own, measure)),
     el("div", { class: "beside" },
       el("div", { class: "scroll" }, el("table", { id: "factors" }, triangleRows(shown, own), shown.ages.length > 1 && [ratioRows(shown, own, measure), selectionRows(shown, own, measure)])),
-      el("div", {}, distributionChart(shown), tailTable(own, measure))));
+      el("div", { class: "beside aside" }, distributionChart(shown), tailTable(own, measure))));
 }

@@ -14,7 +14,7 @@ function neighbour(control, across, down) {
 function onKey(event) {
   const { key, target } = event, isField = target.matches("input, select");
   if (byId("saving").open || event.altKey) return;
-  const isDirty = isField && target.value !== target.defaultValue;
+  const isDirty = target.matches("input") && target.value !== target.defaultValue;
   const arrow = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] }[key];
   let action;
   if (event.ctrlKey || event.metaKey) {

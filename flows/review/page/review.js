@@ -43,10 +43,13 @@ function edit(change) {
     say("");
     if (JSON.stringify(state.shown) === before) {
       state.edits.pop();
-      say("That changes nothing. Either it is so already, or a selection for several segments settles it: see reserving.toml.");
+      say(`That changes nothing. ${isKnown(state.shown.totals.reserve)
+        ? "Either it is so already, or a selection for several segments or origins settles it: see reserving.toml."
+        : "This segment has no selected reserve: its warnings say why."}`);
     } else {
       state.undone = [];
     }
+    renderList();
     renderActions();
   });
 }
@@ -118,7 +121,7 @@ function renderHeader(shown) {
   const unit = shown.amount_unit === 1 ? "" : `in ${fixed(shown.amount_unit, 0)}s`;
   byId("title").replaceChildren(el("h2", {}, words(segment.line)), el("p", { class: "soft" }, [owner(segment), `at ${shown.valuation_date}`, unit].filter(Boolean).join(", ")));
   byId("figures").replaceChildren(...[
-    figure("reserve", shown.net_of === "paid" ? "Selected reserve" : `Ultimate less ${shown.net_of}`, amount(reserve) || "none"),
+    figure("reserve", (shown.net_of ?? "paid") === "paid" ? "Selected reserve" : `Ultimate less ${shown.net_of}`, amount(reserve) || "none"),
     figure("moved", "Since saved", signed(moved), direction(moved)), figure("ibnr", "IBNR", amount(ibnr)),
     figure("suffices", "Suffices", percent(shown.summary?.selected_probability)),
     ...shown.expected.map((each) => figure(null, `${each.measure === "paid" ? "Paid" : "Reported"} A\u2212E`, signed(each.actual - each.expected))),
@@ -136,7 +139,7 @@ function render() {
   const { shown, measure } = state, focused = document.activeElement;
   const typing = focused.matches("input") && focused.value !== focused.defaultValue && !focused.dataset.sent ? focused.value : null;
   const scrolled = [...document.querySelectorAll(".scroll")].map((each) => each.scrollLeft);
-  if (shown) decimals = Math.max(...shown.origins.map((each) => Math.abs(each.latest ?? 0))) < 200 ? 2 : 0;
+  if (shown) decimals = shown.net_of && Math.max(...shown.origins.map((each) => Math.abs(each.latest ?? 0))) < 200 ? 2 : 0;
   renderList();
   renderActions();
   if (!shown) return;

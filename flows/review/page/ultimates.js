@@ -15,15 +15,17 @@ function ultimateRow(origin, names) {
   const change = isKnown(origin.prior) && isKnown(origin.ultimate) ? origin.ultimate - origin.prior : null;
   function weigh(name, typed) {
     if (typed < 0 || typed > 100) return say("A weight is from 0 to 100."), render();
+    const isAlone = Object.entries(origin.methods).every(([other, [, weight]]) => other === name || !(weight > 0));
+    if (isAlone && typed !== null && typed < 100) return say("No other method has a weight to take the rest. Type the other method's share instead."), render();
     return edit({ name: "weights", ...scope, value: typed === null ? null : reweighed(origin, name, typed / 100) });
   }
   return el("tr", {}, el("th", {}, origin.label), el("td", {}, amount(origin.latest)), el("td", { class: "soft" }, amount(origin.prior)),
     el("td", { class: "chosen", title: origin.carried ? `With ${amount(origin.carried)} of case reserves at the last age` : null },
-      field(`ultimate ${origin.label}`, amount(origin.ultimate), (value) => edit({ name: "ultimate", ...scope, value }),
+      field(`ultimate ${origin.label}`, amount(origin.ultimate ?? origin.typed), (value) => edit({ name: "ultimate", ...scope, value }),
         { class: isKnown(origin.typed) ? "wide typed" : "wide", "aria-label": `Ultimate of ${origin.label}` })),
     el("td", { class: direction(change) }, signed(change)), el("td", {}, amount(origin.reserve)), el("td", {}, amount(origin.ibnr)),
     el("td", {}, percent(ratio(origin.ultimate), 1)),
-    el("td", {}, origin.premium > 0 && field(`expected ${origin.label}`, percent(ratio(origin.expected), 1),
+    el("td", {}, origin.premium > 0 && field(`expected ${origin.label}`, percent(ratio(origin.expected) ?? origin.typed_loss_ratio, 1),
       (value) => edit({ name: "expected_loss_ratio", ...scope, value: value === null ? null : Number((value / 100).toFixed(6)) }),
       { class: isKnown(origin.typed_loss_ratio) ? "typed" : null, "aria-label": `Expected loss ratio of ${origin.label}, in percent` })),
     names.map((name) => {
