@@ -4,11 +4,13 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks import calibration, cluster, growth, methods
+from benchmarks import calibration, cluster, growth, methods, whole
 
 SUITES = {
     "methods": methods.against_peers,
-    "demo": methods.whole_demo,
+    "demo": whole.demo,
+    "single": whole.single_triangle,
+    "review": whole.review_click,
     "segments": growth.ten_times_the_segments,
     "monthly": growth.monthly_triangle,
     "transactions": growth.ten_million_transactions,

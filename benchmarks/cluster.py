@@ -4,7 +4,8 @@ import os
 import time
 
 from benchmarks.growth import copies_of_schedule_p
-from benchmarks.measuring import command, duration
+from benchmarks.measuring import command, duration, spread
+from benchmarks.whole import one_triangle
 from flows import Project
 from flows.runner import Runner
 
@@ -29,15 +30,19 @@ def overhead(folder):
     from flows.settings.model import Settings
 
     project = Project(copies_of_schedule_p(folder / "project", 1))
-    runner, started = _Stopwatch(1), time.perf_counter()
-    refresh(runner, project.database, Settings(), None)
-    serial = time.perf_counter() - started - runner.in_jobs
+    shares, seconds = [], []
+    for _ in range(3):  # the first warms the imports and the calibrations
+        runner, started = _Stopwatch(1), time.perf_counter()
+        refresh(runner, project.database, Settings(), None)
+        seconds.append((runner.in_jobs, time.perf_counter() - started - runner.in_jobs))
+        shares.append(100 * seconds[-1][1] / sum(seconds[-1]))
+    shared, kept = zip(*seconds[1:], strict=True)
     yield (
-        "779 segments: work that workers can share",
-        duration(runner.in_jobs),
-        f"left with the flow {duration(serial)}",
-        "",
-        "",
+        "779 segments: work that stays with the flow",
+        duration(kept),
+        f"work that workers can share {duration(shared)}",
+        spread(shares[1:], "%"),
+        "12%",
     )
 
     env = {
@@ -48,7 +53,7 @@ def overhead(folder):
     os.environ.update(env)
     arguments = ("refresh", "--project", project.folder)
     direct = command(*arguments, "--direct")[0]
-    command(*arguments, "--set", "simulation.draws=100")  # Prefect makes its own database once
+    command("refresh", "--project", one_triangle(folder / "warm"))  # Prefect makes its database
     local = command(*arguments)[0]
     yield (
         "the refresh through Prefect",
@@ -60,11 +65,13 @@ def overhead(folder):
     with LocalCluster(
         n_workers=os.cpu_count(), threads_per_worker=1, host="127.0.0.1", dashboard_address=None
     ) as dask:
-        spread = command(*arguments, "--set", f"compute.dask_scheduler={dask.scheduler_address}")[0]
+        on_dask = command(*arguments, "--set", f"compute.dask_scheduler={dask.scheduler_address}")[
+            0
+        ]
     yield (
         "the refresh on a Dask worker a core",
-        duration(spread),
+        duration(on_dask),
         f"Prefect alone {duration(local)}",
-        f"{spread - local:+.0f} s",
+        f"{on_dask - local:+.0f} s",
         "",
     )

@@ -4,7 +4,7 @@ import duckdb
 import numpy as np
 import polars as pl
 
-from benchmarks.measuring import best_seconds, command, duration
+from benchmarks.measuring import alternated, command, duration, spread
 from flows import Project
 from warehouse.bundled import bundled_table
 
@@ -79,10 +79,16 @@ def ten_million_transactions(folder):
         """,
         [str(path)],
     )
-    reading = best_seconds(
-        lambda: duckdb.connect().execute("create table read as from read_csv(?)", [str(path)]), 2
-    )
-    seconds, peak = command("load", path, "--project", folder)
+    peaks = []
+
+    def load():
+        (folder / "reserving.duckdb").unlink(missing_ok=True)
+        peaks.append(command("load", path, "--project", folder)[1])
+
+    def read():
+        duckdb.connect().execute("create table read as from read_csv(?)", [str(path)])
+
+    seconds, reading = alternated({"ours": load, "theirs": read}, 3).values()
     latest = (
         "select sum(paid) from (select arg_max(value, age_months) as paid from core.cells where "
         "measure = 'paid' group by segment_id, origin)"
@@ -93,10 +99,10 @@ def ten_million_transactions(folder):
         "10 million transactions to triangles",
         duration(seconds),
         f"DuckDB's read {duration(reading)}",
-        f"{seconds / reading:.1f} times",
+        spread(seconds / reading),
         "5",
     )
-    yield "its peak memory", f"{peak:.2f} GB", "", "", "4 GB"
+    yield "its peak memory", f"{max(peaks):.2f} GB", "", "", "4 GB"
 
 
 def twenty_runs(folder):
@@ -116,7 +122,7 @@ def twenty_runs(folder):
 
     yield (
         "One segment's percentiles after 20 runs, opening the file included",
-        duration(best_seconds(ask)),
+        duration(alternated({"": ask}, 15)[""]),
         "",
         "",
         "100 ms",

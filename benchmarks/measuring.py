@@ -3,35 +3,55 @@
 import os
 import subprocess
 import sys
-import time
 import timeit
+
+import numpy as np
 
 # Linux counts a parent's memory in its child's peak, so a small process starts the command.
 _LAUNCHER = """
-import resource, subprocess, sys
+import resource, subprocess, sys, time
+started = time.perf_counter()
 subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL)
-print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+print(time.perf_counter() - started, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
 """
 
 
-def best_seconds(work, repeats=15):
-    work()
-    return min(timeit.repeat(work, number=1, repeat=repeats))
+def alternated(works, repeats):
+    """Each of `works`, warmed and then timed in turn, so that the machine's moods hit all alike."""
+    for work in works.values():
+        work()
+    rounds = [[timeit.timeit(work, number=1) for work in works.values()] for _ in range(repeats)]
+    return dict(zip(works, np.transpose(rounds), strict=True))
 
 
 def command(*arguments, env=None):
     """Seconds and peak gigabytes of `reserving`, start-up included."""
-    started = time.perf_counter()
-    line = [sys.executable, "-c", _LAUNCHER, sys.executable, "-m", "flows", *map(str, arguments)]
-    peak = int(subprocess.check_output(line, env=os.environ | (env or {})))
-    return time.perf_counter() - started, peak * (1 if sys.platform == "darwin" else 1024) / 1e9
+    return python("-m", "flows", *arguments, env=env)
+
+
+def python(*arguments, env=None):
+    """With bytecode, as an installed program has."""
+    allowed = {
+        name: value for name, value in os.environ.items() if name != "PYTHONDONTWRITEBYTECODE"
+    }
+    line = [sys.executable, "-c", _LAUNCHER, sys.executable, *map(str, arguments)]
+    seconds, peak = map(float, subprocess.check_output(line, env=allowed | (env or {})).split())
+    return seconds, peak * (1 if sys.platform == "darwin" else 1024) / 1e9
 
 
 def duration(seconds):
-    return f"{seconds:.1f} s" if seconds >= 1 else f"{seconds * 1000:.3g} ms"
+    middle = np.median(seconds)
+    return f"{middle:.1f} s" if middle >= 1 else f"{middle * 1000:.3g} ms"
+
+
+def spread(ratios, unit=" times"):
+    """The median, with the range."""
+    low, middle, high = (f"{each:.3g}" for each in np.quantile(ratios, [0, 0.5, 1]))
+    return f"{middle}{unit} ({low} to {high})"
 
 
 def race(work, ours, peers, target):
-    """A row that compares with the fastest of `peers`, which maps names to seconds."""
-    against = ", ".join(f"{name} {duration(peers[name])}" for name in sorted(peers, key=peers.get))
-    return work, duration(ours), against, f"{min(peers.values()) / ours:.1f}x faster", target
+    """A row that compares with the fastest of `peers`, which maps names to each round's seconds."""
+    names = sorted(peers, key=lambda name: np.median(peers[name]))
+    against = ", ".join(f"{name} {duration(peers[name])}" for name in names)
+    return work, duration(ours), against, spread(peers[names[0]] / ours, "x faster"), target

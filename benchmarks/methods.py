@@ -7,15 +7,16 @@ import polars as pl
 
 from analytics.aggregate import Counts, compound_masses, discretise
 from analytics.bootstrap import bootstrap
+from analytics.clark import Growth, clark
 from analytics.factors import Links, volume_factors
 from analytics.high_low import high_low_average
 from analytics.mack import mack
+from analytics.one_year import merz_wuthrich
 from analytics.severity import Lognormal
-from benchmarks.measuring import best_seconds, command, race
+from benchmarks.measuring import alternated, race
 from warehouse.bundled import bundled_table
 
 DRAWS = 10_000
-SAMPLE = slice(0, None, 60)  # the triangles that stand for all 356
 
 
 class Panel:
@@ -63,11 +64,13 @@ def against_peers(_folder):
     yield _high_low(panel)
     yield _bootstrap(panel)
     yield _compound()
+    yield _one_year(panel)
+    yield _clark(panel)
 
 
 def _timed(work, ours, peers, target, repeats=15, per=1):
-    seconds = {name: best_seconds(each, repeats) / per for name, each in peers.items()}
-    return race(work, best_seconds(ours, repeats) / per, seconds, target)
+    seconds = {name: each / per for name, each in alternated({"": ours, **peers}, repeats).items()}
+    return race(work, seconds.pop(""), seconds, target)
 
 
 def _mack(panel):
@@ -169,26 +172,44 @@ def _compound():
     return _timed("Compound Poisson, 2^16 buckets", ours, {"aggregate": theirs}, "3x")
 
 
-def whole_demo(folder):
-    panel = Panel()
-    sample = range(356)[SAMPLE]
-    theirs = (
-        best_seconds(lambda: [panel.chainladder_bootstrap(at) for at in sample], 1)
-        * 356
-        / len(sample)
-    )
-    seconds, peak = command("demo", folder, "--direct")
-    yield race(
-        "The demo with `--direct`",
-        seconds,
-        {"chainladder's bootstrap of the 356, from a sample,": theirs},
-        "10x",
-    )
-    yield "its peak memory", f"{peak:.2f} GB", "", "", "2 GB"
-    yield (
-        "its file",
-        f"{(folder / 'reserving.duckdb').stat().st_size / 1e6:.0f} MB",
-        "",
-        "",
-        "300 MB",
-    )
+def _one_year(panel):
+    from prospicio.reserving import Mack
+
+    grid = 12.0 * np.arange(1, 11)
+
+    def ours():
+        fit = mack(panel.cells)
+        parts = fit.factors, fit.sigma_squared, fit.volumes, fit.ultimates
+        return [
+            merz_wuthrich(*each, grid[::-1], grid).total[0] for each in zip(*parts, strict=True)
+        ]
+
+    def theirs():
+        fit = Mack(sigma_interpolation="mack").fit(panel.prospicio, "paid")
+        return [fit.segment(key=key).cdr.total_one_year_standard_error for key in panel.keys]
+
+    np.testing.assert_allclose(np.sqrt(ours()), theirs(), rtol=1e-6, atol=1e-4)
+    return _timed("Merz-Wüthrich for every year, 356 triangles", ours, {"prospicio": theirs}, "")
+
+
+def _clark(panel):
+    import chainladder
+    from prospicio.reserving import ClarkLdf
+
+    size = panel.cells[:, 0, 0] * (volume_factors(panel.cells) > 1).all(axis=1)
+    rising, ages = np.argsort(size)[-6:].tolist(), 12.0 * np.arange(1, 11)
+    singles = [panel.prospicio.select(key=key) for key in panel.keys[rising]]
+    others = [panel.chainladder.iloc[at] for at in rising]
+    peers = {
+        "prospicio": lambda: [
+            ClarkLdf().fit(each, "paid").total_standard_error for each in singles
+        ],
+        "chainladder": lambda: [chainladder.ClarkLDF().fit(each) for each in others],
+    }
+
+    def ours():
+        fits = (clark(each, ages, Growth("loglogistic", 12)) for each in panel.cells[rising])
+        return [np.sqrt(fit.reserves(np.inf).total_variance) for fit in fits]
+
+    np.testing.assert_allclose(ours(), peers["prospicio"](), rtol=2e-3)
+    return _timed("Clark's LDF method with its error, a triangle", ours, peers, "", 5, len(rising))

@@ -57,7 +57,7 @@ def analyse_and_publish(
         capitals = runner.step(value_triangles, run, settings, runner, lender, curves)
         runner.step(add_totals, run, settings, runner, lender, structure, capitals)
         runner.step(reserve_expenses, run, settings, structure)
-        runner.step(model_industry, run, settings)
+        runner.step(model_industry, run, settings, runner)
         runner.step(fold_findings, run)
     return run.run_id
 

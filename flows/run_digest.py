@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import duckdb
+
 from warehouse.reader import reading
 from warehouse.views import RUN_VARIABLE
 
@@ -72,11 +74,15 @@ class RunSummary:
 
 def late_data(database: Path, run_id: int) -> list[str]:
     with reading(database) as connection:
-        late = (
-            "select message from history.data_quality where run_id = ? and check_name = "
-            "'data_not_arrived'"
-        )
-        return [message for (message,) in connection.execute(late, [run_id]).fetchall()]
+        return _late_data(connection, run_id)
+
+
+def _late_data(connection: duckdb.DuckDBPyConnection, run_id: int) -> list[str]:
+    late = (
+        "select message from history.data_quality where run_id = ? and check_name = "
+        "'data_not_arrived'"
+    )
+    return [message for (message,) in connection.execute(late, [run_id]).fetchall()]
 
 
 def summarise_run(database: Path, kind: str, run_id: int) -> RunSummary:
@@ -89,6 +95,7 @@ def summarise_run(database: Path, kind: str, run_id: int) -> RunSummary:
         valued, segments, warnings, trimmed = connection.execute(
             _COUNTS, {"run": run_id}
         ).fetchall()[0]
+        late = _late_data(connection, run_id)
         gravest = connection.execute(_GRAVEST).fetchall() if kind != "backtest" else []
     headline = f"Back-test {run_id} is published: see mart.backtest and its summaries."
     if kind != "backtest":
@@ -107,7 +114,7 @@ def summarise_run(database: Path, kind: str, run_id: int) -> RunSummary:
             headline += " With no tail, booked reserves leave out what they hold past the last age."
         if gravest and warnings > len(gravest):
             headline += " By money, these warnings matter most:"
-    lines = [headline, *(f"- {shown(text)}" for (text,) in gravest), *late_data(database, run_id)]
+    lines = [headline, *(f"- {shown(text)}" for (text,) in gravest), *late]
     return RunSummary(lines, [_without_blanks(*table) for table in tables if table[1]])
 
 

@@ -69,6 +69,10 @@ def run_and_print(
     *,
     list_steps: bool = False,
 ) -> None:
+    if not direct:
+        from flows.orchestration.launch import launch_early
+
+        launch_early()
     from flows.commands.terminal import print_summary, progress_bar
     from flows.run_digest import summarise_run
     from flows.settings.file import parse_overrides

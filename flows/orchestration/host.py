@@ -1,8 +1,10 @@
 """The process of a Prefect server that the product starts: `python -m` this, PORT, and `ui` or not.
 
-It prints its port, and ends when its standard input closes, as that does however its parent dies.
+It prints its port, and serves once it has read a line.
+It ends when its standard input closes, as that does however its parent dies.
 """
 
+import gc
 import os
 import socket
 import sys
@@ -18,9 +20,12 @@ GRACE_SECONDS = 2
 
 def main(port: int, *, with_ui: bool) -> None:
     servers: list[uvicorn.Server] = []
+    is_wanted = threading.Event()
+    gc.set_threshold(50_000)  # imports make many objects and no garbage
 
     def end_with_parent() -> None:
-        os.read(sys.stdin.fileno(), 1)
+        while os.read(sys.stdin.fileno(), 1):
+            is_wanted.set()
         for server in servers:
             server.should_exit = True
             time.sleep(GRACE_SECONDS)
@@ -35,6 +40,7 @@ def main(port: int, *, with_ui: bool) -> None:
     from prefect.server.api.server import create_app
 
     app = for_own_pages(create_app(ephemeral=not with_ui, final=True), port)
+    is_wanted.wait()
     servers.append(uvicorn.Server(uvicorn.Config(app, log_level="error", lifespan="on")))
     servers[0].run([listener])
     os._exit(0)

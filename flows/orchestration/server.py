@@ -4,11 +4,9 @@ import atexit
 import os
 import secrets
 import subprocess
-import sys
-import tempfile
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from http.client import HTTPException
 from typing import IO
@@ -23,6 +21,7 @@ from prefect.settings import (
     temporary_settings,
 )
 
+from flows.orchestration.launch import Launched, early, launch, launch_temporary
 from warehouse.errors import ReservingError, TemporaryError, without_password
 
 START_SECONDS = 180
@@ -53,14 +52,16 @@ _temporary: list[Server] = []
 @contextmanager
 def some_server() -> Iterator[None]:
     """A temporary server is started at most once, and ends with this process."""
+    waiting = early.pop() if early else None
     if has_own_server():
+        if waiting:
+            _stop(waiting.process)
         yield
         return
     if not _temporary or _temporary[-1].process.poll() is not None:
-        with tempfile.TemporaryFile() as log:
-            _temporary.append(
-                start(0, f"reserving:{secrets.token_urlsafe(24)}", log, with_ui=False)
-            )
+        launched = waiting or launch_temporary(_settings())
+        with launched.log:
+            _temporary.append(_served(launched))
         atexit.register(_temporary[-1].stop)
     with _temporary[-1].in_use():
         yield
@@ -105,26 +106,19 @@ def lasting_password() -> tuple[str, str]:
 
 
 def start(port: int, password: str, log: IO[bytes], *, with_ui: bool) -> Server:
-    """Port 0 is any free one. Its own session keeps a terminal's Ctrl-C from it."""
-    environment = {
-        **os.environ,
-        **get_current_settings().to_environment_variables(exclude_unset=True),
-        "PREFECT_SERVER_API_AUTH_STRING": password,
-        "PREFECT_API_AUTH_STRING": password,
-        "PREFECT_SERVER_CORS_ALLOWED_ORIGINS": f"http://127.0.0.1:{port},http://localhost:{port}",
-        "PREFECT_UI_ENABLED": str(with_ui),
-        "PREFECT_UI_API_URL": f"http://127.0.0.1:{port}/api",
-    }
-    process = subprocess.Popen(
-        [sys.executable, "-m", "flows.orchestration.host", str(port), *["ui"] * with_ui],
-        stdin=subprocess.PIPE,
-        stdout=subprocess.PIPE,
-        stderr=log,
-        env=environment,
-        start_new_session=True,
-        creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
-    )
+    return _served(launch(port, password, log, _settings(), with_ui=with_ui))
+
+
+def _settings() -> dict[str, str]:
+    return get_current_settings().to_environment_variables(exclude_unset=True)
+
+
+def _served(launched: Launched) -> Server:
+    process, password, log = launched.process, launched.password, launched.log
     try:
+        assert process.stdin
+        with suppress(OSError):  # if it has died, its log says why
+            os.write(process.stdin.fileno(), b"\n")
         assert process.stdout
         with process.stdout:
             url = f"http://127.0.0.1:{process.stdout.readline().decode().strip()}/api"
@@ -132,7 +126,7 @@ def start(port: int, password: str, log: IO[bytes], *, with_ui: bool) -> Server:
         while process.poll() is None and time.monotonic() < deadline:
             if _is_healthy(url):
                 return Server(process, url, password)
-            time.sleep(0.1)
+            time.sleep(0.05)
         log.seek(0)
         last = (log.read().decode(errors="replace").strip().splitlines() or ["it timed out"])[-1]
         raise ReservingError(

@@ -136,10 +136,10 @@ class Draft:
             scope["origin"] = int(edit.origin) if edit.origin.isdigit() else edit.origin
         if edit.measure:
             scope["measure"] = edit.measure
-        if edit.name == "factors" and not span and not reason:
+        if edit.age and not span and not reason:  # so that nothing is guessed, now or next quarter
             ages = on_grid(batch).batch.ages.tolist()
-            step = ages[ages.index(edit.age) + 1] - ages[ages.index(edit.age)]
-            span = step if step != batch.origin_months else None  # so that nothing is guessed
+            step = ages[ages.index(edit.age) + 1] - edit.age
+            span = step if step != batch.origin_months or edit.age % step else None
         scope |= {
             name: value for name, value in (("span_months", span), ("reason", reason)) if value
         }

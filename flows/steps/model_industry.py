@@ -1,17 +1,24 @@
 """Stages each line's error ratios, and stores the industry model of them."""
 
+import polars as pl
+
+from flows.runner import Runner
 from flows.settings.model import Settings
 from flows.valuation.industry_model import model_line
 from warehouse.records.results import Results
 from warehouse.runs import Run
 
 
-def model_industry(run: Run, settings: Settings) -> None:
-    given, out = settings.industry, Results()
-    run.session.stage(
-        "error_ratios", given.model_dump(include={"mature_months", "companies", "least_share"})
-    )
+def model_industry(run: Run, settings: Settings, runner: Runner) -> None:
+    wanted = {"mature_months", "companies", "least_share"}
+    run.session.stage("error_ratios", settings.industry.model_dump(include=wanted))
     ratios = run.session.frame("from error_ratios order by dataset, line, origin_year")
+    for results in runner.map(model_lines, [(ratios, settings)] if ratios.height else []):
+        run.store(results)
+
+
+def model_lines(job: tuple[pl.DataFrame, Settings]) -> Results:
+    out, (ratios, settings) = Results(), job
     for (dataset, line), rows in ratios.group_by("dataset", "line", maintain_order=True):
         model_line(out, (dataset, line), rows, settings)
-    run.store(out)
+    return out.finished()

@@ -63,6 +63,8 @@ def _fits(selection: Selection, grid: dict[str, Any]) -> bool:
     period = grid["origin_months"]
     ages = working_ages(grid["ages"], grid["valuations"], grid["origins"], period).tolist()
     starts = {*ages[:-1], *range(period, ages[-1], period)}  # period ends roll to any grid
+    if selection.span_months:  # and so does any stretch of ages that is spelt out
+        starts = set(range(1, ages[-1]))
     seen = {
         age
         for age in starts

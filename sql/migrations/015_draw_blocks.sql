@@ -3,5 +3,5 @@ create table results.draw_blocks (
     run_id integer not null,
     set_id integer not null,
     first_draw integer not null,
-    reserves float[] not null -- NULL past the largest 32-bit number
+    reserves float[] not null using compression uncompressed -- NULL past the largest 32-bit number
 );

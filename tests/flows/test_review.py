@@ -13,7 +13,7 @@ from flows import ReservingError
 from flows.review.desk import Desk
 from flows.review.edits import Edit
 from tests.books import KnownBook
-from tests.quarters import DECEMBER, MARCH
+from tests.quarters import DECEMBER, JUNE, MARCH
 from tests.support import command, environment
 
 QUICK = "[simulation]\ndraws = 300  # few\n[lognormal]\nforms = []\n"
@@ -253,3 +253,19 @@ def test_clicks_and_keys_move_the_reserve_and_the_pages_refresh_publishes_it(boo
     published = book.one("select selected_reserve from mart.reserve_summary where line = 'auto'")
     assert round(published) == shown
     assert book.rows("select distinct reason from mart.selections") == [("Slower settlement.",)]
+
+
+def test_choices_saved_in_march_still_hold_on_junes_ages(space):
+    book = KnownBook(noise=0.3)
+    space.add(book.csv(MARCH))
+    space.write("reserving.toml", QUICK)
+    desk = Desk(space.folder, None)
+    edits = [edit("factors", 2.0, "paid", age=15), edit("exclude", True, "paid", "2018", 39)]
+    desk.save(desk.overview()["version"], edits, "March.")
+    space.add(book.csv(JUNE), name="june.csv")
+    space.refresh(direct=True)
+    paid = "where measure = 'paid'"
+    assert space.rows(f"select origin_year from mart.link_ratios {paid} and excluded") != []
+    typed = f"select min(age_months), max(next_age_months) from mart.development_factors {paid}"
+    ((first, last),) = space.rows(f"{typed} and source = 'typed'")
+    assert first <= 15 < 27 <= last
