@@ -132,7 +132,7 @@ def clark(triangle: Floats, ages: Floats, growth: Growth, premium: Floats | None
 
 
 def _maximum(function: Callable[[Floats], Floats]) -> tuple[Floats, Floats]:
-    """By Newton's method, with each step's length searched for. Returns the curvature too."""
+    """By Newton's method, with a long step's length searched for. Returns the curvature too."""
     point, lengths = STARTS[function(STARTS).argmax()], 0.5 ** np.arange(10.0)[:, None]
     for _ in range(60):
         here, right, left, up, down, ahead, behind = function(point + STENCIL)
@@ -144,6 +144,10 @@ def _maximum(function: Callable[[Floats], Floats]) -> tuple[Floats, Floats]:
         step = axes @ (slope @ axes / np.maximum(np.abs(bends), 1e-9))
         if np.abs(step).max() < 1e-5 and bends.min() > 1e-8:
             return point + step, curvature
+        is_inside = ((point + step > LOWEST) & (point + step < HIGHEST)).all()
+        if is_inside and np.abs(step).max() < 0.2 and bends.min() > 1e-8:
+            point = point + step
+            continue
         tried = np.clip(point + lengths * step / max(np.abs(step).max(), 1), LOWEST, HIGHEST)
         if ((moved := tried[function(tried).argmax()]) == point).all():
             break

@@ -12,7 +12,6 @@ import numpy as np
 from analytics.arrays import Floats, divide, floats
 from analytics.curve import tail_years
 from analytics.distributions import midpoints
-from analytics.factors import to_ultimate
 
 CAPITAL_LEVEL = 0.995
 KNOTS = midpoints(1000)  # the probabilities at which a year's change is held
@@ -22,8 +21,8 @@ KNOTS = midpoints(1000)  # the probabilities at which a year's change is held
 class Releases:
     """Mean squared errors of each future year's change in the ultimate."""
 
-    by_origin: Floats  # (years, origins)
-    total: Floats  # (years,)
+    by_origin: Floats  # (..., years, origins)
+    total: Floats  # (..., years)
 
     def __mul__(self, scale: float) -> "Releases":
         return Releases(self.by_origin * scale, self.total * scale)
@@ -44,24 +43,32 @@ def merz_wuthrich(
     ages: Floats,
     grid: Floats,
 ) -> Releases:
-    """For one triangle. The first three are (links,); `ultimates` and their `ages` are (origins,).
+    """The first three are (..., links); `ultimates` and their `ages` are (..., origins).
 
     An origin that stands inside a link has the rest of that link's error to come.
     """
-    years = np.arange(max(np.ceil((grid[-1] - ages.min()) / 12), 1) + 1)[:, None, None]
-    ahead = np.clip((grid[1:] - (ages[:, None] + 12 * years)) / np.diff(grid), 0, 1)
-    needed = (ahead[0] * np.abs(ultimates)[:, None]).any(axis=0)
-    relative = np.where(needed, sigma_squared / factors**2, 0.0)
-    multiples = np.where(needed, to_ultimate(factors[None])[0, :-1], 1.0)
-    starts = np.abs(ultimates)[:, None] / multiples  # each origin's value as it enters each link
-    known = volumes + ((ahead[0] - ahead) * starts).sum(axis=1)
+    years = np.arange(max(np.ceil((grid[-1] - ages.min()) / 12), 1) + 1)
+    distinct, places = np.unique(ages, return_inverse=True)
+    shares = np.clip(
+        (grid[1:] - (distinct[:, None] + 12 * years[:, None, None])) / np.diff(grid), 0, 1
+    )
+    ahead = np.moveaxis(
+        shares[:, places.reshape(ages.shape)], 0, -3
+    )  # (..., years, origins, links)
+    sizes, signed = np.abs(ultimates)[..., None, None, :], ultimates[..., None, None, :]
+    exposed, at_risk = (
+        (each @ ahead)[..., 0, :] for each in (signed, sizes)
+    )  # (..., years, links)
+    needed = at_risk[..., :1, :] > 0
+    relative = np.where(needed, (sigma_squared / factors**2)[..., None, :], 0.0)
+    multiples = np.where(needed, np.cumprod(factors[..., None, ::-1], axis=-1)[..., ::-1], 1.0)
+    known = volumes[..., None, :] + (at_risk[..., :1, :] - at_risk) / multiples
     estimation = np.where(relative > 0, divide(relative, known), 0.0)
 
-    process = np.abs(ultimates) * (ahead @ (relative * multiples))
-    exposed = ahead * ultimates[:, None]
-    by_origin = process + (exposed**2 * estimation[:, None]).sum(axis=2)
-    total = process.sum(axis=1) + (exposed.sum(axis=1) ** 2 * estimation).sum(axis=1)
-    return Releases(-np.diff(by_origin, axis=0), -np.diff(total))
+    process = sizes[..., 0, :] * (ahead @ (relative * multiples)[..., None])[..., 0]
+    by_origin = process + signed[..., 0, :] ** 2 * (ahead**2 @ estimation[..., None])[..., 0]
+    total = process.sum(axis=-1) + (exposed**2 * estimation).sum(axis=-1)
+    return Releases(-np.diff(by_origin, axis=-2), -np.diff(total))
 
 
 def tail_releases(errors: Floats, waits: Floats, decay: float) -> Releases:

@@ -16,11 +16,18 @@ print(time.perf_counter() - started, resource.getrusage(resource.RUSAGE_CHILDREN
 """
 
 
-def alternated(works, repeats):
-    """Each of `works`, warmed and then timed in turn, so that the machine's moods hit all alike."""
+def alternated(works, repeats, *, rewarm=False):
+    """Each of `works`, warmed and then timed in turn, so that the machine's moods hit all alike.
+
+    `rewarm` runs each just before it is timed too, for work so short that a cold cache would tell.
+    """
+
+    def seconds(work):
+        return timeit.repeat(work, number=1, repeat=1 + rewarm)[-1]
+
     for work in works.values():
         work()
-    rounds = [[timeit.timeit(work, number=1) for work in works.values()] for _ in range(repeats)]
+    rounds = [[seconds(work) for work in works.values()] for _ in range(repeats)]
     return dict(zip(works, np.transpose(rounds), strict=True))
 
 

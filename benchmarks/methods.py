@@ -69,7 +69,10 @@ def against_peers(_folder):
 
 
 def _timed(work, ours, peers, target, repeats=15, per=1):
-    seconds = {name: each / per for name, each in alternated({"": ours, **peers}, repeats).items()}
+    seconds = {
+        name: each / per
+        for name, each in alternated({"": ours, **peers}, repeats, rewarm=True).items()
+    }
     return race(work, seconds.pop(""), seconds, target)
 
 
@@ -180,9 +183,7 @@ def _one_year(panel):
     def ours():
         fit = mack(panel.cells)
         parts = fit.factors, fit.sigma_squared, fit.volumes, fit.ultimates
-        return [
-            merz_wuthrich(*each, grid[::-1], grid).total[0] for each in zip(*parts, strict=True)
-        ]
+        return merz_wuthrich(*parts, np.tile(grid[::-1], (356, 1)), grid).total[:, 0]
 
     def theirs():
         fit = Mack(sigma_interpolation="mack").fit(panel.prospicio, "paid")

@@ -72,8 +72,9 @@ def main() -> None:
     """Errors are a line or two. RESERVING_DEBUG=1 shows the traceback of an unexpected one."""
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # batches are the unit of parallel work
     gc.set_threshold(50_000)  # imports make many objects and no garbage
-    # DuckDB and Arrow import pandas wherever it is installed, which is slow. No command uses it.
-    sys.modules.setdefault("pandas", None)  # type: ignore[arg-type]
+    if "--direct" in sys.argv or not {"demo", "refresh", "backtest", "schedule"} & {*sys.argv}:
+        # DuckDB and Arrow import pandas wherever it is installed, which is slow. Only Dask uses it.
+        sys.modules.setdefault("pandas", None)  # type: ignore[arg-type]
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:

@@ -24,7 +24,7 @@ PUBLISHED_SETTINGS = """
 discount = { rate = 0.03 }
 selections = [
     { dataset = "cas", tail = 1.01 },
-    { company = "669", weights = { paid_munich = 1, paid_clark = 1, reported_chain_ladder = 1 } },
+    { company = "=1+1", weights = { paid_munich = 1, paid_clark = 1, reported_chain_ladder = 1 } },
 ]
 derived = [{ dataset = "claims", line = "excess", claims = "liability", excess_of = 250000 }]
 groups = [{ name = "<b>both</b>", members = [{ company = "669" }] }]

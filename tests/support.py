@@ -11,6 +11,7 @@ import numpy as np
 import psutil
 
 from flows import Project
+from warehouse.reader import reading
 
 ROOT = Path(__file__).parents[1]
 DATA = ROOT / "tests" / "data"
@@ -124,14 +125,20 @@ def wait_for(condition, seconds=240, pause=0.2):
     return result
 
 
-def differing_views(first, second, where=""):
-    """The mart's result views whose rows differ between two projects."""
-    views = first.query("select view_name from duckdb_views() where schema_name = 'history'")[
-        "view_name"
+def differing_views(first, second, companies=None):
+    """The mart's result views whose rows differ between two projects, for all or some companies."""
+    views = first.query(
+        "select distinct table_name from duckdb_columns() where schema_name = 'history' "
+        "and (column_name = 'company' or ?) order by 1",
+        [companies is None],
+    )["table_name"]
+    where = f"where company in {companies}" if companies else ""
+    digests = [
+        f"select count(*), sum(hash(each)) from mart.{view} as each {where}" for view in views
     ]
-    digest = "select count(*), sum(hash(each))::varchar from mart.{} as each " + where
-    return [
-        view
-        for view in views
-        if not first.query(digest.format(view)).equals(second.query(digest.format(view)))
-    ]
+    with reading(first.database) as one, reading(second.database) as other:
+        return [
+            view
+            for view, digest in zip(views, digests, strict=True)
+            if one.execute(digest).fetchall() != other.execute(digest).fetchall()
+        ]

@@ -120,7 +120,10 @@ def _transaction(copy: Path) -> Iterator[Session]:
         "disabled_compression_methods": "alp,alprd",  # slow, and little use on random draws
     }
     url = URL.create("duckdb", database=str(copy))
-    engine = create_engine(url, poolclass=NullPool, connect_args={"config": config})
+    # With no reset, a database that a full disk has closed is not asked to roll back, and log it.
+    engine = create_engine(
+        url, poolclass=NullPool, pool_reset_on_return=None, connect_args={"config": config}
+    )
     with engine.connect() as connection:
         with connection.begin():
             connection.exec_driver_sql("set enable_progress_bar = false")

@@ -81,6 +81,14 @@ def test_the_calibrated_method_meets_its_targets_for_coverage_and_sharpness(test
     assert crps <= 0.62 * scores(tested, "mack", None)[-1]
 
 
+def test_the_calibrated_one_year_range_meets_its_targets_where_merz_wuthrich_does_not(tested):
+    views = "select method, coverage_90, above_99_5 from mart.backtest_one_year_summary order by 1"
+    (_, inside, above), (_, textbook_inside, textbook_above) = tested.rows(views)
+    assert 0.87 <= inside <= 0.93
+    assert above <= 0.012
+    assert textbook_inside < 0.87 and textbook_above > 0.012
+
+
 def test_it_meets_its_targets_in_money_and_the_view_agrees_with_the_rows(tested):
     rows = tested.query("from mart.backtest where in_panel and measure = 'paid'")
     ours, mack = (

@@ -24,7 +24,9 @@ def test_haynes_data_get_a_distribution_with_no_settings(space):
         0.01004, abs=2e-4
     )
     assert any("CV of 3" in message for message in space.findings("collective_assumption"))
-    assert space.one("select count(*) from mart.reserves where average = 'selected'") == 13
+    weighed = "method not in ('benktander', 'expected_claims', 'case_outstanding')"
+    count = f"select count(*) from mart.reserves where average = 'selected' and {weighed}"
+    assert space.one(count) == 13
 
 
 def test_his_selections_give_his_exhibits_with_a_limit_in_dollars(space):

@@ -13,7 +13,7 @@ distributed = pytest.importorskip("distributed", reason="the dask extra is not i
 
 
 def test_a_cluster_gives_the_local_tables_even_when_a_worker_is_killed(space, tmp_path_factory):
-    space.load("bundled:schedule-p", line="other_liability")
+    space.load("bundled:schedule-p", line="workers_compensation")
     local = Workspace(tmp_path_factory.mktemp("local"))
     shutil.copy(space.database, local.folder)
     local.run(simulation__draws=2000)

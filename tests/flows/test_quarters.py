@@ -28,11 +28,15 @@ def rolled(built_once):
     def create(folder):
         space = Workspace(folder)
         for valued in DATES:
+            files = []
             for line, book in ROLLED.items():
-                space.add(book.csv(valued, history=valued == DECEMBER), line=line)
+                head, *rows = book.csv(valued, history=valued == DECEMBER).splitlines(keepends=True)
+                text = f"line,{head}" + "".join(f"{line},{row}" for row in rows)
+                files.append(space.write(f"{line}.csv", text))
+            space.load(*files)
             listings = [transactions(book, line, valued) for line, book in FROM_CLAIMS.items()]
             space.load(pl.concat(listings), valuation=valued, dataset="claims", incremental=True)
-            space.run(**QUICK, simulation__draws=2000)
+            space.run(**QUICK, simulation__draws=2000, methods__look_back=0)
 
     return Workspace(built_once("rolled", create))
 

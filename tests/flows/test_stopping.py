@@ -55,7 +55,7 @@ def unsigned_request_to(server):
 def test_an_interrupt_that_a_library_swallows_still_publishes_nothing(space):
     class Swallowing(Progress):
         def step(self, name, done):
-            if name == "discard old draws":
+            if name == "fold findings":
                 with suppress(KeyboardInterrupt):
                     signal.raise_signal(signal.SIGINT)
 

@@ -98,8 +98,12 @@ def test_every_view_and_column_has_a_comment(space):
 
 
 def test_history_is_the_mart_with_a_run_id(space):
-    for (view,) in space.rows("select view_name from duckdb_views() where schema_name = 'history'"):
-        assert space.query(f"from history.{view}").columns == [
-            "run_id",
-            *space.query(f"from mart.{view}").columns,
-        ]
+    listed = space.rows(
+        "select schema_name, table_name, list(column_name order by column_index) "
+        "from duckdb_columns() group by all"
+    )
+    columns = {(schema, view): names for schema, view, names in listed}
+    views = [view for schema, view in columns if schema == "history"]
+    assert len(views) > 70
+    for view in views:
+        assert columns["history", view] == ["run_id", *columns["mart", view]]

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Literal
 
 import numpy as np
 
@@ -13,6 +12,7 @@ from flows.valuation.patterns import Pattern
 from flows.valuation.projections.expected_losses import Expectation
 from flows.valuation.wording import money
 from flows.valuation.workings import Valuation
+from warehouse.records.results import Severity
 
 PAIR = ("paid", "reported")
 
@@ -81,7 +81,7 @@ class Inputs:
                 else f"Its ultimates lie outside both chain ladders, by {money(amounts[row])} in "
                 "all. The ratios behind them may rest on few cells."
             )
-            severity: Literal["warning", "info"] = "warning" if wanted[row] else "info"
+            severity: Severity = "warning" if wanted[row] else "info"
             v.flag(row, "unstable_fit", severity, message, None, method, amounts[row])
 
 
