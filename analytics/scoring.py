@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from analytics.arrays import Floats
+from analytics.arrays import Floats, floats
 from analytics.distributions import midpoints
 
 
@@ -10,17 +10,18 @@ def probability_at_most(sample: Floats, amount: float) -> float:
     return float((sample <= amount + _rounding(amount)).mean())
 
 
-def percentile_of(sample: Floats, actual: float) -> float:
-    """Where `actual` falls. Draws that equal it count half, so a sure and right forecast is 0.5."""
-    below = float((sample < actual - _rounding(actual)).mean())
-    return (below + probability_at_most(sample, actual)) / 2
+def percentile_of(sample: Floats, actual: Floats | float) -> Floats:
+    """Where `actual` falls on the last axis. Ties count half: a sure, right forecast is 0.5."""
+    each = floats(actual)[..., None]
+    below, at_most = sample < each - _rounding(each), sample <= each + _rounding(each)
+    return floats((below.mean(axis=-1) + at_most.mean(axis=-1)) / 2)
 
 
-def _rounding(amount: float) -> float:
-    return 1e-9 * max(abs(amount), 1)
+def _rounding(amount: Floats | float) -> Floats:
+    return floats(1e-9 * np.maximum(np.abs(amount), 1))
 
 
-def crps(sample: Floats, actual: float) -> float:
+def crps(sample: Floats, actual: Floats | float) -> Floats:
     """The continuous ranked probability score: the integral of (F(x) - [x >= actual]) ** 2."""
-    misses = np.sort(sample) - actual
-    return float(2 * np.mean(misses * ((misses > 0) - midpoints(len(sample)))))
+    misses = np.sort(sample) - floats(actual)[..., None]
+    return floats(2 * np.mean(misses * ((misses > 0) - midpoints(sample.shape[-1])), axis=-1))

@@ -68,13 +68,20 @@ def _common(
     context.obj = project or context.obj
 
 
+class _WithoutPandas:
+    """DuckDB and Arrow import pandas if it is there, which is slow. Only Dask needs it."""
+
+    def find_spec(self, name: str, *_: object) -> None:
+        if name == "pandas":
+            raise ModuleNotFoundError("No module named 'pandas'", name=name)
+
+
 def main() -> None:
     """Errors are a line or two. RESERVING_DEBUG=1 shows the traceback of an unexpected one."""
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # batches are the unit of parallel work
     gc.set_threshold(50_000)  # imports make many objects and no garbage
     if "--direct" in sys.argv or not {"demo", "refresh", "backtest", "schedule"} & {*sys.argv}:
-        # DuckDB and Arrow import pandas wherever it is installed, which is slow. Only Dask uses it.
-        sys.modules.setdefault("pandas", None)  # type: ignore[arg-type]
+        sys.meta_path.insert(0, _WithoutPandas())
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:

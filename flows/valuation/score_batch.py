@@ -1,6 +1,7 @@
 """The back-test of one batch: its forecasts at a past date, against what was then paid."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -112,13 +113,13 @@ def _closing_ultimates(v: Valuation, past: PastJob) -> dict[tuple[int, str, str]
     }
 
 
-def scores(sample: Floats, mean: float, actual: float) -> dict[str, float]:
+def scores(sample: Floats, mean: Floats | float, actual: Floats | float) -> dict[str, Any]:
     """The score of a distribution with a log-t tail is infinite, like its mean."""
     return {
         "mean": mean,
         "actual": actual,
         "percentile": percentile_of(sample, actual),
-        "crps": np.nan if np.isnan(mean) else crps(sample, actual),
+        "crps": np.where(np.isnan(mean), np.nan, crps(sample, actual)),
     }
 
 
@@ -128,11 +129,9 @@ def _score_origins(
     ages, each = v.positions["paid"].ages[row], forecast.by_origin
     known = np.isfinite(each.percentiles).all(axis=1)
     places = np.flatnonzero((ages < v.batch.ages[-1]) & known)
-    found = [scores(each.percentiles[p], each.mean[p], actuals[p]) for p in places]
-    if found:
-        columns = {name: np.array([one[name] for one in found]) for name in found[0]}
-        columns |= {"origin": v.batch.origin_dates[places], "age_months": ages[places]}
-        v.out.add("backtest_origins", True, **columns, **keys)
+    columns = scores(each.percentiles[places], each.mean[places], actuals[places])
+    columns |= {"origin": v.batch.origin_dates[places], "age_months": ages[places]}
+    v.out.add("backtest_origins", True, **columns, **keys)
 
 
 def _comparable(v: Valuation, row: int, methods: list[Method], selected: Selected) -> list[Method]:
