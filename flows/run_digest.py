@@ -22,6 +22,15 @@ _TABLES = {
         from mart.reserve_summary order by p50 * amount_unit desc, dataset, company, line limit 8
         """,
         """
+        select
+            company_name as company, line, reserve, discounted_reserve as discounted,
+            round(duration, 2) as duration, amount as risk_adjustment
+        from mart.discounted_reserves
+        left join (from mart.risk_adjustments where technique = 'var')
+            using (dataset, company, company_name, line)
+        order by reserve desc, dataset, company, line limit 8
+        """,
+        """
         select group_name as "group", segments, reserve, ibnr, discounted_reserve as discounted
         from mart.group_reserves order by reserve * amount_unit desc, group_name limit 8
         """,
