@@ -24,7 +24,7 @@ def test_direct_gives_identical_tables(demo, tmp_path):
     path.write_text(path.read_text().replace(source, f'{source}\ncompany = "1767"'))
     Project(tmp_path).refresh(direct=True)
     companies = "1767", "Synthetic", "Hayne example"
-    assert differing_views(demo, Project(tmp_path), companies) == ["company_sizes"]  # among others
+    assert differing_views(demo, Project(tmp_path), companies) == []
 
 
 def test_all_779_segments_end_with_a_summary_or_a_reason(demo):

@@ -225,3 +225,11 @@ def test_advice_keeps_awkward_text_as_text():
         tomllib.loads(as_toml({name: value}))[name] == (list(value) if name == "ignore" else value)
         for name, value in options.items()
     )
+
+
+def test_the_date_offered_for_a_lone_diagonal_has_passed(space):
+    year = date.today().year
+    with pytest.raises(ReservingError, match="--valuation") as refusal:
+        space.add(f"accident_year,paid,incurred\n{year - 1},50,80\n{year},10,40\n")
+    offered = re.search(r"--valuation (\S+)", str(refusal.value))[1]
+    assert 0 < (date.today() - date.fromisoformat(offered)).days <= 92

@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
 
+from warehouse.periods import month_end, month_number
 from warehouse.reading.advice import Cure
 from warehouse.reading.ages import origin_number, parse_age
 from warehouse.reading.context import Context
@@ -42,8 +43,11 @@ class Sample:
 
 
 def last_year_end(origins: Iterable[str]) -> date:
+    """Or the last quarter end that has passed, if the newest origin's year has not ended."""
     years = [moment.month // 12 for label in origins if (moment := parse_moment(label))]
-    return date(max(years, default=date.today().year - 1), 12, 31)
+    month = month_number(date.today())
+    newest = date(max(years, default=date.today().year - 1), 12, 31)
+    return min(newest, month_end(month - month % 3 - 1))
 
 
 def column_cures(sheet: Sheet, context: Context, table: Table | None = None) -> list[Cure]:
