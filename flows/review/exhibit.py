@@ -27,7 +27,7 @@ BINS = 40
 
 def exhibit(job: Job) -> Row:
     """The figures are the refresh's own rows. Only the unselected averages are worked out here."""
-    results, v = value_batch(job), Valuation(job.batch, job.settings)
+    results, v = value_batch(job, is_preview=True), Valuation(job.batch, job.settings)
     tables = results.take_tables()
     rows: dict[str, list[Row]] = {
         name: tables[name].to_pylist() if name in tables else [] for name in SHOWN

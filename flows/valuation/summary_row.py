@@ -1,10 +1,13 @@
 """Publishes a segment's distributions, and the one that heads its summary."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import replace
+from functools import cache
 
 import numpy as np
 
-from analytics.arrays import floats
+from analytics.arrays import CannotValue, floats
 from analytics.distributions import sample_percentiles
 from analytics.scoring import probability_at_most
 from flows.valuation.checks_on_headline import check_headline
@@ -55,11 +58,32 @@ def publish_distributions(
         yield Headline(row, head, forecast, forecast.next_year or years.get(head.measure))
 
 
-def _headline(v: Valuation, found: list[tuple[Method, Forecast]]) -> tuple[Method, Forecast] | None:
+def headline_alone(v: Valuation, methods: list[Method]) -> list[Method]:
+    """For one segment: the methods that would have to be tried to find its headline.
+
+    Each method has a random stream of its own, so the headline is the same without the others.
+    """
+    tried = []
+    for method in sorted(
+        (m for m in methods if m.name in v.settings.summary.methods), key=_rank(v)
+    ):
+        tried.append(once := replace(method, forecast=cache(method.forecast)))
+        with suppress(CannotValue, ArithmeticError, ValueError):
+            if v.has_losses(method.measure)[0] or not method.needs_losses:
+                once.forecast(0)
+                break
+    return tried
+
+
+def _rank(v: Valuation) -> Callable[[Method], tuple[int, int]]:
     order: list[str] = list(v.settings.summary.methods)
+    return lambda method: (v.batch.losses.index(method.measure), order.index(method.name))
+
+
+def _headline(v: Valuation, found: list[tuple[Method, Forecast]]) -> tuple[Method, Forecast] | None:
     return min(
-        (pair for pair in found if pair[0].name in order),
-        key=lambda pair: (v.batch.losses.index(pair[0].measure), order.index(pair[0].name)),
+        (pair for pair in found if pair[0].name in v.settings.summary.methods),
+        key=lambda pair: _rank(v)(pair[0]),
         default=None,
     )
 

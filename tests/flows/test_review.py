@@ -89,6 +89,21 @@ def test_saving_keeps_comments_and_other_measures_and_a_refresh_agrees(book, new
     assert shown["totals"]["reserve"] != before["totals"]["reserve"]
 
 
+@pytest.mark.parametrize(
+    ("methods", "headline"),
+    [(["selected"], "selected"), (["collective_risk", "bootstrap", "mack"], "bootstrap")],
+)
+def test_the_page_runs_one_distribution_and_it_is_the_refreshs_headline(book, methods, headline):
+    (book.folder / "reserving.toml").write_text(f"{QUICK}[summary]\nmethods = {methods}\n")
+    desk = Desk(book.folder, None)
+    shown = desk.value(desk.overview()["version"], 1, [])["summary"]
+    book.refresh(direct=True)
+    published = book.query("from mart.reserve_summary where line = 'auto'").row(0, named=True)
+    assert shown["method"] == published["method"] == headline
+    for name in ("selected_probability", "mean", "sd", "p99_5"):
+        assert published[name] == pytest.approx(shown[name], rel=1e-12)
+
+
 def test_edits_reach_choices_that_rolled_forward_and_leave_the_rest_alone(space):
     space.add(KnownBook(noise=0.4).csv(MARCH), line="auto")  # at 3, 15, 27, ... months
     path = space.write(
