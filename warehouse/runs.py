@@ -1,6 +1,7 @@
 """Records a run and stores its results."""
 
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from datetime import UTC, date, datetime
@@ -20,6 +21,7 @@ from warehouse.session import Session
 from warehouse.writer import writing
 
 RUN_MEMORY = "512MB"  # DuckDB spills past this, so a run's memory does not follow its size
+ENOUGH_ROWS = 50_000
 BLOCK = 40  # draws in a row. With many more, DuckDB would rewrite all runs' draws at each write.
 
 
@@ -74,8 +76,29 @@ class Run:
     def store(self, results: Results) -> None:
         """Write the rows and empty `results`, so that whoever still holds it holds no memory."""
         for table, rows in results.take_tables().items():
-            ids = pa.array(np.full(len(rows), self.run_id, dtype=np.int32))
-            self.session.insert(f"results.{table}", rows.append_column("run_id", ids))
+            self._append(table, [rows])
+        self._store_draws(results)
+
+    def store_all(self, stream: Iterable[Results]) -> None:
+        """As `store`, but a table's rows wait until there are enough to be worth a statement."""
+        waiting: dict[str, list[pa.Table]] = defaultdict(list)
+        self.session.execute("set threads = 1")  # more only slow an append, and workers need them
+        for results in stream:
+            for table, rows in results.take_tables().items():
+                waiting[table].append(rows)
+                if sum(map(len, waiting[table])) >= ENOUGH_ROWS:
+                    self._append(table, waiting.pop(table))
+            self._store_draws(results)
+        for table, parts in waiting.items():
+            self._append(table, parts)
+        self.session.execute("reset threads")
+
+    def _append(self, table: str, parts: list[pa.Table]) -> None:
+        rows = pa.concat_tables(parts, promote_options="permissive")
+        ids = pa.array(np.full(len(rows), self.run_id, dtype=np.int32))
+        self.session.insert(f"results.{table}", rows.append_column("run_id", ids))
+
+    def _store_draws(self, results: Results) -> None:
         if sets := results.draw_sets:
             results.draw_sets, first = [], self._sets
             self._sets += len(sets)

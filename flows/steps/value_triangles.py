@@ -12,7 +12,7 @@ from flows.valuation.lender import Lender
 from flows.valuation.value_batch import value_batch
 from warehouse import batches
 from warehouse.records.curves import CurveFile
-from warehouse.records.results import Capital
+from warehouse.records.results import Capital, Results
 from warehouse.runs import Run
 from warehouse.session import Session
 from warehouse.sql_files import sql_file
@@ -26,9 +26,13 @@ def value_triangles(
         for job in bare_jobs(run, settings, runner, curves)
     )
     capitals: dict[int, Capital] = {}
-    for results in runner.map(value_batch, jobs):
-        capitals |= results.capitals
-        run.store(results)
+
+    def valued() -> Iterator[Results]:
+        for results in runner.map(value_batch, jobs):
+            capitals.update(results.capitals)
+            yield results
+
+    run.store_all(valued())
     return capitals
 
 
