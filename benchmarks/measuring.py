@@ -8,11 +8,20 @@ import timeit
 import numpy as np
 
 # Linux counts a parent's memory in its child's peak, so a small process starts the command.
+# The system knows the peak of one process only. That of all together is sampled.
 _LAUNCHER = """
-import resource, subprocess, sys, time
-started = time.perf_counter()
+import psutil, resource, subprocess, sys, threading, time
+def watch():
+    while not time.sleep(0.25):
+        try:
+            peaks.append(sum(p.memory_info().rss for p in psutil.Process().children(True)))
+        except psutil.Error:
+            pass
+peaks, started = [], time.perf_counter()
+threading.Thread(target=watch, daemon=True).start()
 subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL)
-print(time.perf_counter() - started, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+seconds, largest = time.perf_counter() - started, resource.getrusage(resource.RUSAGE_CHILDREN)
+print(seconds, max([*peaks, largest.ru_maxrss * (1 if sys.platform == "darwin" else 1024)]))
 """
 
 
@@ -32,7 +41,7 @@ def alternated(works, repeats, *, rewarm=False):
 
 
 def command(*arguments, env=None):
-    """Seconds and peak gigabytes of `reserving`, start-up included."""
+    """Seconds and peak gigabytes of `reserving`, with its start-up and its workers."""
     return python("-m", "flows", *arguments, env=env)
 
 
@@ -43,7 +52,7 @@ def python(*arguments, env=None):
     }
     line = [sys.executable, "-c", _LAUNCHER, sys.executable, *map(str, arguments)]
     seconds, peak = map(float, subprocess.check_output(line, env=allowed | (env or {})).split())
-    return seconds, peak * (1 if sys.platform == "darwin" else 1024) / 1e9
+    return seconds, peak / 1e9
 
 
 def duration(seconds):

@@ -4,8 +4,11 @@ import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from functools import partial
 from typing import TYPE_CHECKING, Any, ParamSpec, Protocol, TypeVar
 
+from flows.processes import Processes, processes
 from warehouse.interrupts import stop_if_asked
 
 if TYPE_CHECKING:
@@ -15,6 +18,8 @@ P = ParamSpec("P")
 J = TypeVar("J")
 R = TypeVar("R")
 R_co = TypeVar("R_co", covariant=True)
+
+MANY_SEGMENTS = 200  # enough to repay the second that a worker process takes to start
 
 
 class Progress:
@@ -31,16 +36,22 @@ class Pending(Protocol[R_co]):
     def result(self) -> R_co: ...
 
 
+def cores() -> int:
+    usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return usable or 1
+
+
 def default_threads() -> int:
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return min(cores or 1, 8)
+    return min(cores(), 8)
 
 
 class Runner:
     def __init__(self, workers: int, progress: Progress | None = None) -> None:
         self.workers = workers
         self.progress = progress or Progress()
+        self.local_cores = min(workers, cores())
         self._name = ""
+        self._processes: Processes | None = None
 
     def step(self, function: Callable[P, R], *args: P.args, **kwargs: P.kwargs) -> R:
         stop_if_asked()
@@ -58,11 +69,26 @@ class Runner:
             done += len(batch.segments)
             self.progress.step(self._name, done / segments)
 
+    @contextmanager
+    def valuing(self, segments: int) -> Iterator[None]:
+        """For many segments, the threads of a `map` in this block hand their jobs to processes."""
+        if segments < MANY_SEGMENTS or self.local_cores < 2:
+            yield
+            return
+        with processes(self.local_cores) as self._processes:
+            try:
+                yield
+            finally:
+                self._processes = None
+
+    def placed(self, function: Callable[[J], R]) -> Callable[[J], R]:
+        return partial(self._processes.call, function) if self._processes else function
+
     def map(self, function: Callable[[J], R], jobs: Iterable[J]) -> Iterator[R]:
         """Results in the jobs' order. NumPy releases the interpreter lock, so threads do help."""
-        pool = ThreadPoolExecutor(self.workers)
+        pool, work = ThreadPoolExecutor(self.workers), self.placed(function)
         try:
-            yield from self.in_order(lambda job: pool.submit(function, job), jobs)
+            yield from self.in_order(lambda job: pool.submit(work, job), jobs)
         finally:
             pool.shutdown(cancel_futures=True)
 

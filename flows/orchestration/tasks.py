@@ -58,6 +58,8 @@ class _Logged(Progress):
 class PrefectRunner(Runner):
     def __init__(self, settings: Settings, retries: int) -> None:
         super().__init__(_workers(settings), listener.get() or _Logged())
+        if settings.compute.dask_scheduler:
+            self.local_cores = 0
         self._retrying: dict[str, Any] = {
             "retries": retries,
             "retry_delay_seconds": settings.schedule.retry_seconds,
@@ -70,7 +72,8 @@ class PrefectRunner(Runner):
 
     def map(self, function: Callable[[J], R], jobs: Iterable[J]) -> Iterator[R]:
         named = _batch.with_options(name=function.__name__.replace("_", " "))
-        return self.in_order(lambda job: named.submit(_Sealed(function, job)), jobs)
+        work = self.placed(function)
+        return self.in_order(lambda job: named.submit(_Sealed(work, job)), jobs)
 
 
 def _workers(settings: Settings) -> int:

@@ -403,7 +403,11 @@ class Export(Section):
 
 class Compute(Section):
     threads: int | None = Field(
-        None, ge=1, examples=[4], description="Batches valued at once. Unset: one a core, up to 8."
+        None,
+        ge=1,
+        examples=[4],
+        description="Batches valued at once. Unset: one a core, up to 8. From 200 segments, each "
+        "core in use gets a worker process.",
     )
     dask_scheduler: str | None = Field(
         None, examples=["tcp://127.0.0.1:8786"], description="Send batches to this Dask cluster."

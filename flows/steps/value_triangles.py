@@ -32,7 +32,8 @@ def value_triangles(
             capitals.update(results.capitals)
             yield results
 
-    run.store_all(valued())
+    with runner.valuing(batches.count(run.session)):
+        run.store_all(valued())
     return capitals
 
 

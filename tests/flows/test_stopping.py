@@ -12,7 +12,7 @@ from pathlib import Path
 import psutil
 import pytest
 
-from flows.runner import Progress
+from flows.runner import Progress, cores
 from tests.support import DATA, command, environment, is_alive, reserving, wait_for
 
 pytestmark = pytest.mark.skipif(os.name == "nt", reason="they send POSIX signals")
@@ -32,9 +32,11 @@ def test_ctrl_c_ends_a_refresh_in_seconds_and_leaves_nothing(space, options):
     )
     try:
         wait_for(Path(f"{space.database}.work").exists)
-        family = psutil.Process(process.pid).children(recursive=True)
+        parent = psutil.Process(process.pid)
         if not options:
-            assert unsigned_request_to(family[0]) == 401
+            assert unsigned_request_to(parent.children()[0]) == 401
+        wait_for(lambda: cores() < 2 or any(map(is_busy_worker, parent.children())))
+        family = parent.children(recursive=True)
         os.killpg(process.pid, signal.SIGINT)  # as a terminal does
         said = process.communicate(timeout=15)[1]
     finally:
@@ -42,6 +44,10 @@ def test_ctrl_c_ends_a_refresh_in_seconds_and_leaves_nothing(space, options):
     assert (process.returncode, said.strip()) == (130, "Stopped. Unfinished work was discarded.")
     wait_for(lambda: not any(map(is_alive, family)), seconds=10)
     assert space.database.read_bytes() == before
+
+
+def is_busy_worker(process):
+    return "flows.processes" in " ".join(process.cmdline()) and process.cpu_times().user > 0.5
 
 
 def unsigned_request_to(server):
