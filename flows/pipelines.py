@@ -23,6 +23,7 @@ from flows.steps.score_years import score_year, summarise_scores
 from flows.steps.stage_data import stage_data
 from flows.steps.value_triangles import value_triangles
 from flows.valuation.lender import Lender, Library
+from warehouse.batches import segments
 from warehouse.reference import reference_data
 from warehouse.runs import Run, RunPlan, recorded_run
 
@@ -70,8 +71,9 @@ def backtest(runner: Runner, database: Path, settings: Settings, years: Sequence
     )
     with recorded_run(database, plan, settings.compute.wait_seconds) as run:
         lender = lender_for(run, settings, blind=True)
-        for year in years:
-            runner.step(score_year, run, settings, runner, lender, year)
+        with runner.valuing(len(segments(run.session)) * len(years)):
+            for year in years:
+                runner.step(score_year, run, settings, runner, lender, year)
         runner.step(summarise_scores, run)
     return run.run_id
 

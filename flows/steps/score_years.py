@@ -22,20 +22,18 @@ from warehouse.runs import Run
 def score_year(run: Run, settings: Settings, runner: Runner, lender: Lender, year: int) -> None:
     batches.stage(run.session, date(year, 12, 31))
     batches.cut_to_horizons(run.session, year)
-    segments = batches.count(run.session)
 
     def jobs() -> Iterator[PastJob]:
-        for batch in runner.tracked(batches.batches(run.session), segments):
+        for batch in runner.tracked(batches.batches(run.session), batches.count(run.session)):
             outcomes = batches.paid_at_last_age(run.session, on_grid(batch).batch)
             job = Job(batch, settings, lender.borrowings(batch))
             yield PastJob(job, year, outcomes, batches.a_year_on(run.session, batch))
 
     samples: dict[int, Floats] = {}
-    with runner.valuing(segments):
-        for results in runner.map(score_batch, jobs()):
-            samples |= {each.segment_id: each.reserves for each in results.draw_sets}
-            results.draw_sets.clear()
-            run.store(results)
+    for results in runner.map(score_batch, jobs()):
+        samples |= {each.segment_id: each.reserves for each in results.draw_sets}
+        results.draw_sets.clear()
+        run.store(results)
     _score_companies(run, settings, lender, year, samples)
 
 
