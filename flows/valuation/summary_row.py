@@ -1,13 +1,11 @@
 """Publishes a segment's distributions, and the one that heads its summary."""
 
-from collections.abc import Callable, Iterator
-from contextlib import suppress
-from dataclasses import replace
-from functools import cache
+from collections.abc import Iterator
+from itertools import islice
 
 import numpy as np
 
-from analytics.arrays import CannotValue, floats
+from analytics.arrays import floats
 from analytics.distributions import sample_percentiles
 from analytics.scoring import probability_at_most
 from flows.valuation.checks_on_headline import check_headline
@@ -28,16 +26,26 @@ LEVELS = {"p50": 0.5, "p75": 0.75, "p90": 0.9, "p95": 0.95, "p99": 0.99, "p99_5"
 
 
 def publish_distributions(
-    v: Valuation, methods: list[Method], patterns: dict[str, Pattern], selected: Selected
+    v: Valuation,
+    methods: list[Method],
+    patterns: dict[str, Pattern],
+    selected: Selected,
+    *,
+    headline_only: bool,
 ) -> Iterator[Headline]:
-    """A segment at a time, so that only one's draws are held."""
+    """A segment at a time, so that only one's draws are held.
+
+    Each method has a random stream of its own, so the headline is the same without the others.
+    """
     first, measure = v.settings.summary.methods[0], v.batch.losses[0]
     if measure != "paid":
         message = f"There are no paid data, so distributions are of ultimate less {measure}."
         v.out.flag(v.ids, "no_paid_data", "warning", message)
+    ranked = _ranked(v, methods)
+    tried, most = (ranked, 1) if headline_only else (methods, None)
     for row in range(len(v.ids)):
-        found = list(attempts(v, methods, row))
-        headline = _headline(v, found)
+        found = list(islice(attempts(v, tried, row), most))
+        headline = next((pair for method in ranked for pair in found if pair[0] is method), None)
         for method, forecast in found:
             publish(v, row, method, forecast)
             if forecast.simulated or (headline and method is headline[0]):
@@ -58,33 +66,12 @@ def publish_distributions(
         yield Headline(row, head, forecast, forecast.next_year or years.get(head.measure))
 
 
-def headline_alone(v: Valuation, methods: list[Method]) -> list[Method]:
-    """For one segment: the methods that would have to be tried to find its headline.
-
-    Each method has a random stream of its own, so the headline is the same without the others.
-    """
-    tried = []
-    for method in sorted(
-        (m for m in methods if m.name in v.settings.summary.methods), key=_rank(v)
-    ):
-        tried.append(once := replace(method, forecast=cache(method.forecast)))
-        with suppress(CannotValue, ArithmeticError, ValueError):
-            if v.has_losses(method.measure)[0] or not method.needs_losses:
-                once.forecast(0)
-                break
-    return tried
-
-
-def _rank(v: Valuation) -> Callable[[Method], tuple[int, int]]:
+def _ranked(v: Valuation, methods: list[Method]) -> list[Method]:
+    """Those that may be the headline, in order of preference."""
     order: list[str] = list(v.settings.summary.methods)
-    return lambda method: (v.batch.losses.index(method.measure), order.index(method.name))
-
-
-def _headline(v: Valuation, found: list[tuple[Method, Forecast]]) -> tuple[Method, Forecast] | None:
-    return min(
-        (pair for pair in found if pair[0].name in v.settings.summary.methods),
-        key=lambda pair: _rank(v)(pair[0]),
-        default=None,
+    return sorted(
+        (method for method in methods if method.name in order and method.measure in v.batch.losses),
+        key=lambda method: (v.batch.losses.index(method.measure), order.index(method.name)),
     )
 
 

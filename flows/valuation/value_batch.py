@@ -13,14 +13,14 @@ from flows.valuation.patterns import develop
 from flows.valuation.payments import expect_payments
 from flows.valuation.prior import prior_of
 from flows.valuation.revaluation import flag_moved_tails, revalue
-from flows.valuation.summary_row import headline_alone, publish_distributions
+from flows.valuation.summary_row import publish_distributions
 from flows.valuation.ultimates import select_ultimates
 from flows.valuation.workings import Valuation
 from warehouse.records.results import Results
 
 
 def value_batch(job: Job, *, is_preview: bool = False) -> Results:
-    """A preview is of one segment, and has no distribution but its headline."""
+    """A preview has no distribution but its headline."""
     v = Valuation(job.batch, job.settings)
     if v.can_project():
         prior, patterns = prior_of(v, job.previous), develop(v)
@@ -29,10 +29,10 @@ def value_batch(job: Job, *, is_preview: bool = False) -> Results:
         diagnose(v, patterns)
         try_past_years(v, patterns, selected)
         methods = distribution_methods(v, job, patterns, selected)
-        methods = headline_alone(v, methods) if is_preview else methods
         payments = expect_payments(v, patterns, selected)
         present = discount(v, payments, job.curves)
-        for headline in publish_distributions(v, methods, patterns, selected):
+        headlines = publish_distributions(v, methods, patterns, selected, headline_only=is_preview)
+        for headline in headlines:
             add_margins(v, headline, payments, present)
         revalue(v, job.previous, prior)
         move_discounted(v, job.previous, prior, present)

@@ -104,6 +104,13 @@ def test_the_page_runs_one_distribution_and_it_is_the_refreshs_headline(book, me
         assert published[name] == pytest.approx(shown[name], rel=1e-12)
 
 
+def test_the_page_falls_back_to_mack_without_paid_data(space):
+    space.add(KnownBook(noise=0.4, measures=("reported",)).csv(DECEMBER), line="auto")
+    desk = Desk(space.folder, None)
+    shown = desk.value(desk.overview()["version"], 1, [])["summary"]
+    assert (shown["measure"], shown["method"]) == ("reported", "mack")
+
+
 def test_edits_reach_choices_that_rolled_forward_and_leave_the_rest_alone(space):
     space.add(KnownBook(noise=0.4).csv(MARCH), line="auto")  # at 3, 15, 27, ... months
     path = space.write(
