@@ -48,6 +48,42 @@ exclude = [24]
 dataset = "claims"
 pareto = { threshold = 30000 }
 """
+# What format version 15 added to the settings, so that its views have rows too.
+LATER_SETTINGS = """
+[[selections]]
+company = "Beta"
+weights = { paid_munich = 1, paid_clark = 1, reported_chain_ladder = 1 }
+tail = { method = "exponential" }
+
+[discount]
+curve = "curve.csv"
+
+[[derived]]
+dataset = "claims"
+line = "excess"
+claims = "default"
+excess_of = 50000
+
+[[derived]]
+company = "Alpha"
+line = "both"
+add = ["commercial_auto", "property"]
+
+[[groups]]
+name = "Alpha and Beta"
+members = [{ company = "Alpha" }, { company = "Beta" }]
+
+[[ulae]]
+dataset = "claims"
+paid = { 2022 = 90000 }
+"""
+CURVE = "term,rate\n1,0.02\n5,0.03\n"
+
+
+def write_settings(folder, format_version):
+    text = SETTINGS + (LATER_SETTINGS if format_version >= 15 else "")
+    (folder / "reserving.toml").write_text(text, encoding="utf-8")
+    (folder / "curve.csv").write_text(CURVE, encoding="utf-8")
 
 
 def triangles():
@@ -93,18 +129,51 @@ def claims():
     return pl.DataFrame(rows, names, orient="row")
 
 
-def build(folder):
-    """Refreshes at 2022 and 2023, a restated cell, a back-test, and a user's own table and view."""
+def extract(line, first, last):
+    """The transactions posted in some years. One claim in ten has a payment posted a year late."""
+    rows = []
+    for number in range(120):
+        year, size = 2018 + number % 6, 1000.0 + 10 * number
+        moves = [
+            (year, date(year, 6, 1), "reserve", size),
+            (year, date(year, 12, 31), "payment", size / 2),
+            (year, date(year, 12, 31), "reserve", -size / 2),
+            (year + 1, date(year + 1, 5, 1), "payment", size / 2),
+            (year + 1, date(year + 1, 5, 1), "reserve", -size / 2),
+            *[(year + 1, date(year, 11, 1), "payment", 25.0)] * (number // 6 % 10 == 0),
+        ]
+        rows += [
+            (line, f"T{number}", date(year, 3, 1), *move)
+            for posted, *move in moves
+            if first <= posted <= last
+        ]
+    names = ["line", "claim_id", "loss_date", "transaction_date", "type", "amount"]
+    return pl.DataFrame(rows, names, orient="row")
+
+
+def build(folder, format_version):
+    """Refreshes at 2022 and 2023, a restated cell, a back-test, and a user's own table and view.
+
+    From format version 15 it also holds transactions, derived segments and a signed run. The line
+    `motor` is loaded whole. The line `marine` is continued by a file with late postings.
+    """
     from flows import Project
 
-    (folder / "reserving.toml").write_text(SETTINGS, encoding="utf-8")
+    write_settings(folder, format_version)
     project = Project(folder)
     project.load(diagonals(2010, 2022))
     project.load(claims(), dataset="claims")
+    if format_version >= 15:
+        project.load(extract("motor", 2018, 2023), dataset="extracts")
+        project.load(extract("marine", 2018, 2022), dataset="extracts")
+        project.load(extract("marine", 2023, 2023), dataset="extracts")
     project.refresh(date(2022, 12, 31), direct=True)
     project.load(diagonals(2023, 2023))
     project.load(diagonals(2022, 2022).head(1).with_columns(pl.col("reported") + 1))
     project.refresh(direct=True)
+    if format_version >= 15:
+        sign = ["runs", "--sign", "2", "--by", "Chief actuary", "--project", folder]
+        subprocess.run([sys.executable, "-m", "flows", *sign], check=True)
     project.backtest([2019], direct=True)
     with duckdb.connect(project.database) as connection:
         connection.execute(
@@ -120,12 +189,13 @@ def build(folder):
 def record(commit):
     import surface
 
+    migrations = surface.migration_digests(Path.cwd())
     with tempfile.TemporaryDirectory() as folder:
-        database = build(Path(folder))
+        database = build(Path(folder), len(migrations))
         names = sorted(surface.public_names(database, Path.cwd()))
         (HERE / f"{commit}.duckdb.xz").write_bytes(lzma.compress(database.read_bytes(), preset=9))
-    migrations = surface.migration_digests(Path.cwd())
-    listed = json.dumps({"migrations": migrations, "names": names}, indent=0)
+    version = surface.version(Path.cwd())
+    listed = json.dumps({"version": version, "migrations": migrations, "names": names}, indent=0)
     (HERE / f"{commit}.json").write_text(listed + "\n", encoding="utf-8", newline="\n")
 
 

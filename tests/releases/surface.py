@@ -6,6 +6,7 @@ A line holds what a caller relies on: an option's choices, an argument's place, 
 import hashlib
 import inspect
 import re
+import tomllib
 import typing
 from dataclasses import fields
 
@@ -18,7 +19,7 @@ from flows.cli import app
 from flows.settings.model import Settings
 from warehouse.loading.loads import Loaded
 
-LOADED = ("source", "load_id", "new_cells", "restated_cells")
+LOADED = ("source", "load_id", "new_cells", "restated_cells", "totals")
 
 
 def public_names(database, root):
@@ -29,6 +30,12 @@ def public_names(database, root):
         *_findings(root),
         *_python(),
     }
+
+
+def version(root):
+    return tomllib.loads((root / "pyproject.toml").read_text(encoding="utf-8"))["project"][
+        "version"
+    ]
 
 
 def migration_digests(root):
@@ -90,7 +97,7 @@ def _findings(root):
 def _python():
     yield from (f"python flows.{name}" for name in flows.__all__)
     yield from (f"python load().{each.name}" for each in fields(Loaded) if each.name in LOADED)
-    for method in ("__init__", "load", "refresh", "backtest", "query"):
+    for method in ("__init__", "load", "unload", "refresh", "backtest", "query"):
         parameters = inspect.signature(getattr(flows.Project, method)).parameters.values()
         needed = [p.name for p in parameters if p.default is p.empty and "VAR" not in p.kind.name]
         yield f"python Project.{method} needs only {needed}"

@@ -31,11 +31,11 @@ def promised(release):
 
 
 @pytest.fixture
-def old(release, tmp_path):
+def old(release, promised, tmp_path):
     """A project as the release left it."""
     stored = (HERE / f"{release}.duckdb.xz").read_bytes()
     (tmp_path / "reserving.duckdb").write_bytes(lzma.decompress(stored))
-    (tmp_path / "reserving.toml").write_text(record.SETTINGS, encoding="utf-8")
+    record.write_settings(tmp_path, len(promised["migrations"]))
     return Workspace(tmp_path)
 
 
@@ -49,8 +49,8 @@ def gone(promised, present):
     ]
 
 
-def test_the_first_release_is_recorded():
-    assert "0b1cf9f" in RELEASES
+def test_the_releases_are_recorded():
+    assert {"0b1cf9f", "3a7c647"} <= set(RELEASES)
 
 
 def test_no_public_name_has_gone(promised, empty_database):
