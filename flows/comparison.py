@@ -61,6 +61,7 @@ def _choices(run: dict[str, Any]) -> Iterator[tuple[str, str]]:
     """Selections go by their scope, so that a new entry does not make the later ones differ."""
     settings = Settings.restored(run["settings"])
     yield "release", run["version"]
+    yield "code digest", (run["code_digest"] or "not recorded")[:12]
     yield from _flat(settings.model_dump(mode="json", exclude={"selections", "sources"}), "")
     chosen: dict[str, list[str]] = {}
     for each in settings.selections:

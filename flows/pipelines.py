@@ -24,7 +24,9 @@ from flows.steps.stage_data import stage_data
 from flows.steps.value_triangles import value_triangles
 from flows.valuation.lender import Lender, Library
 from warehouse.batches import segments
+from warehouse.records.curves import CurveFile
 from warehouse.reference import reference_data
+from warehouse.replay import past_run, replaying
 from warehouse.runs import Run, RunPlan, recorded_run
 
 
@@ -41,6 +43,20 @@ def what_if(runner: Runner, database: Path, settings: Settings, as_of: date | No
     return runner.step(analyse_and_publish, runner, database, settings, as_of, "what_if")
 
 
+def replay(runner: Runner, database: Path, present: Settings, run_id: int) -> int:
+    """Value again as a what-if, on a run's own inputs. Only `compute` is taken from `present`."""
+    past = runner.step(past_run, database, run_id)
+    settings = Settings.restored(past.settings).model_copy(update={"compute": present.compute})
+    curves = {name: past.curves.get(name, {}) for name in settings.curve_files}
+    plan = RunPlan("what_if", past.as_of, settings.simulation.seed, settings.stored())
+    with (
+        recorded_run(database, plan, settings.compute.wait_seconds) as run,
+        replaying(run, past.run_id),
+    ):
+        analyse(runner, run, settings, past.as_of, curves)
+    return run.run_id
+
+
 def analyse_and_publish(
     runner: Runner, database: Path, settings: Settings, as_of: date | None, kind: str
 ) -> int:
@@ -49,18 +65,24 @@ def analyse_and_publish(
     kept = settings.simulation.keep_runs if kind == "refresh" else 1
     plan = RunPlan(kind, as_of, settings.simulation.seed, settings.stored(), kept)
     with recorded_run(database, plan, settings.compute.wait_seconds) as run:
-        lender = lender_for(run, settings)
-        runner.step(stage_data, run, as_of)
-        structure = runner.step(derive_segments, run, settings)
-        runner.step(check_data, run, settings, structure)
-        runner.step(record_selections, run, settings)
-        runner.step(fit_large_claims, run, settings, runner, structure)
-        capitals = runner.step(value_triangles, run, settings, runner, lender, curves)
-        runner.step(add_totals, run, settings, runner, lender, structure, capitals)
-        runner.step(reserve_expenses, run, settings, structure)
-        runner.step(model_industry, run, settings, runner)
-        runner.step(fold_findings, run)
+        analyse(runner, run, settings, as_of, curves)
     return run.run_id
+
+
+def analyse(
+    runner: Runner, run: Run, settings: Settings, as_of: date | None, curves: dict[str, CurveFile]
+) -> None:
+    lender = lender_for(run, settings)
+    runner.step(stage_data, run, as_of)
+    structure = runner.step(derive_segments, run, settings)
+    runner.step(check_data, run, settings, structure)
+    runner.step(record_selections, run, settings)
+    runner.step(fit_large_claims, run, settings, runner, structure)
+    capitals = runner.step(value_triangles, run, settings, runner, lender, curves)
+    runner.step(add_totals, run, settings, runner, lender, structure, capitals)
+    runner.step(reserve_expenses, run, settings, structure)
+    runner.step(model_industry, run, settings, runner)
+    runner.step(fold_findings, run)
 
 
 def backtest(runner: Runner, database: Path, settings: Settings, years: Sequence[int]) -> int:
@@ -87,5 +109,6 @@ def lender_for(run: Run, settings: Settings, *, blind: bool = False) -> Lender:
 PIPELINES: dict[str, Callable[[Runner, Path, Settings, Any], int]] = {
     "refresh": refresh,
     "what_if": what_if,
+    "replay": replay,
     "backtest": backtest,
 }

@@ -50,9 +50,20 @@ class Project:
         direct: bool = False,
         settings: Mapping[str, Any] | None = None,
         what_if: bool = False,
+        replay: int | None = None,
         progress: Progress | None = None,
     ) -> int:
-        """Load, value and publish. `settings` overrides by dotted name. Returns the run id."""
+        """Load, value and publish, and return the run's id. `settings` overrides by dotted name.
+
+        With `replay`, value again as a what-if on that run's own loads, settings and curves.
+        """
+        if replay is not None:
+            if as_of or any(not name.startswith("compute.") for name in settings or ()):
+                raise ReservingError(
+                    f"A replay takes its date and settings from run {replay}. Leave out --as-of, "
+                    "and any --set other than compute's."
+                )
+            return self._run("replay", replay, direct, settings, progress)
         return self._run("what_if" if what_if else "refresh", as_of, direct, settings, progress)
 
     def backtest(

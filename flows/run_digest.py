@@ -62,7 +62,8 @@ _GRAVEST = """
     left join mart.reserve_summary using (dataset, company, company_name, line)
     where severity <> 'info' and company is not null
     order by
-        severity = 'error' desc, amount * found.amount_unit desc nulls last,
+        severity = 'error' desc, check_name = 'history_lost' desc,
+        amount * found.amount_unit desc nulls last,
         abs(p50) * found.amount_unit desc nulls last, dataset, company, line, check_name, message
     limit 5
 """
@@ -94,8 +95,11 @@ def _late_data(connection: duckdb.DuckDBPyConnection, run_id: int) -> list[str]:
     return [message for (message,) in connection.execute(late, [run_id]).fetchall()]
 
 
-def summarise_run(database: Path, kind: str, run_id: int) -> RunSummary:
+def summarise_run(database: Path, run_id: int) -> RunSummary:
     with reading(database) as connection:
+        ((kind, replay_of, verdict),) = connection.execute(
+            "select kind, replay_of, message from mart.runs where run_id = ?", [run_id]
+        ).fetchall()
         tables = []
         connection.execute(f"set variable {RUN_VARIABLE} = {run_id}")
         for query in _TABLES.get(kind, _TABLES["refresh"]):
@@ -105,9 +109,12 @@ def summarise_run(database: Path, kind: str, run_id: int) -> RunSummary:
             _COUNTS, {"run": run_id}
         ).fetchall()[0]
         late = _late_data(connection, run_id)
-        gravest = connection.execute(_GRAVEST).fetchall() if kind != "backtest" else []
+        lists_warnings = kind != "backtest" and not replay_of
+        gravest = connection.execute(_GRAVEST).fetchall() if lists_warnings else []
     headline = f"Back-test {run_id} is published: see mart.backtest and its summaries."
-    if kind != "backtest":
+    if replay_of:
+        headline = f"Run {run_id} replays run {replay_of}, and is kept in history alone. {verdict}"
+    elif kind != "backtest":
         count = f" {valued:,} of {segments:,} segments with triangles have a summary." * bool(
             segments
         )
@@ -140,11 +147,11 @@ def shown(value: object) -> str:
     )
 
 
-def markdown_summary(database: Path, kind: str, run_id: int) -> str:
+def markdown_summary(database: Path, run_id: int) -> str:
     def plain(value: object) -> str:
         return re.sub(r"([\\`*_\[\]<>|!&#~])", r"\\\1", shown(value))
 
-    summary = summarise_run(database, kind, run_id)
+    summary = summarise_run(database, run_id)
     blocks = list(map(plain, summary.lines))
     for names, rows in summary.tables:
         lines = [map(plain, names), ["---"] * len(names), *(map(plain, row) for row in rows)]

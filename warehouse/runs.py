@@ -5,7 +5,6 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from datetime import UTC, date, datetime
-from importlib.metadata import version
 from pathlib import Path
 
 import numpy as np
@@ -17,6 +16,7 @@ from warehouse.errors import ReservingError, TemporaryError
 from warehouse.interrupts import stop_if_asked
 from warehouse.records.batch import Array
 from warehouse.records.results import DrawSet, Results
+from warehouse.release import code_digest, release_number
 from warehouse.session import Session
 from warehouse.writer import writing
 
@@ -47,9 +47,11 @@ class Run:
         self._sets = 0
         session.execute(
             """
-            insert into results.runs
-                (run_id, kind, status, started_at, as_of, last_load_id, seed, settings, version)
-            select ?, ?, 'failed', ?, ?, coalesce(max(load_id), 0), ?, ?, ? from core.loads
+            insert into results.runs (
+                run_id, kind, status, started_at, as_of, last_load_id, seed, settings, version,
+                code_digest
+            )
+            select ?, ?, 'failed', ?, ?, coalesce(max(load_id), 0), ?, ?, ?, ? from core.loads
             """,
             [
                 self.run_id,
@@ -58,7 +60,8 @@ class Run:
                 plan.as_of,
                 plan.seed,
                 plan.settings,
-                version("reserving-warehouse"),
+                release_number(),
+                code_digest(),
             ],
         )
 
@@ -126,9 +129,23 @@ class Run:
             samples |= zip(near.tolist(), reserves.reshape(len(near), -1), strict=True)
         return samples
 
-    def finish(self, status: str, message: str | None = None) -> None:
+    def keep_segments(self) -> None:
+        """Record the segments' present names, once, so that no later load changes them."""
         self.session.execute(
-            "update results.runs set status = ?, message = ?, finished_at = ? where run_id = ?",
+            """
+            insert into results.segments
+            select $run_id, * from core.segments
+            where not exists (from results.segments where run_id = $run_id)
+            order by segment_id
+            """,
+            {"run_id": self.run_id},
+        )
+
+    def finish(self, status: str, message: str | None = None) -> None:
+        self.keep_segments()
+        self.session.execute(
+            "update results.runs set status = ?, message = coalesce(?, message), finished_at = ? "
+            "where run_id = ?",
             [status, message, utc_now(), self.run_id],
         )
 

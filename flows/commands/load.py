@@ -89,6 +89,12 @@ def load(
     case_reserves: Annotated[
         Literal["change", "balance"] | None, Option(help="What a transaction's case reserve is.")
     ] = None,
+    overlap: Annotated[
+        Literal["add", "replace"] | None,
+        Option(
+            help="Whether transactions dated within the stored history add to it or replace it."
+        ),
+    ] = None,
     decimal: Annotated[Literal["point", "comma"] | None, Option(help="The decimal mark.")] = None,
     date_order: Annotated[
         Literal["dmy", "mdy"] | None, Option(help="Whether days or months come first.")

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable
 from functools import partial
-from typing import Annotated, Any, Literal
+from typing import Annotated
 
 import typer
 from typer import Option
@@ -24,12 +24,17 @@ def refresh(
     what_if: Annotated[
         bool, Option("--what-if", help="Keep the run in history, and leave mart and exports alone.")
     ] = False,
+    replay: Annotated[
+        int | None,
+        Option(
+            metavar="RUN", help="Value again on this run's own inputs, and compare the figures."
+        ),
+    ] = None,
 ) -> None:
     """Load new or changed sources, check, analyse and publish."""
-    when = date_of(as_of) if as_of else None
-    run_and_print(
-        project_of(context, project), "what_if" if what_if else "refresh", when, direct, overrides
-    )
+    chosen, when = project_of(context, project), date_of(as_of) if as_of else None
+    run = partial(chosen.refresh, when, what_if=what_if, replay=replay)
+    run_and_print(chosen, run, direct, overrides)
 
 
 def backtest(
@@ -46,7 +51,8 @@ def backtest(
     wanted = [
         year for span in spans if span for year in range(int(span[1]), int(span[2] or span[1]) + 1)
     ]
-    run_and_print(project_of(context, project), "backtest", wanted, direct, overrides)
+    chosen = project_of(context, project)
+    run_and_print(chosen, partial(chosen.backtest, wanted), direct, overrides)
 
 
 def schedule(context: typer.Context, project: Folder = None, overrides: Overrides = None) -> None:
@@ -62,8 +68,7 @@ def schedule(context: typer.Context, project: Folder = None, overrides: Override
 
 def run_and_print(
     project: Project,
-    kind: Literal["refresh", "what_if", "backtest"],
-    when: Any,
+    run: Callable[..., int],
     direct: bool,
     overrides: list[str] | None,
     *,
@@ -77,10 +82,7 @@ def run_and_print(
     from flows.run_digest import summarise_run
     from flows.settings.file import parse_overrides
 
-    run: Callable[..., int] = project.backtest
-    if kind != "backtest":
-        run = partial(project.refresh, what_if=kind == "what_if")
     settings = parse_overrides(overrides or ())
     with progress_bar(always=list_steps) as progress:
-        run_id = run(when, direct=direct, settings=settings, progress=progress)
-    print_summary(summarise_run(project.database, kind, run_id))
+        run_id = run(direct=direct, settings=settings, progress=progress)
+    print_summary(summarise_run(project.database, run_id))

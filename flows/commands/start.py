@@ -15,7 +15,8 @@ def demo(folder: Annotated[Path, Argument(metavar="DIR")], direct: Direct = Fals
     from flows.demo import QUERY, create_demo
 
     create_demo(folder)
-    run_and_print(Project(folder), "refresh", None, direct, None, list_steps=True)
+    project = Project(folder)
+    run_and_print(project, project.refresh, direct, None, list_steps=True)
     print(f"The report is {folder / 'report.html'}. Try:\n")
     print(f'  uv run reserving query --project "{folder}" "{QUERY}"')
 

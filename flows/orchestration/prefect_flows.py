@@ -39,7 +39,7 @@ def _run(
         settings = read_settings(database.parent, overrides)
         runner = PrefectRunner(settings, settings.schedule.retries if scheduled else 0)
         run_id = PIPELINES[kind](runner, database, settings, when)
-    create_markdown_artifact(markdown_summary(database, kind, run_id), key=_key(kind))
+    create_markdown_artifact(markdown_summary(database, run_id), key=_key(kind))
     return run_id
 
 

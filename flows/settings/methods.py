@@ -66,6 +66,9 @@ class Expected(Section):
     )
     policy_months: int = Field(12, ge=1, le=120, description="The policies' term.")
 
+    def without_trend(self) -> "Expected":
+        return Expected(**self.model_dump(exclude_unset=True, exclude={"trend"}))
+
 
 class Clark(Section):
     curve: Literal["likeliest", "loglogistic", "weibull"] = Field(

@@ -125,11 +125,18 @@ class Settings(s.Section):
     def for_backtest(self) -> "Settings":
         """No figure picked with later knowledge. Outcomes are of whole periods, to the last age."""
         dropped = dict.fromkeys({*HINDSIGHT, "tail", "valuation", "clark"})
-        kept = tuple(each.model_copy(update=dropped) for each in self.selections if not each.origin)
+        kept = tuple(
+            each.model_copy(
+                update=dropped | {"expected": each.expected and each.expected.without_trend()}
+            )
+            for each in self.selections
+            if not each.origin
+        )
         whole = s.Valuation(basis="whole_period", premium=self.valuation.premium)
         fixed = {
             "tail": s.Tail(case_reserves=False),
             "valuation": whole,
+            "expected": self.expected.without_trend(),
             "clark": Clark(curve=self.clark.curve),
         }
         return self.model_copy(update={"selections": kept, **fixed})

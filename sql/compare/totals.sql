@@ -9,7 +9,7 @@ with scaled as (
     from results.ultimates
     join results.origins using (run_id, segment_id, origin)
     join results.valuations using (run_id, segment_id)
-    join core.segments using (segment_id)
+    join results.segments using (run_id, segment_id)
     where run_id in ($first, $second) and method = 'selected' and in_total is not false
 )
 select

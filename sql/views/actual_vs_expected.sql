@@ -64,4 +64,4 @@ select
     actual - expected as difference,
     expected_reported, actual_reported, paid_percentile, reported_percentile
 from compared
-join core.segments using (segment_id)
+join results.segments using (run_id, segment_id)

@@ -11,5 +11,5 @@ select
     measure, expected, actual, actual - expected as difference, percentile,
     abs(2 * percentile - 1) as surprise
 from results.emergence
-join core.segments using (segment_id)
+join results.segments using (run_id, segment_id)
 where origin is null

@@ -9,4 +9,4 @@ select
     valuation_year, horizon_months, measure, method, mean, sd, actual, percentile, crps, premium,
     in_panel, amount_unit
 from results.backtest
-join core.segments using (segment_id)
+join results.segments using (run_id, segment_id)

@@ -5,12 +5,12 @@
 -- premium: The premium of their triangles' origins.
 -- in_panel: True if every one of them is in the panel.
 with names as (
-    select dataset, company, min(company_name) as company_name
-    from core.segments
+    select run_id, dataset, company, min(company_name) as company_name
+    from results.segments
     group by all
 )
 select
     run_id, dataset, company, company_name, valuation_year, method, lines, mean, actual, percentile,
     crps, premium, in_panel, amount_unit
 from results.backtest_companies
-join names using (dataset, company)
+join names using (run_id, dataset, company)

@@ -8,4 +8,4 @@ select
     run_id, dataset, company, company_name, line,
     valuation_year, method, sd, p99_5, actual, percentile, crps, in_panel, amount_unit
 from results.backtest_one_year
-join core.segments using (segment_id)
+join results.segments using (run_id, segment_id)

@@ -7,4 +7,4 @@ select
     valuation_year, measure, method, year(origin) as origin_year, origin, age_months, mean, actual,
     percentile, crps
 from results.backtest_origins
-join core.segments using (segment_id)
+join results.segments using (run_id, segment_id)

@@ -12,4 +12,4 @@ select
     run_id, dataset, company, company_name, line,
     reference_line, error_group, centre, scale, cycle_shift, shared_sd, group_errors, all_errors
 from results.calibrated_models
-join core.segments using (segment_id)
+join results.segments using (run_id, segment_id)

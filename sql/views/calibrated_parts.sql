@@ -8,4 +8,4 @@ select
     run_id, dataset, company, company_name, line,
     role, part, amount, weight
 from results.calibrated_parts
-join core.segments using (segment_id)
+join results.segments using (run_id, segment_id)

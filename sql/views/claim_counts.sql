@@ -6,4 +6,4 @@ select
     run_id, dataset, company, company_name, line,
     year(origin) as origin_year, origin, reported_count, closed_count, ultimate_count
 from results.ultimate_counts
-join core.segments using (segment_id)
+join results.segments using (run_id, segment_id)

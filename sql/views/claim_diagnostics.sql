@@ -10,4 +10,4 @@ select
     year(origin) as origin_year, origin, age_months, closure_rate, average_case_reserve,
     average_payment, adjusted_closed_count, adjusted_paid, adjusted_reported
 from results.diagnostics
-join core.segments using (segment_id)
+join results.segments using (run_id, segment_id)

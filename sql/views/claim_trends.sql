@@ -6,4 +6,4 @@ select
     run_id, dataset, company, company_name, line,
     age_months, case_reserve_trend, payment_trend
 from results.diagnostic_trends
-join core.segments using (segment_id)
+join results.segments using (run_id, segment_id)

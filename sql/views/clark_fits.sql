@@ -15,4 +15,4 @@ select
     measure, method, curve, omega, theta, scale, rate, to_age_months, development, standard_error,
     ultimate_development, ultimate_standard_error, selected
 from results.clark_fits
-join core.segments using (segment_id)
+join results.segments using (run_id, segment_id)

@@ -21,4 +21,4 @@ select
     severity_cv, claim_limit, paid_share, mu, sigma, contagion, variance_among_methods,
     implied_mixing, mixing, process_variance, count_variance, method_variance
 from results.collective_origins
-join core.segments using (segment_id)
+join results.segments using (run_id, segment_id)

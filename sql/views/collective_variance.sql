@@ -11,4 +11,4 @@ select
     contagion, implied_mixing, mixing, process_variance, count_variance, method_variance,
     overall_variance
 from results.collective_totals
-join core.segments using (segment_id)
+join results.segments using (run_id, segment_id)

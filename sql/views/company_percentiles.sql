@@ -8,8 +8,8 @@
 --   another measure.
 -- amount_unit: The currency in one unit of the amounts: the smallest unit among the lines.
 with names as (
-    select dataset, company, min(company_name) as company_name
-    from core.segments
+    select run_id, dataset, company, min(company_name) as company_name
+    from results.segments
     group by all
 )
 select
@@ -17,4 +17,4 @@ select
     undiversified_reserve - reserve as diversification,
     mean, correlation, lines, lines_left_out, amount_unit
 from results.company_percentiles
-join names using (dataset, company)
+join names using (run_id, dataset, company)

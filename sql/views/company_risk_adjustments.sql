@@ -2,12 +2,12 @@
 -- amount: The margin over the mean.
 -- amount_unit: The currency in one unit of the amounts: the smallest unit among the lines.
 with names as (
-    select dataset, company, min(company_name) as company_name
-    from core.segments
+    select run_id, dataset, company, min(company_name) as company_name
+    from results.segments
     group by all
 )
 select
     run_id, dataset, company, company_name,
     technique, amount, confidence_level, mean, discounted, amount_unit
 from results.total_adjustments
-join names using (dataset, company)
+join names using (run_id, dataset, company)

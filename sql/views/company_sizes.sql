@@ -15,4 +15,4 @@ select
         else 'small'
     end as company_size
 from premiums
-join core.segments using (segment_id)
+join results.segments using (run_id, segment_id)

@@ -16,5 +16,5 @@ select
     coalesce(segments.line, findings.line) as line,
     measure, method, check_name, severity, message, amount, amount_unit, follows_from
 from results.findings
-left join core.segments using (segment_id)
+left join results.segments using (run_id, segment_id)
 left join results.valuations using (run_id, segment_id)

@@ -10,5 +10,6 @@ select
     part.dataset as part_dataset, part.company as part_company, part.line as part_line,
     sign, excess_of, capped_at
 from results.derived_parts
-join core.segments as own using (segment_id)
-join core.segments as part on part.segment_id = part_id
+join results.segments as own using (run_id, segment_id)
+join (select segment_id as part_id, * exclude (segment_id) from results.segments) as part
+    using (run_id, part_id)

@@ -14,4 +14,4 @@ select
     measure, average, age_months, next_age_months, factor, to_ultimate, n, bias, source,
     benchmark_weight
 from results.factors
-join core.segments using (segment_id)
+join results.segments using (run_id, segment_id)

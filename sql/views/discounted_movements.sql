@@ -14,4 +14,4 @@ select
     previous_run_id, opening_reserve, payments, unwinding, new_origins, retired_origins,
     changed_estimates, changed_rates, closing_reserve
 from results.discounted_movements
-join core.segments using (segment_id)
+join results.segments using (run_id, segment_id)

@@ -14,4 +14,4 @@ select
     reserve, discounted_reserve,
     if(discounted_reserve > 0, timed / discounted_reserve, null) as duration
 from sums
-join core.segments using (segment_id)
+join results.segments using (run_id, segment_id)

@@ -7,4 +7,4 @@ select
     if(discounted_reserve > 0, timed / discounted_reserve, null) as duration,
     curve
 from results.discounted
-join core.segments using (segment_id)
+join results.segments using (run_id, segment_id)

@@ -23,7 +23,7 @@ from results.derived_parts
 join own using (run_id, segment_id)
 join results.valuations as layer using (run_id, segment_id)
 left join results.expected_excess using (run_id, segment_id)
-join core.segments using (segment_id)
+join results.segments using (run_id, segment_id)
 left join results.valuations as source
     on (source.run_id, source.segment_id) = (layer.run_id, part_id)
 where excess_of is not null

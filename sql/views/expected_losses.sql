@@ -6,4 +6,4 @@ select
     run_id, dataset, company, company_name, line,
     measure, year(origin) as origin_year, origin, on_level_factor, cost_level, expected
 from results.expected_losses
-join core.segments using (segment_id)
+join results.segments using (run_id, segment_id)

@@ -12,4 +12,4 @@ select
     amount,
     coalesce(after_last_age, to_age_months is null) as after_last_age
 from results.payments
-join core.segments using (segment_id)
+join results.segments using (run_id, segment_id)

@@ -7,5 +7,5 @@ select
 from results.allocations as shared
 join results.risk_adjustments as own using (run_id, segment_id, technique)
 join results.valuations using (run_id, segment_id)
-join core.segments using (segment_id)
+join results.segments using (run_id, segment_id)
 where group_name is not null

@@ -4,4 +4,4 @@ select
     group_name, amount_unit
 from results.group_members
 join results.valuations using (run_id, segment_id)
-join core.segments using (segment_id)
+join results.segments using (run_id, segment_id)

@@ -16,5 +16,5 @@ select
     severity_if_q_high, severity_if_q_low, increased_limits_factor, frequency, expected_cost, mean,
     sd
 from results.layer_costs
-join core.segments using (segment_id)
+join results.segments using (run_id, segment_id)
 join results.pareto_fits using (run_id, segment_id)

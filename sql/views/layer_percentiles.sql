@@ -4,4 +4,4 @@ select
     run_id, dataset, company, company_name, line,
     attachment, layer_limit, probability, loss, tvar
 from results.layer_percentiles
-join core.segments using (segment_id)
+join results.segments using (run_id, segment_id)

@@ -14,4 +14,4 @@ select
     (origin + to_months(next_age_months))::date - 1 as valuation_date,
     ratio, used, excluded, residual
 from results.link_ratios
-join core.segments using (segment_id)
+join results.segments using (run_id, segment_id)

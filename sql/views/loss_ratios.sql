@@ -31,4 +31,4 @@ select
     ultimate / base as selected_loss_ratio,
     base as basis_premium
 from based
-join core.segments using (segment_id)
+join results.segments using (run_id, segment_id)

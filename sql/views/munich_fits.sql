@@ -4,4 +4,4 @@ select
     run_id, dataset, company, company_name, line,
     measure, slope
 from results.munich_fits
-join core.segments using (segment_id)
+join results.segments using (run_id, segment_id)

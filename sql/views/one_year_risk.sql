@@ -6,5 +6,5 @@ select
     run_id, dataset, company, company_name, line,
     measure, method, sd, p99_5
 from results.one_year
-join core.segments using (segment_id)
+join results.segments using (run_id, segment_id)
 where origin is null and future_year = 1

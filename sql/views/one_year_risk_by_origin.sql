@@ -5,5 +5,5 @@ select
     run_id, dataset, company, company_name, line,
     measure, method, year(origin) as origin_year, origin, sd, p99_5
 from results.one_year
-join core.segments using (segment_id)
+join results.segments using (run_id, segment_id)
 where origin is not null

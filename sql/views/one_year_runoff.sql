@@ -7,6 +7,6 @@ select
     measure, method, future_year, sd,
     sqrt(list_sum(list(sd * sd) over onward)) as remaining_sd -- a list adds up in one order
 from results.one_year
-join core.segments using (segment_id)
+join results.segments using (run_id, segment_id)
 where origin is null and method = 'merz_wuthrich'
 window onward as (partition by run_id, segment_id, measure order by future_year desc)

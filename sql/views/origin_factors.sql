@@ -10,4 +10,4 @@ select
     coalesce(covered, 1) as covered, interpolated
 from results.origin_factors
 left join results.open_origins using (run_id, segment_id, origin)
-join core.segments using (segment_id)
+join results.segments using (run_id, segment_id)

@@ -5,4 +5,4 @@ select
     run_id, dataset, company, company_name, line,
     origin_year, age_months, claims, q, ultimate_q
 from results.pareto_development
-join core.segments using (segment_id)
+join results.segments using (run_id, segment_id)

@@ -13,4 +13,4 @@ select
     threshold, claims, censored, q, q_lower, q_upper, claims_needed, ks_p_value, two_parameter_q,
     two_parameter_b, two_parameter_p_value, developed_q, benchmark_q, credibility, selected_q
 from results.pareto_fits
-join core.segments using (segment_id)
+join results.segments using (run_id, segment_id)

@@ -9,4 +9,4 @@ select
     run_id, dataset, company, company_name, line,
     claim_limit, fitted_severity, actual_severity, increased_limits_factor
 from results.pareto_limits
-join core.segments using (segment_id)
+join results.segments using (run_id, segment_id)

@@ -4,4 +4,4 @@ select
     run_id, dataset, company, company_name, line,
     threshold, claims, censored, q, q_lower, q_upper, exceedance
 from results.pareto_thresholds
-join core.segments using (segment_id)
+join results.segments using (run_id, segment_id)

@@ -7,5 +7,5 @@ select
     run_id, dataset, company, company_name, line,
     ratio, reserve, process_only, with_parameter_risk
 from results.probability_levels
-join core.segments using (segment_id)
+join results.segments using (run_id, segment_id)
 where origin is null

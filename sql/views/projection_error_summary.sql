@@ -18,4 +18,4 @@ select
     if(base > 0, error / base, null) as bias,
     if(base > 0, absolute_error / base, null) as relative_error
 from sums
-join core.segments using (segment_id)
+join results.segments using (run_id, segment_id)

@@ -10,4 +10,4 @@ select
     measure, method, valuation_date,
     hindsight_reserve + error as reserve, hindsight_reserve, error, absolute_error
 from results.projection_errors
-join core.segments using (segment_id)
+join results.segments using (run_id, segment_id)

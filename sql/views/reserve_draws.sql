@@ -7,7 +7,7 @@ select
     measure, method, unnest(range(first_draw, first_draw + len(reserves)))::integer as draw,
     unnest(reserves)::double as reserve
 from results.draw_sets
-join core.segments using (segment_id)
+join results.segments using (run_id, segment_id)
 join results.draw_blocks using (run_id, set_id)
 where simulated
 union all
@@ -15,6 +15,6 @@ select
     run_id, dataset, company, company_name, line,
     measure, method, draw, reserve::double as reserve
 from results.draw_sets
-join core.segments using (segment_id)
+join results.segments using (run_id, segment_id)
 join results.draws using (run_id, set_id)
 where simulated

@@ -62,7 +62,7 @@ select
     closing_reserve
 from changes
 join results.valuations as this using (run_id, segment_id)
-join core.segments using (segment_id)
+join results.segments using (run_id, segment_id)
 join results.valuations as earlier
     on (earlier.run_id, earlier.segment_id) = (previous_run_id, changes.segment_id)
 where opening_reserve is not null and closing_reserve is not null

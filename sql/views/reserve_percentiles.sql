@@ -4,5 +4,5 @@ select
     run_id, dataset, company, company_name, line,
     measure, method, probability, reserve, tvar
 from results.percentiles
-join core.segments using (segment_id)
+join results.segments using (run_id, segment_id)
 where origin is null

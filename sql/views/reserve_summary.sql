@@ -21,4 +21,4 @@ select
     coalesce(in_total, true) as in_total
 from results.summaries
 join results.valuations using (run_id, segment_id)
-join core.segments using (segment_id)
+join results.segments using (run_id, segment_id)

@@ -12,4 +12,4 @@ select
     carried as carried_case_reserve
 from results.ultimates
 join results.origins using (run_id, segment_id, origin)
-join core.segments using (segment_id)
+join results.segments using (run_id, segment_id)

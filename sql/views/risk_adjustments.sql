@@ -4,4 +4,4 @@ select
     run_id, dataset, company, company_name, line,
     technique, amount, confidence_level, mean, discounted
 from results.risk_adjustments
-join core.segments using (segment_id)
+join results.segments using (run_id, segment_id)

@@ -13,10 +13,13 @@
 -- version: The release of reserving-warehouse that ran it.
 -- pinned: True if its draws are kept for good.
 -- has_draws: True while its draws are stored.
--- message: Why it failed.
+-- message: Why it failed; or, for a replay, how its figures compare with the original's.
 -- signed_by: Who approved it. NULL if no one has.
 -- signed_at: When they did, in UTC.
 -- sign_note: Why.
+-- code_digest: The SHA-256 of the code that ran it. NULL where none was recorded.
+-- replay_of: For a replay, the run whose loads, settings and curves it used.
+-- replay_matches: For a replay, true if every figure is that of the original.
 with valued as (
     select run_id, max(valuation_date) as valuation_date, count(*) as segments
     from results.valuations
@@ -29,6 +32,6 @@ select
     coalesce(segments, 0) as segments,
     last_load_id, seed, settings, version, pinned,
     run_id in (select run_id from results.draw_sets) as has_draws,
-    message, signed_by, signed_at, sign_note
+    message, signed_by, signed_at, sign_note, code_digest, replay_of, replay_matches
 from results.runs
 left join valued using (run_id)

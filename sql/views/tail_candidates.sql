@@ -10,4 +10,4 @@ select
     run_id, dataset, company, company_name, line,
     measure, method, age_months, factor, intercept, slope, selected, nullif(note, '') as note
 from results.tail_candidates
-join core.segments using (segment_id)
+join results.segments using (run_id, segment_id)

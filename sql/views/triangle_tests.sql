@@ -9,4 +9,4 @@ select
     run_id, dataset, company, company_name, line,
     measure, test, statistic, lower, upper, statistic between lower and upper as passed, p_value
 from results.triangle_tests
-join core.segments using (segment_id)
+join results.segments using (run_id, segment_id)

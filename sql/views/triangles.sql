@@ -6,11 +6,11 @@ select
     arg_max(value, load_id) as value
 from results.valuations
 join results.runs using (run_id)
-join core.segments using (segment_id)
+join results.segments using (run_id, segment_id)
 join core.cells using (segment_id)
 left join core.withdrawals using (load_id)
 where load_id <= last_load_id
-    and run_id <= coalesce(last_run_id, run_id)
+    and (last_run_id is null or coalesce(replay_of, run_id) <= last_run_id)
     and origin >= first_origin
     and cells.valuation_date <= valuations.valuation_date
     and measure not in ('premium', 'exposure')
@@ -20,5 +20,5 @@ select
     run_id, dataset, company, company_name, line,
     measure, year(origin) as origin_year, origin, age_months, valuation_date, value
 from results.derived_cells
-join core.segments using (segment_id)
+join results.segments using (run_id, segment_id)
 where measure not in ('premium', 'exposure')

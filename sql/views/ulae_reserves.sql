@@ -8,4 +8,4 @@ select
     run_id, dataset, company, company_name, line,
     method, ratio, pure_ibnr, on_known_claims, reserve
 from results.ulae
-join core.segments using (segment_id)
+join results.segments using (run_id, segment_id)

@@ -30,4 +30,4 @@ select
     ultimate - on_old_selections as changed_selections,
     ultimate
 from compared
-join core.segments using (segment_id)
+join results.segments using (run_id, segment_id)

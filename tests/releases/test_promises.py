@@ -13,6 +13,7 @@ import duckdb
 import openpyxl
 import pytest
 
+from flows import ReservingError
 from tests.releases import record, surface
 from tests.support import ROOT, Workspace, reserving
 
@@ -146,3 +147,54 @@ def test_it_is_reported_and_exported_without_being_changed(old):
     assert (old.folder / "out" / "reserve_summary.parquet").exists()
     assert "succeeded" in reserving("runs", cwd=old.folder).stdout
     assert old.database.read_bytes() == stored
+
+
+def test_this_code_has_a_later_number_than_any_release(promised):
+    released = promised.get("version", "0.1.0")
+    assert [*map(int, surface.version(ROOT).split("."))] > [*map(int, released.split("."))]
+
+
+@pytest.mark.parametrize("release", ["3a7c647"])
+class TestWhatFormat15Stored:
+    """It kept each claim's balances, but not its transactions."""
+
+    @staticmethod
+    def paid(old, line, year):
+        return old.one(
+            "select sum(value) from core.cells_after(999) join core.segments using (segment_id) "
+            "where line = ? and measure = 'paid' and year(valuation_date) = ?",
+            line,
+            year,
+        )
+
+    @staticmethod
+    def posted(line, year):
+        return record.extract(line, 2018, year).filter(type="payment")["amount"].sum()
+
+    def test_its_history_is_continued_by_a_file_with_late_postings(self, old):
+        (loaded,) = old.load(record.extract("motor", 2024, 2024), dataset="extracts")
+        assert "could not be checked that they are new" in loaded.description[0]
+        for year in (2023, 2024):
+            assert self.paid(old, "motor", year) == self.posted("motor", year)
+
+    def test_its_history_is_not_added_to_itself(self, old):
+        again = record.extract("motor", 2018, 2024)
+        with pytest.raises(ReservingError, match="count its payments twice"):
+            old.load(again, dataset="extracts", overlap="add")
+        old.load(again, dataset="extracts")
+        assert self.paid(old, "motor", 2024) == self.posted("motor", 2024)
+
+    def test_a_history_that_it_erased_is_found_and_can_be_mended(self, old):
+        old.run()
+        assert [text[:6] for text in old.findings("history_lost")] == ["Load 5"]
+        assert old.rows("select load_id from mart.loads where warning is not null") == [(5,)]
+        old.unload(5)
+        old.load(record.extract("marine", 2023, 2023), dataset="extracts")
+        for year in (2022, 2023):
+            assert self.paid(old, "marine", year) == self.posted("marine", year)
+
+    def test_its_signed_run_is_replayed_on_its_own_loads(self, old):
+        old.load(record.diagonals(2024, 2024))
+        replay = old.refresh(replay=2, direct=True)
+        verdict = old.one("select message from mart.runs where run_id = ?", replay)
+        assert verdict.startswith("Its figures match those of run 2. That run was made by other")

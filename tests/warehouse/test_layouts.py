@@ -206,12 +206,14 @@ def test_the_implausible_is_asked_about(read, content, message, options):
         {"missing_as_zero": True},
         {"grain": "quarter"},
         {"add_rows": True},
+        {"overlap": "add"},
         {"valuation": date(2024, 12, 31)},
     ],
 )
-def test_an_option_with_no_effect_is_an_error(space, options):
-    with pytest.raises(ReservingError, match=r"input\.csv: --.* has no effect"):
-        space.add(LONG, **options)
+def test_an_option_with_no_effect_leads_the_output_as_a_warning(space, options):
+    first = space.add(LONG, **options).description[0]
+    assert first.startswith("warning: --") and "has no effect" in first
+    assert space.cells() == CELLS
 
 
 def test_an_option_need_bear_on_only_one_of_a_commands_files(space):

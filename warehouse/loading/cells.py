@@ -128,7 +128,7 @@ def _join_part(session: Session, load_id: int, part: str) -> str | None:
 
 
 def store_cells(session: Session, load_id: int) -> tuple[int, int]:
-    """Store what differs in `arrived`. Returns how many cells are new, and how many restated."""
+    """Store what differs in `arrived`. Return how many cells that is, and how many replace one."""
     session.stage("changed_cells")
     repeated = "arrived anti join changed_cells using (segment_id, measure, origin, age_months)"
     for table, rows in (("cells", "changed_cells"), ("repeated_cells", repeated)):
@@ -141,7 +141,5 @@ def store_cells(session: Session, load_id: int) -> tuple[int, int]:
             """,
             [load_id],
         )
-    new, restated = session.rows(
-        "select count(*) - count(previous), count(previous) from changed_cells"
-    )[0]
-    return new, restated
+    changed, replaced = session.rows("select count(*), count(previous) from changed_cells")[0]
+    return changed, replaced

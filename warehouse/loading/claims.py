@@ -5,8 +5,9 @@ import polars as pl
 from warehouse.errors import ReservingError
 from warehouse.loading.cells import record_bases
 from warehouse.loading.segments import as_stored, register
-from warehouse.loading.summary import figure
-from warehouse.loading.transactions import claim_states, stage_valuations
+from warehouse.loading.shrinkage import record_vanished_claims, stage_claims_before
+from warehouse.loading.summary import Remarks, figure
+from warehouse.loading.transactions import store_transactions
 from warehouse.periods import month_number
 from warehouse.reading.advice import Cure, Refusal
 from warehouse.reading.judging.shapes import MOST_PERIODS
@@ -22,12 +23,6 @@ _STILL_SPEAKING = """
         and segment_id in (select segment_id from core.claim_spans where load_id = $id)
     group by segment_id, last_date
 """
-# Those whose balances its transactions continue.
-_CONTINUED = """
-    select load_id from core.standing_spans
-    where is_valuation
-        and segment_id in (select segment_id from claim_valuations where year(continues_from) > 1)
-"""
 
 
 def store_listing(
@@ -36,9 +31,9 @@ def store_listing(
     dataset: str,
     listing: Listing,
     options: LoadOptions,
-    notes: list[str],
-) -> str:
-    """Adds the triangles to the temporary table `arrived`, and returns what was read."""
+    remarks: Remarks,
+) -> None:
+    """Store the listing's claims, and add their triangles to the temporary table `arrived`."""
     rows = as_stored(session, dataset, listing.rows)
     keys = rows.select("company", "company_name", "line").unique()
     stored = session.frame(
@@ -62,7 +57,7 @@ def store_listing(
     if listing.form == "transactions" and options.valuation:
         rows = rows.filter(pl.col("dated") <= options.valuation)
         if left := listing.rows.height - rows.height:
-            notes.append(f"{left:,} transactions after {options.valuation} were left out.")
+            remarks.note(f"{left:,} transactions after {options.valuation} were left out.")
         if not rows.height:
             raise ReservingError(
                 f"{listing.place} 1: every transaction is after {options.valuation}. Give a later "
@@ -73,17 +68,17 @@ def store_listing(
     builds_triangles = listing.form != "list" and rows["origin"].count() and not listing.fits_only
     if builds_triangles:
         _refuse_too_many_origins(listing, rows, grain)
+        _refuse_to_replace_triangles(session, listing, ids["segment_id"].to_list())
+    claims_before = stage_claims_before(session, load_id, ids["segment_id"].to_list())
     if listing.form == "transactions":
-        stage_valuations(session, load_id, rows, grain, listing.year_end, options, notes)
-        states = claim_states(session, load_id, rows, case_is_balance=listing.case_is_balance)
-        session.insert("core.claims", states)
-        record_bases(session, load_id, _CONTINUED)
+        store_transactions(session, load_id, listing, rows, grain, options, remarks)
     else:
         with session.registered("listed", rows):
             session.insert_staged("core.claims", "snapshot_states", held | {"load_id": load_id})
             session.insert_staged("core.claim_spans", "snapshot_spans", {"load_id": load_id})
+    if claims_before:
+        record_vanished_claims(session, load_id, has_ids=not rows["claim_id"].has_nulls())
     if builds_triangles:
-        _refuse_to_replace_triangles(session, load_id, listing)
         parameters = {"load_id": load_id, "year_end": listing.year_end}
         session.insert_staged("arrived", "claim_triangles", parameters)
         record_bases(session, load_id, _STILL_SPEAKING)
@@ -92,7 +87,7 @@ def store_listing(
         and not (held["has_closed"] or held["has_close_date"])
         and (held["has_case"] or held["has_reported"])
     ):
-        notes.append(
+        remarks.note(
             "There is no status, so a claim counts as closed while it has no case reserve."
         )
     claims, total = session.rows(
@@ -103,7 +98,7 @@ def store_listing(
         [load_id],
     )[0]
     losses = f"losses, which total {figure(total or 0)}"
-    return (
+    remarks.facts.append(
         f"claims: {claims:,} in {ids.height:,} segments, from {rows.height:,} rows of "
         f"{losses if listing.form == 'list' else listing.form}"
     )
@@ -119,7 +114,7 @@ def _ids_of(rows: pl.DataFrame, ids: pl.DataFrame) -> pl.Series:
     )["segment_id"]
 
 
-def _refuse_to_replace_triangles(session: Session, load_id: int, listing: Listing) -> None:
+def _refuse_to_replace_triangles(session: Session, listing: Listing, ids: list[int]) -> None:
     """A listing beside a loaded triangle is most likely of its large claims only."""
     name = session.scalar(
         """
@@ -127,10 +122,15 @@ def _refuse_to_replace_triangles(session: Session, load_id: int, listing: Listin
         from core.standing_cells
         join core.loads using (load_id)
         join core.segments using (segment_id)
-        where kind <> 'claims' and measure not in ('premium', 'exposure')
-            and segment_id in (select segment_id from core.claim_spans where load_id = ?)
+        where kind <> 'claims' and measure not in ('booked', 'premium', 'exposure')
+            and list_contains($ids, segment_id)
+            -- Bulk reserves turn booked losses into reported ones, which the claims give as well.
+            and not (measure = 'reported' and segment_id in (
+                select segment_id from core.standing_cells join core.loads using (load_id)
+                where kind = 'claims' and measure = 'reported'
+            ))
         """,
-        [load_id],
+        {"ids": ids},
     )
     if name:
         raise Refusal(

@@ -6,16 +6,17 @@ from datetime import date
 from pathlib import Path
 
 from warehouse.errors import ReservingError
-from warehouse.loading import summary
+from warehouse.loading import shrinkage, summary
 from warehouse.loading.cells import stage_cells, store_cells
 from warehouse.loading.claims import store_listing
 from warehouse.reader import reading
-from warehouse.reading.judging.effects import refuse_idle_options
+from warehouse.reading.judging.effects import idle_options
 from warehouse.reading.options import PARTS
 from warehouse.reading.source import Reading, Source
 from warehouse.runs import utc_now
 from warehouse.schema import HAS_VERSION
 from warehouse.session import Session
+from warehouse.sql_files import sql_file
 from warehouse.writer import rehearsing, writing
 
 # A source is loaded already if it is as it was last time; or, if its name is new, as any was.
@@ -25,8 +26,14 @@ _LOADED = """
         bool_or(sha256 = $sha256),
         false
     )
-    from core.{} where options = $options
+    from core.{0} where {1} = {2}
 """
+_LOADED_BY_COMMAND = _LOADED.format("{}", "options", "$options")
+# A source's `overlap` is about the files still to come, so changing it loads none again.
+_LOADED_AS_SOURCE = _LOADED.format(
+    "loads",
+    *(f"""json_merge_patch({each}, '{{"overlap": null}}')""" for each in ("options", "$options")),
+)
 _HAS_WITHDRAWALS = "from duckdb_tables() where (schema_name, table_name) = ('core', 'withdrawals')"
 
 
@@ -62,12 +69,14 @@ def load(
     if path.exists():
         with reading(path) as connection:
             if connection.execute(HAS_VERSION).fetchall()[0][0]:
-                may_revive = revive and connection.execute(_HAS_WITHDRAWALS).fetchall()
-                query = _LOADED.format("standing_loads" if may_revive else "loads")
+                table = (
+                    "standing_loads" if connection.execute(_HAS_WITHDRAWALS).fetchall() else "loads"
+                )
+                query = _LOADED_BY_COMMAND.format(table) if revive else _LOADED_AS_SOURCE
                 done = [connection.execute(query, key).fetchall()[0][0] for key in keys]
     outcomes = [Loaded(source.name) for source in sources]
     if readings := _read_all(sources, done):
-        query = _LOADED.format("standing_loads" if revive else "loads")
+        query = _LOADED_BY_COMMAND.format("standing_loads") if revive else _LOADED_AS_SOURCE
         with writing(path, wait_seconds) as session:
             first_id = _next_id(session)
             for at in sorted(readings, key=lambda at: _order(readings[at])):
@@ -93,7 +102,7 @@ def rehearse(path: Path, sources: Sequence[Source]) -> list[Loaded]:
 def store_new(session: Session, sources: Sequence[Source]) -> None:
     """What a refresh would load of `sources`, into a session that is already open."""
     keys = [_key(source) for source in sources]
-    readings = _read_all(sources, [session.scalar(_LOADED.format("loads"), key) for key in keys])
+    readings = _read_all(sources, [session.scalar(_LOADED_AS_SOURCE, key) for key in keys])
     first_id = _next_id(session)
     for at in sorted(readings, key=lambda at: _order(readings[at])):
         _store(session, sources[at], readings.pop(at), keys[at])
@@ -118,7 +127,7 @@ def _read_all(sources: Sequence[Source], done: list[bool]) -> dict[int, Reading]
         ]
         if alike[0] == at and not any(done[each] for each in alike):
             used = set[str]().union(*(readings[each].used for each in alike))
-            refuse_idle_options(sources[at].name, sources[at].options, used)
+            readings[at].warnings.extend(idle_options(sources[at].options, used))
     return readings
 
 
@@ -142,11 +151,12 @@ def _store(session: Session, source: Source, read: Reading, key: dict[str, str])
         """
     )
     facts, notes = [f"dataset: {read.dataset} ({read.kind})"], list(read.notes)
+    remarks = summary.Remarks(list(read.warnings), facts, notes)
     for listing in read.listings:
-        facts.append(store_listing(session, load_id, read.dataset, listing, source.options, notes))
+        store_listing(session, load_id, read.dataset, listing, source.options, remarks)
     if read.cells is not None:
         stage_cells(session, load_id, read, read.cells, source.options, notes)
-    new, restated = store_cells(session, load_id)
+    changed, replaced = store_cells(session, load_id)
     valued_to = read.statement_date or _latest_date(session, load_id)
     session.execute(
         """
@@ -157,6 +167,12 @@ def _store(session: Session, source: Source, read: Reading, key: dict[str, str])
         | {"id": load_id, "now": utc_now(), "kind": read.kind, "dataset": read.dataset}
         | {"valued_to": valued_to},
     )
+    restated = _restated(session, load_id) if replaced else 0
+    new = changed - restated
+    shrinkage.record_falls_in_paid(session, load_id)
+    remarks.warnings[:0] = shrinkage.warnings_of(session, load_id)
+    if read.listings and restated:
+        remarks.warnings += shrinkage.moved_valuations(session, load_id)
     totals = summary.control_totals(session, valued_to)
     facts += [*summary.extent(session), *[f"valuation date: {valued_to}"] * bool(valued_to)]
     facts += summary.told(totals)
@@ -168,8 +184,14 @@ def _store(session: Session, source: Source, read: Reading, key: dict[str, str])
             "Most cells replace stored ones. If this is another book, `reserving unload` it, and "
             "load it with a --line of its own."
         )
-    facts += [f"note: {note}" for note in dict.fromkeys(notes)]
-    return Loaded(source.name, load_id, new, restated, tuple(facts), summary.by_measure(totals))
+    return Loaded(source.name, load_id, new, restated, remarks.lines, summary.by_measure(totals))
+
+
+def _restated(session: Session, load_id: int) -> int:
+    restatements = sql_file("views", "restatements").text
+    return int(
+        session.scalar(f"select count(*) from ({restatements}) where load_id = ?", [load_id])
+    )
 
 
 def _latest_date(session: Session, load_id: int) -> date | None:

@@ -1,6 +1,7 @@
 """What a load says of itself: its extent, its control totals, and the corners of its triangles."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
 from datetime import date
 from typing import TypeVar
 
@@ -13,6 +14,29 @@ from warehouse.session import Session
 MOST_SEGMENTS = 6  # that are totalled or drawn one by one
 CORNER = 3  # origins, and ages, at each end of a drawing
 T = TypeVar("T")
+
+
+@dataclass
+class Remarks:
+    """What a load has to say. Its warnings are printed first, and its notes last."""
+
+    warnings: list[str] = field(default_factory=list)
+    facts: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+    def warn(self, text: str) -> None:
+        self.warnings.append(text)
+
+    def note(self, text: str) -> None:
+        self.notes.append(text)
+
+    @property
+    def lines(self) -> tuple[str, ...]:
+        return (
+            *(f"warning: {text}" for text in dict.fromkeys(self.warnings)),
+            *self.facts,
+            *(f"note: {text}" for text in dict.fromkeys(self.notes)),
+        )
 
 
 def extent(session: Session) -> list[str]:

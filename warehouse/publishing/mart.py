@@ -59,14 +59,18 @@ def run_label(run: dict[str, Any]) -> str:
 
 def company_code(connection: duckdb.DuckDBPyConnection, company: str | None) -> str | None:
     """From its code or its name."""
-    names = dict(connection.execute("select company, company_name from core.segments").fetchall())
-    if company is None or company in names:
-        return company
-    for code, name in names.items():
-        if name == company:
-            return str(code)
-    known = {*names, *names.values()}
-    raise ReservingError(f'There is no company "{company}". {suggestion(company, known)}')
+    # The report of an earlier run names a company as that run did, so either name will do.
+    names = connection.execute(
+        """
+        select company, company_name from core.segments
+        union all
+        select distinct company, company_name from results.segments
+        """
+    ).fetchall()
+    codes = {name: code for code, name in reversed(names)} | {code: code for code, _ in names}
+    if company is None or company in codes:
+        return codes.get(company)
+    raise ReservingError(f'There is no company "{company}". {suggestion(company, codes)}')
 
 
 @contextmanager

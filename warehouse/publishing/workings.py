@@ -58,7 +58,7 @@ def company_workings(
     segments = connection.execute(
         """
         select distinct segment_id, dataset, company, company_name, line, origin_months
-        from results.ultimates join core.segments using (segment_id)
+        from results.ultimates join results.segments using (run_id, segment_id)
         where run_id = ? and company = coalesce(?, company) order by dataset, line
         """,
         [run_id, company],

@@ -18,7 +18,7 @@ class Context:
             self.notes.append(text)
 
     def use(self, *options: str) -> None:
-        """Record that these options bear on this file. One that never does is an error."""
+        """Record that these options bear on this file. One that never does is warned of."""
         self.used.update(options)
 
     def mapped(self, label: str, meanings: tuple[str, ...]) -> str | None:

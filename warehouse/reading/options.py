@@ -68,6 +68,7 @@ class LoadOptions(BaseModel):
     values: Literal["amounts", "ratios"] | None = None
     partial: Literal["latest", "all"] | None = None
     add_rows: bool = False
+    overlap: Literal["add", "replace"] | None = None
 
     @field_validator("range")
     @classmethod

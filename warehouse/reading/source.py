@@ -33,6 +33,7 @@ class Reading:
     statement_date: date | None = None  # a CAS file's later cells are outcomes
     notes: list[str] = field(default_factory=list)
     used: set[str] = field(default_factory=set)  # as in Context
+    warnings: list[str] = field(default_factory=list)
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 
-from warehouse.errors import ReservingError
 from warehouse.reading.advice import as_flags
 from warehouse.reading.options import LoadOptions
 
@@ -17,6 +16,7 @@ _IDLE_BECAUSE = {
     "missing_as_zero": "there is no triangle of increments",
     "fits_only": "there are no claims",
     "case_reserves": "there are no transactions",
+    "overlap": "there are no transactions",
     "first_origin": "the origins have dates of their own",
     "values": "there is no triangle of amounts",
     "partial": "no diagonal falls just after --valuation",
@@ -29,11 +29,12 @@ _ENTRIES = {
 }
 
 
-def refuse_idle_options(name: str, options: LoadOptions, used: set[str]) -> None:
-    for flags, reason in _idle(options, used):
-        raise ReservingError(
-            f"{name}: {flags} has no effect, as {reason}. Mend it or leave it out."
-        )
+def idle_options(options: LoadOptions, used: set[str]) -> list[str]:
+    """Return a warning for each of the options that had no effect."""
+    return [
+        f"{flags} has no effect, as {reason}. Mend it or leave it out."
+        for flags, reason in _idle(options, used)
+    ]
 
 
 def _idle(options: LoadOptions, used: set[str]) -> Iterator[tuple[str, str]]:

@@ -140,18 +140,15 @@ def _place_in(table: Table, fields: list[str], index: int) -> str:
     return table.place(fields[column])(row)
 
 
-def is_balance(table: Table, rows: pl.DataFrame, context: Context) -> bool:
-    """Whether a transaction's case reserve is the balance after it, not the change."""
-    options = context.options
+def is_balance(table: Table, context: Context) -> bool | None:
+    """Say whether a transaction's case reserve is the balance after it, and not the change.
+
+    The answer is None if neither an option nor the column's header tells.
+    """
     context.use("case_reserves")
-    if options.case_reserves or not rows["case"].count():
-        return options.case_reserves == "balance"
+    if context.options.case_reserves:
+        return context.options.case_reserves == "balance"
     said = set(words(table.headers.get("case", "")))
     if said & {"change", "changes", "movement", "delta", "incremental", "balance"}:
         return "balance" in said
-    balance = not (rows["case"] < 0).any()
-    context.note(
-        f"Case reserves were read as {'balances, as none' if balance else 'changes, as some'} is "
-        "negative; --case-reserves sets it."
-    )
-    return balance
+    return None

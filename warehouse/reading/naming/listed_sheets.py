@@ -68,7 +68,8 @@ def _as_one(parts: list[Listing], context: Context) -> Listing:
     chance = min(part.rows.height for part in parts) // 2 * rows["claim_id"].has_nulls()
     for later, earlier in repeats.slice(chance, 1).rows():
         raise _rivals(parts[earlier], parts[later], "some of these rows are listed already")
-    balances = all(part.case_is_balance for part in parts if part.rows["case"].count())
+    said = {part.case_is_balance for part in parts if part.rows["case"].count()} - {None}
+    balances = all(said) if said else None
     return replace(parts[0], rows=rows.drop("part"), case_is_balance=balances)
 
 

@@ -37,7 +37,7 @@ class Listing:
     form: Form
     rows: pl.DataFrame
     place: str
-    case_is_balance: bool
+    case_is_balance: bool | None  # None if the file does not say
     grain: int | None  # of its origins, where the options say
     year_end: int  # the month, from 1
     fits_only: bool
@@ -129,12 +129,12 @@ def read_listing(table: Table, context: Context) -> Listing:
     rows = rows if is_kept is None else rows.filter(is_kept)
     if form == "snapshots" and dated is not None and options.valuation:
         rows = _to_valuation(table, rows, context)
-    context.use("grain", "fits_only", *["development_grain"] * (form == "transactions"))
+    context.use("grain", "fits_only", *["development_grain", "overlap"] * (form == "transactions"))
     grain, year_end = GRAINS.get(options.grain or ""), options.fiscal_year_end or 12
     if "first_origin" in context.used:
         first, grain = first_period(context)
         year_end = (first - 1) % 12 + 1
-    balances = form != "transactions" or is_balance(table, rows, context)
+    balances = form != "transactions" or is_balance(table, context)
     place, name = table.sheet.place, table.sheet.name
     return Listing(form, rows, place, balances, grain, year_end, options.fits_only, name, day)
 
