@@ -1,4 +1,4 @@
-"""The data that the calibrated method values."""
+"""Holds the data that the calibrated method values."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -12,20 +12,24 @@ from analytics.position import Position
 
 @dataclass(frozen=True)
 class Standing:
-    """How a book stands, for one that is not simply at the end of its origins' periods."""
+    """Says where each origin stands, for a valuation that may fall inside an origin's period."""
 
-    positions: Mapping[str, Position]  # booked losses are those of the whole period
-    running: Bools  # (segments, origins): its period has not ended
-    covered: Floats  # the share of its period's losses that the reserve is for
+    positions: Mapping[str, Position]  # by measure; booked losses are those of the whole period
+    running: Bools  # (segments, origins): the origin is open, as its period has not ended
+    covered: Floats  # (segments, origins): the share of the period's losses that is reserved for
 
 
 @dataclass(frozen=True)
 class Book:
-    """Segments of one line on one grid. `triangles` has paid, and may have reported and booked."""
+    """Holds segments of one line that share their origins and ages.
+
+    `triangles` maps each measure to a (segments, origins, ages) array. It has paid losses, and may
+    have reported and booked losses.
+    """
 
     triangles: Mapping[str, Floats]
-    premium: Floats | None  # of each origin's whole period
-    ages: Floats
+    premium: Floats | None  # (segments, origins): for each origin's whole period
+    ages: Floats  # (ages,): in months
     origin_months: int = 12
     standing: Standing | None = None
 
@@ -35,6 +39,7 @@ class Book:
 
     @cached_property
     def now(self) -> Standing:
+        """Return the given standing, or else that of a valuation at the end of a period."""
         if self.standing:
             return self.standing
         positions = {
@@ -46,5 +51,5 @@ class Book:
 
     @cached_property
     def current(self) -> dict[str, Floats]:
-        """By measure, each origin's latest value; zero for an origin with no data."""
+        """Return each measure's latest values, (segments, origins), with zero for no data."""
         return {name: np.nan_to_num(self.now.positions[name].current) for name in self.triangles}

@@ -1,4 +1,18 @@
-"""What a book's data say of its future payments, and how unsure that is."""
+"""Estimates a book's future payments from each measure, and gathers signals of their noise.
+
+The equations carry the labels that they have in docs/methods/calibrated.md.
+
+    E1  size        S = M + (1 - d) * the Cape Cod of M, where M is the largest absolute paid cell
+                    and d comes from D1; S is no less than any measure's latest value
+    E2  paid share  p = p0 + W / (W + phi) * (the book's own share - p0),
+                    W = 0.7^2 * (1 - p0) * the measure's losses at the last age
+    E3  estimates   paid:                R = U - paid
+                    reported or booked:  R = (U - paid) * q / (q + 1 - p), with q = |1 - d| * p
+    E4  terms       ln(ratio / its usual value), with the ratio held to a range
+
+Here p is paid over the measure at the last age, p0 is the peers' p, and d is the paid share
+developed. U comes from U3, or is the booked amount itself.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
@@ -17,37 +31,49 @@ from analytics.position import Position
 from analytics.projections import paid_by_last_age
 from analytics.tails import least_paid_share
 
-OPEN_SPREAD = 0.7  # of books' shares still open at the last age, relative to their peers'
+# These were chosen by judgment, with the Schedule P back-test in view.
+OPEN_SPREAD = 0.7  # E2: the coefficient of variation of books' unpaid shares at the last age
+MOST_PEER_SHARE = 0.995  # E2: p0 is held to this, so that a book's own share always counts
+# E4: each ratio's least, usual and greatest value.
+VOLATILITY_RANGE = (0.01, 0.2, 3)
+DISAGREEMENT_RANGE = (0.01, 0.15, 3)  # the least is also added to the ratio
+LEVEL_GAP_RANGE = (0.02, 0.2, 3)  # the least is also added to the ratio
+YEARS_UNPAID_RANGE = (0.05, 1, 10)
 
 
 @dataclass(frozen=True)
 class Signals:
-    """For each segment, or each of its origins."""
+    """Holds the estimates and the signs of their noise, for segments or for their origins.
+
+    The leading axes, written ..., are (segments,) or (segments, origins).
+    """
 
     estimates: Floats  # (..., measures): the payments still to come by the last age
     errors: Floats  # (..., measures but booked): standard errors
-    size: Floats  # of the estimates, whatever their signs
-    year: Floats  # a year's losses, or its premium if that is more, in the origins still open
+    size: Floats  # the mean of the estimates' absolute values, added up over origins
+    year: Floats  # a year's losses, or its premium if that is more, in the origins still developing
     stillness: Floats  # the share of expected payments that fell where nothing was paid
     thinness: Floats  # the share of paid cells, a year old or more, that are not above zero
-    gap: Floats  # between the paid chain ladder and Cape Cod
-    paid: Floats
+    gap: Floats  # the distance between the paid chain-ladder and Cape Cod reserves
+    paid: Floats  # paid to date
 
     @cached_property
     def terms(self) -> Floats:
-        """(..., `formula.term_names`). Ratios are held to the range seen, and are 1 if usual."""
+        """E4: Return the terms of the formula, (..., terms), in the order of `term_names`."""
         size = self.size[..., None]
 
         def logged(ratio: Floats, least: float, usual: float, most: float) -> Floats:
             return floats(np.log(np.clip(np.nan_to_num(ratio, nan=most), least, most) / usual))
 
-        spread = divide(self.estimates.std(axis=-1, keepdims=True), size)
+        spread = self.estimates.std(axis=-1, keepdims=True)
+        disagreement = divide(spread, size) + DISAGREEMENT_RANGE[0]
+        level_gap = divide(self.gap[..., None], size) + LEVEL_GAP_RANGE[0]
         parts = [
             np.ones_like(size),
-            logged(divide(self.errors, size), 0.01, 0.2, 3),
-            logged(spread + 0.01, 0.01, 0.15, 3) * (self.estimates.shape[-1] > 1),
-            logged(divide(self.gap[..., None], size) + 0.02, 0.02, 0.2, 3),
-            logged(divide(size, self.year[..., None]), 0.05, 1, 10),
+            logged(divide(self.errors, size), *VOLATILITY_RANGE),
+            logged(disagreement, *DISAGREEMENT_RANGE) * (self.estimates.shape[-1] > 1),
+            logged(level_gap, *LEVEL_GAP_RANGE),
+            logged(divide(size, self.year[..., None]), *YEARS_UNPAID_RANGE),
             self.stillness[..., None],
             self.thinness[..., None],
         ]
@@ -63,12 +89,14 @@ class Signals:
 
 @dataclass(frozen=True)
 class Evidence:
+    """Holds all that the calibrated method takes from a book's own data."""
+
     total: Signals
     origins: Signals
     left_open: Mapping[str, Floats]  # (segments, origins): a measure less paid, at the last age
-    sizes: Floats  # (segments, origins): roughly, their ultimates
+    sizes: Floats  # (segments, origins): S, from E1
     progress: Floats  # (segments, ages): expected payments and recoveries so far
-    soon: Floats  # (segments,): the share of those to come that is due within a year
+    soon: Floats  # (segments,): the share of future payments that is due within a year
 
     def only(self, row: int) -> "Evidence":
         left_open = {measure: amounts[[row]] for measure, amounts in self.left_open.items()}
@@ -77,24 +105,28 @@ class Evidence:
 
 
 def gather(book: Book, peers: Peers) -> Evidence:
+    """E1 to E3: Project each of the book's measures, and gather the evidence."""
     paid = book.current["paid"]
-    theirs = {name: peers[name].factors(book.ages, book.origin_months) for name in book.triangles}
-    sizes = _sizes(book, theirs["paid"])
-    fits = {"paid": credible_development(book, "paid", theirs["paid"], sizes)}
+    peer_factors = {
+        name: peers[name].factors(book.ages, book.origin_months) for name in book.triangles
+    }
+    sizes = _sizes(book, peer_factors["paid"])
+    fits = {"paid": credible_development(book, "paid", peer_factors["paid"], sizes)}
     if "reported" in book.triangles:
         fits["reported"] = credible_development(
-            book, "reported", theirs["reported"], sizes, fits["paid"]
+            book, "reported", peer_factors["reported"], sizes, fits["paid"]
         )
     projections = {name: project(book, name, fit, sizes) for name, fit in fits.items()}
 
+    # E3. An origin that has reached the last age has nothing more to pay by then.
     now, covered = book.now.positions["paid"], book.now.covered
-    developed, is_open = now.read(fits["paid"].developed) / covered, ~now.closed
-    estimates, left_open = [(projections["paid"].ultimates - paid) * is_open], {}
+    developed, developing = now.read(fits["paid"].developed) / covered, ~now.closed
+    estimates, left_open = [(projections["paid"].ultimates - paid) * developing], {}
     for name in [name for name in book.triangles if name != "paid"]:
         ultimates = projections[name].ultimates if name in fits else book.current[name] * covered
         unpaid = ultimates - paid
         share = _paid_share(book, name, peers[name].paid_share_at(book.ages[-1]), fits["paid"])
-        estimates.append(unpaid * paid_by_last_age(developed, share) * is_open)
+        estimates.append(unpaid * paid_by_last_age(developed, share) * developing)
         left_open[name] = unpaid - estimates[-1]
 
     stacked, stillness = np.stack(estimates, axis=-1), _stillness(book, sizes, fits["paid"])
@@ -102,26 +134,26 @@ def gather(book: Book, peers: Peers) -> Evidence:
     volumes = sizes if book.premium is None else np.fmax(sizes, np.abs(book.premium))
     volumes = volumes * (sizes > 0).any(axis=1, keepdims=True)
     origins = Signals(
-        stacked,
-        np.stack([each.errors for each in projections.values()], axis=-1),
-        np.abs(stacked).mean(axis=-1),
-        volumes * covered,
-        stillness[:, None] * is_open,
-        thinness[:, None] * is_open,
-        projections["paid"].gaps,
-        paid,
+        estimates=stacked,
+        errors=np.stack([each.errors for each in projections.values()], axis=-1),
+        size=np.abs(stacked).mean(axis=-1),
+        year=volumes * covered,
+        stillness=stillness[:, None] * developing,
+        thinness=thinness[:, None] * developing,
+        gap=projections["paid"].gaps,
+        paid=paid,
     )
     progress = np.cumsum(fits["paid"].activity, axis=1)
     at_risk = (progress[:, -1:] - now.read(progress)) * covered
     total = Signals(
-        stacked.sum(axis=1),
-        np.stack([each.total_error for each in projections.values()], axis=-1),
-        origins.size.sum(axis=1),
-        np.nan_to_num(mean_of_known(volumes, 1, at_risk)) / book.origin_years,
-        origins.stillness.max(axis=1),
-        thinness,
-        origins.gap.sum(axis=1),
-        paid.sum(axis=1),
+        estimates=stacked.sum(axis=1),
+        errors=np.stack([each.total_error for each in projections.values()], axis=-1),
+        size=origins.size.sum(axis=1),
+        year=np.nan_to_num(mean_of_known(volumes, 1, at_risk)) / book.origin_years,
+        stillness=origins.stillness.max(axis=1),
+        thinness=thinness,
+        gap=origins.gap.sum(axis=1),
+        paid=paid.sum(axis=1),
     )
     later = (progress[:, -1:] - _a_year_on(progress, now)) * covered
     due, left = ((each * sizes).sum(axis=1) for each in (at_risk, np.minimum(later, at_risk)))
@@ -130,12 +162,14 @@ def gather(book: Book, peers: Peers) -> Evidence:
 
 
 def _a_year_on(pattern: Floats, now: Position) -> Floats:
+    """Read a (segments, ages) pattern at the age that each origin will have in twelve months."""
     place = np.interp(now.ages + 12, now.grid, np.arange(len(now.grid)))
     low, high = (np.take_along_axis(pattern, f(place).astype(int), 1) for f in (np.floor, np.ceil))
     return floats(low + (high - low) * (place % 1))
 
 
 def _sizes(book: Book, peers: Floats) -> Floats:
+    """E1: Return a rough, positive ultimate for each origin, (segments, origins)."""
     cells = book.triangles["paid"]
     developed = np.minimum(
         book.now.positions["paid"].read(1 / to_ultimate(first_guess(cells, peers))), 1
@@ -146,12 +180,15 @@ def _sizes(book: Book, peers: Floats) -> Floats:
 
 
 def _paid_share(book: Book, measure: str, peers: float, paid: Development) -> Floats:
-    """How much of a measure is paid by the last age: its own share, as far as that is credible."""
+    """E2: Return the share of a measure that is paid by the last age, (segments, 1).
+
+    The book's own share is weighted by credibility against the share of its `peers`.
+    """
     last = book.triangles["paid"][..., -1], book.triangles[measure][..., -1]
     settled, whole = (
         np.where(np.isnan(sum(last)), 0.0, part).sum(axis=1)[:, None] for part in last
     )
-    peers = min(peers, 0.995)
+    peers = min(peers, MOST_PEER_SHARE)
     weight = np.maximum(whole, 0) * (1 - peers) * OPEN_SPREAD**2
     credibility = divide(weight, weight + paid.dispersion)
     least = least_paid_share(book.triangles["paid"], book.triangles[measure])
@@ -160,15 +197,17 @@ def _paid_share(book: Book, measure: str, peers: float, paid: Development) -> Fl
 
 
 def _thinness(book: Book) -> Floats:
+    """Return the share of paid cells, a year old or more, that are not above zero, (segments,)."""
     cells = book.triangles["paid"][..., book.ages >= 12]
     share = divide((cells <= 0).sum(axis=(1, 2)), (~np.isnan(cells)).sum(axis=(1, 2)))
     return floats(np.nan_to_num(share))
 
 
 def _stillness(book: Book, sizes: Floats, paid: Development) -> Floats:
-    """Near 0 for a book of many claims, and near 1 for a book of a few.
+    """Return the share of expected payments that fell in cells with no payment, (segments,).
 
-    Cells are taken a year by a year, so that a finer grain does not make a book look stiller.
+    It is near 0 for a book of many claims, and near 1 for a book of a few. Cells are first added
+    into years of origin and of age, so that a finer grain does not make a book look stiller.
     """
     moves = np.abs(increments(book.triangles["paid"]))
     expected = ~np.isnan(moves) * sizes[..., None] * paid.activity[:, None]

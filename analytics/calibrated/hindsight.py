@@ -1,4 +1,11 @@
-"""Replays a reference body of companies at past year ends, and sees how each turned out."""
+"""Values the reference companies at past year ends, and finds how each valuation turned out.
+
+    H1  outcome = paid since the valuation + today's estimate of the rest
+        h = sqrt(the share of the expected payments that has fallen due, held to 0.3 to 1)
+
+The label is that of docs/methods/calibrated.md. Only part of a recent valuation's error can have
+shown, so the error is divided by h, the damping.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
@@ -11,15 +18,17 @@ from analytics.calibrated.book import Book
 from analytics.calibrated.evidence import Evidence, Signals, gather
 from analytics.calibrated.peers import patterns
 
-YEARS = 10  # origins and ages in a replayed triangle, at the most
-FEWEST_YEARS = 5
-EMERGED_YEARS = 3  # how long ago a valuation must be, for its error to count
-LEAST_EMERGED = 0.3
+YEARS = 10  # the most origins and ages in a replayed triangle, as in Schedule P
+
+# These were chosen by judgment, with the Schedule P back-test in view.
+FEWEST_YEARS = 5  # the fewest origins in a replayed triangle
+EMERGED_YEARS = 3  # a valuation's error counts once it is this many years old
+LEAST_EMERGED = 0.3  # H1: the least share that is taken to have fallen due
 
 
 @dataclass(frozen=True)
 class Reference:
-    """Annual triangles, (segments, years, ages), with years counted from the first origin."""
+    """Holds annual triangles, (segments, years, ages). Years count from the first origin."""
 
     triangles: Mapping[str, Floats]
     premium: Floats | None  # (segments, years)
@@ -28,7 +37,7 @@ class Reference:
     _replays: dict[tuple[int, int], Evidence] = field(default_factory=dict, init=False)
 
     def book(self, line: int, year: int, known_at: int) -> Book:
-        """A line's ten latest origins at the end of `year`, with the cells known at `known_at`."""
+        """Return a line's ten latest origins at the end of `year`, as known at `known_at`."""
         rows, origins = self.lines == line, slice(max(year + 1 - YEARS, 0), year + 1)
         years = np.arange(year + 1)[origins]
         ages = np.arange(min(len(years), self.triangles["paid"].shape[2]))
@@ -41,24 +50,25 @@ class Reference:
         return Book(triangles, premium, 12.0 * (ages + 1))
 
     def replay(self, line: int, year: int) -> Evidence:
-        """The line's evidence at the end of `year`, from the cells known then."""
+        """Return the line's evidence at the end of `year`, from the cells known then."""
         if (line, year) not in self._replays:
             book = self.book(line, year, year)
             self._replays[line, year] = gather(book, patterns(book))
         return self._replays[line, year]
 
     def newest_origin(self, now: int) -> int:
+        """Return the latest origin that has any paid data by the end of year `now`."""
         started = ~np.isnan(self.triangles["paid"][:, : now + 1, 0]).all(axis=0)
         return int(np.flatnonzero(started).max(initial=0))
 
 
 @dataclass(frozen=True)
 class Outcomes:
-    """A row for each past valuation of a segment, or of one of its origins."""
+    """Holds a row for each past valuation of a segment, or of one of its origins."""
 
     signals: Signals
     amounts: Floats  # paid since, plus today's estimate of what is still to come
-    damping: Floats  # the root of the share that has emerged: how much of an error can show yet
+    damping: Floats  # h, the share of an error's standard deviation that can have shown
     segment: Ints  # the row of the whole segment's valuation
     year: Ints
     company: Ints
@@ -75,17 +85,17 @@ class Outcomes:
 
 @dataclass(frozen=True)
 class Changes:
-    """A row for each past valuation of a segment, with how its origins stood a year later."""
+    """Holds a row for each past valuation of a segment, and its position a year later."""
 
     opening: Signals
     closing: Signals
-    soon: Floats
+    soon: Floats  # the share of future payments that was due within the year
     paid: Floats  # in that year
     still_to_pay: Floats  # (rows, measures): the estimates then, for the same origins
 
 
 def past_changes(reference: Reference, now: int) -> Changes:
-    """From no cell valued after the end of year `now`."""
+    """Return the past one-year changes, using no cell valued after the end of year `now`."""
     pieces, newest = list[tuple[Any, ...]](), reference.newest_origin(now)
     for line in map(int, np.unique(reference.lines)):
         for year in range(FEWEST_YEARS - 1, min(now, newest)):
@@ -104,9 +114,10 @@ def past_changes(reference: Reference, now: int) -> Changes:
 
 
 def past_outcomes(reference: Reference, now: int) -> tuple[Outcomes, Outcomes] | None:
-    """Of segments and of origins, from no cell valued after the end of year `now`.
+    """H1: Return the past outcomes of whole segments, and those of their origins.
 
-    None if no valuation is old enough.
+    No cell valued after the end of year `now` is used. The result is None if no valuation is old
+    enough.
     """
     totals: list[Outcomes] = []
     origins: list[Outcomes] = []
@@ -138,11 +149,12 @@ def past_outcomes(reference: Reference, now: int) -> tuple[Outcomes, Outcomes] |
 
 
 def _damping(seen: Floats, due: Floats) -> Floats:
+    """H1: Return h, from the expected payments that have been `seen` out of all that were `due`."""
     return floats(np.sqrt(np.clip(divide(seen, due), LEAST_EMERGED, 1)))
 
 
 def _still_to_pay(cells: Floats, present: Evidence, estimates: Floats, years_since: int) -> Floats:
-    """From today's `estimates`, what an old triangle's origins have yet to pay by its last age."""
+    """Return what an old triangle's origins have yet to pay by its last age, on today's view."""
     origins, today = cells.shape[1], present.sizes.shape[1]
     unpaid = np.zeros(cells.shape[:2])
     shared = max(min(today - years_since, origins), 0)  # origins in both triangles

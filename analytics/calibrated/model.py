@@ -27,17 +27,19 @@ from analytics.distributions import midpoints
 
 @dataclass(frozen=True)
 class Calibration:
+    """Holds all that is learnt from the reference data."""
+
     formula: Formula
     total_shapes: Shapes
     origin_shapes: Shapes
     correlation: float  # between the errors of one company's lines; NaN if none has two
-    errors: int
+    errors: int  # the number of past valuations of whole segments
     peers: dict[int, Peers]  # by line
     next_year: NextYear
 
 
 def calibrate(reference: Reference, now: int) -> Calibration:
-    """From the cells known at the end of year `now`."""
+    """Learn the calibration from the cells known at the end of year `now`."""
     past = past_outcomes(reference, now)
     if past is None or flows(past[0].signals).sum() < FEWEST_ERRORS:
         raise CannotValue("the reference data hold too few past errors at this valuation date")
@@ -68,7 +70,11 @@ def calibrate(reference: Reference, now: int) -> Calibration:
 
 
 def _correlation(scores: Floats, year: Ints, company: Ints) -> float:
-    """The mean product of normal scores, over all pairs of one company's lines in one year."""
+    """Estimate the correlation between one company's lines, held between 0 and 1.
+
+    It is the mean product of the errors' normal scores, over all pairs of one company's lines in
+    one year.
+    """
     normal = ndtri(scipy.stats.rankdata(scores) / (len(scores) + 1))
     family = np.unique(np.column_stack([year, company]), axis=0, return_inverse=True)[1]
     count = np.bincount(family)
@@ -77,10 +83,11 @@ def _correlation(scores: Floats, year: Ints, company: Ints) -> float:
 
 
 def reserves(calibration: Calibration, evidence: Evidence, count: int) -> tuple[Floats, Floats]:
-    """`count` evenly spaced quantiles of one segment's payments to the last age.
+    """Return `count` evenly spaced quantiles of one segment's payments to the last age.
 
-    They are of the total, (count,), and of each origin, (origins, count). Each has its own range,
-    and the origins' means add up to the total's.
+    The first result is the total's, (count,), and the second is each origin's, (origins, count).
+    Each has its own range. The origins are then shifted, in proportion to their scales, so that
+    their means add up to the total's.
     """
     formula, total, origins = calibration.formula, evidence.total.of(0), evidence.origins.of(0)
     weights = formula.weights(total)
@@ -89,6 +96,7 @@ def reserves(calibration: Calibration, evidence: Evidence, count: int) -> tuple[
         scale = formula.scale(signals)
         shape = shapes.shape(signals, scale)
         amounts = (signals.estimates @ weights)[..., None] + scale[..., None] * shape
+        # No more can be recovered than has been paid, unless an estimate itself says so.
         least = np.minimum(-np.abs(signals.paid), signals.estimates.min(axis=-1))
         return _resampled(np.maximum(amounts, least[..., None]), count)
 
@@ -101,7 +109,7 @@ def reserves(calibration: Calibration, evidence: Evidence, count: int) -> tuple[
 
 
 def changes(calibration: Calibration, evidence: Evidence, count: int) -> Floats:
-    """`count` evenly spaced quantiles of the next year's rise in one segment's mean ultimate."""
+    """Return `count` evenly spaced quantiles of next year's rise in one segment's ultimate."""
     signals, soon = evidence.total.of(0), evidence.soon[0]
     quantiles = calibration.next_year.quantiles(calibration.formula, signals, soon)
     least = -np.abs(signals.paid) - np.abs(calibration.formula.centre(signals))
@@ -110,6 +118,7 @@ def changes(calibration: Calibration, evidence: Evidence, count: int) -> Floats:
 
 
 def _resampled(quantiles: Floats, count: int) -> Floats:
+    """Read quantiles that are held at `LEVELS` at `count` evenly spaced probabilities."""
     rows, wanted = quantiles.reshape(-1, len(LEVELS)), midpoints(count)
     read = floats([np.interp(wanted, LEVELS, row) for row in rows])
     return read.reshape(*quantiles.shape[:-1], count)
