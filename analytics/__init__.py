@@ -1,4 +1,5 @@
-"""The mathematics: arrays in, frozen dataclasses out. No files, SQL or Prefect.
+"""Holds the actuarial mathematics, which takes arrays and returns frozen dataclasses.
 
-SciPy's larger parts are reached as `scipy.stats` and so on, so that each is imported on first use.
+Nothing here touches files, SQL or Prefect. SciPy's larger parts are reached as `scipy.stats` and so
+on, so that each is imported on first use.
 """

@@ -1,4 +1,4 @@
-"""Distributions of total losses, by the fast Fourier transform.
+"""Computes distributions of total losses by the fast Fourier transform.
 
 A distribution is held as masses at points. It may leave out a sliver of probability above its
 last point, and carries its exact moments, so tail values at risk do not depend on that sliver.
@@ -22,17 +22,18 @@ Spectrum = NDArray[np.complexfloating[Any, Any]]
 SLIVER = 1e-6  # the probability that one grid may leave above its top
 TILT = 10.0  # what wraps round the grid is damped by exp(-TILT), so it shows as lost mass
 FEWEST_BUCKETS, MOST_BUCKETS = 2**14, 2**22
-VARIANCE_TOLERANCE = 0.002  # what rounding claims to the grid may add, relatively
+VARIANCE_TOLERANCE = 0.002  # the share by which rounding claims to the grid may raise the variance
 MOST_CLAIMS = 1e8
-BLUR = 0.02  # the probability of a total that is not zero but is rounded to it
+BLUR = 0.02  # the greatest probability allowed for a total that is wrongly rounded to zero
 FINE_STEP, COARSEST_STEP = 0.0025, 0.02  # bucket widths, as shares of the mean
 
 
 @dataclass(frozen=True)
 class Counts:
-    """`fixed` claims for certain, plus a random number of variance mean + contagion * mean ** 2.
+    """Describes a claim count: `fixed` claims for certain, plus a random number of them.
 
-    That number is Poisson at zero contagion, negative binomial above it and binomial below it.
+    The random number has variance mean + contagion * mean ** 2. It is Poisson at zero contagion,
+    negative binomial above zero and binomial below it.
     """
 
     fixed: int
@@ -45,21 +46,22 @@ class Counts:
 
     @property
     def effective_contagion(self) -> float:
-        """A binomial needs a whole number of trials, and no fewer than its mean."""
+        """Round a negative contagion so that the binomial has whole trials, at least its mean."""
         if self.contagion >= 0:
             return self.contagion
         return -1 / max(round(-1 / self.contagion), int(np.ceil(self.mean)), 1)
 
     def variance_of_total(self, first: float, second: float) -> float:
-        """Hayne's equations 6.1, summed, for claims with these first and second moments."""
+        """Return the total's variance from a claim's first two moments (Hayne's equations 6.1)."""
         shared = self.effective_contagion * (self.mean * first) ** 2
         return max(self.expected * second - self.fixed * first**2 + shared, 0.0)
 
     def all_below(self, chance: float) -> float:
-        """The probability that every claim is below an amount, if each is with this chance."""
+        """Return the probability that all claims are below an amount, if each has this chance."""
         return float(np.exp(self.log_generating(np.array([chance], dtype=complex))[0].real))
 
     def log_generating(self, z: Spectrum) -> Spectrum:
+        """Return the log of the count's probability generating function at `z`."""
         c = self.effective_contagion
         total = self.mean * (z - 1) if abs(c) < 1e-9 else -_log(1 - c * self.mean * (z - 1)) / c
         return total + self.fixed * _log(z) if self.fixed else total
@@ -71,6 +73,8 @@ def _log(z: Spectrum) -> Spectrum:
 
 @dataclass(frozen=True)
 class Aggregate:
+    """Holds a distribution of total losses as masses at points, with its exact moments."""
+
     points: Floats  # rising
     masses: Floats
     mean: float
@@ -88,7 +92,7 @@ class Aggregate:
         return floats(cumulative[np.searchsorted(self.points, amounts, side="right")])
 
     def percentiles(self, probabilities: Floats) -> Floats:
-        """NaN for a probability that falls in the sliver."""
+        """Return the percentiles, with NaN for any that lies above the last point."""
         place = np.searchsorted(np.cumsum(self.masses), probabilities)
         return floats(np.append(self.points, np.nan)[place])
 
@@ -102,14 +106,17 @@ class Aggregate:
 
 
 def discretise(severity: Severity, step: float, buckets: int) -> Floats:
-    """Masses at 0, step, 2 step, ... that keep every limited mean. Larger claims are left out."""
+    """Return a claim's masses at 0, step, 2 step and so on, keeping every limited mean.
+
+    Claims that are larger than the grid are left out.
+    """
     used = int(min(buckets, severity.exceeded_with(1e-18) / step + 2))
     survival = np.diff(severity.moment(1, step * floats(np.arange(used + 1)))) / step
     return floats(-np.diff(survival, prepend=1.0))
 
 
 def compound_masses(claim: Floats, counts: Counts, buckets: int, start: int = 0) -> Floats:
-    """The masses of the total at buckets `start` onward, from a discretised claim."""
+    """Return the total's masses from bucket `start` onward, given a discretised claim."""
     exponent = counts.log_generating(_transform(claim, buckets)) + TILT * start / buckets
     spectrum = np.zeros_like(exponent)
     live = exponent.real > -60  # with many claims, nearly all the spectrum is nil
@@ -129,7 +136,7 @@ def _invert(spectrum: Spectrum, buckets: int, start: int = 0) -> Floats:
 
 
 def compound(severity: Severity, counts: Counts) -> Aggregate:
-    """The total of a random number of independent claims, on a grid chosen from its moments."""
+    """Return the total of a random number of independent claims, on a grid that suits it."""
     first, second = float(severity.moment(1)), float(severity.moment(2))
     mean = counts.expected * first
     if mean == 0:
@@ -199,7 +206,7 @@ def _on_grid(places: Floats, masses: Floats, buckets: int) -> Floats:
 
 
 def mixed(total: Aggregate, b: float) -> Aggregate:
-    """The total divided by a gamma variable whose reciprocal has mean 1 and variance `b`.
+    """Divide the total by a gamma variable whose reciprocal has mean 1 and variance `b`.
 
     Division is addition in logarithms, so this too is a convolution.
     """
@@ -226,7 +233,7 @@ def mixed(total: Aggregate, b: float) -> Aggregate:
 
 
 def convolve(parts: Sequence[Aggregate]) -> Aggregate:
-    """The sum of independent totals."""
+    """Return the distribution of the sum of independent totals."""
     mean, variance = sum(part.mean for part in parts), sum(part.variance for part in parts)
     random = [part for part in parts if len(part.points) > 1]
     if not random:
@@ -251,7 +258,7 @@ def convolve(parts: Sequence[Aggregate]) -> Aggregate:
 
 
 def blend(parts: Sequence[Aggregate], weights: Floats) -> Aggregate:
-    """The distribution that is each of `parts` with the given probability."""
+    """Return the mixture that is each of `parts` with the probability in `weights`."""
     points = np.concatenate([part.points for part in parts])
     masses = np.concatenate([part.masses * w for part, w in zip(parts, weights, strict=True)])
     order = np.argsort(points, kind="stable")

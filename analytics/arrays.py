@@ -1,4 +1,4 @@
-"""Array types and the few operations that every method needs.
+"""Defines the array types, and the few operations that every method needs.
 
 A batch of triangles is a (segments, origins, ages) array of cumulative values, oldest origin
 first. NaN is a cell that was not observed; zero is a value like any other.
@@ -20,7 +20,7 @@ class CannotValue(Exception):
 
 
 class NotApplicable(CannotValue):
-    """The method needs a kind of data that the segment never had. It is no fault."""
+    """The method needs a kind of data that the segment never had, which is not a fault."""
 
 
 def floats(values: ArrayLike) -> Floats:
@@ -28,18 +28,18 @@ def floats(values: ArrayLike) -> Floats:
 
 
 def divide(numerator: ArrayLike, denominator: ArrayLike) -> Floats:
-    """The quotient where the denominator is positive, and NaN elsewhere."""
+    """Return the quotient where the denominator is positive, and NaN elsewhere."""
     below = floats(denominator)
     return floats(numerator) / np.where(below > 0, below, np.nan)
 
 
 def by_rows(rows: Floats, matrix: Floats) -> Floats:
-    """`rows @ matrix`, with each row rounded the same whatever others are beside it."""
+    """Return `rows @ matrix`, rounded so that no row's result depends on the other rows."""
     return floats((rows[:, None] @ matrix)[:, 0])
 
 
 def mean_of_known(values: Floats, axis: int, weights: ArrayLike = 1.0) -> Floats:
-    """The weighted mean of the values that are not NaN; NaN where there are none."""
+    """Return the weighted mean of the values that are not NaN, or NaN if there are none."""
     used = np.where(np.isnan(values), 0.0, weights)
     return divide(np.nansum(values * used, axis=axis), used.sum(axis=axis))
 
@@ -49,19 +49,22 @@ def log_of_positive(values: Floats) -> Floats:
 
 
 def sum_from_end(values: Floats) -> Floats:
-    """At each place on the last axis, the sum from there on, with a closing zero appended."""
+    """Return the sum from each place on the last axis to its end, followed by a zero."""
     sums = np.zeros((*values.shape[:-1], values.shape[-1] + 1))
     sums[..., :-1] = np.cumsum(values[..., ::-1], axis=-1)[..., ::-1]
     return sums
 
 
 def latest_age(triangles: Floats) -> Ints:
-    """The index of each origin's last observed age, (segments, origins); the last if none is."""
+    """Return the index of each origin's latest observed age, (segments, origins).
+
+    An origin with no data is given the triangle's last age.
+    """
     return np.asarray(triangles.shape[-1] - 1 - np.isnan(triangles)[..., ::-1].argmin(axis=-1))
 
 
 def latest(triangles: Floats) -> Floats:
-    """Each origin's last observed value, (segments, origins)."""
+    """Return the latest diagonal: each origin's last observed value, (segments, origins)."""
     return np.take_along_axis(triangles, latest_age(triangles)[..., None], axis=-1)[..., 0]
 
 
@@ -71,12 +74,12 @@ def at_latest_age(by_age: Floats, triangles: Floats) -> Floats:
 
 
 def increments(triangles: Floats) -> Floats:
-    """The change over each age. It is unknown, not the whole cumulative, after a missing cell."""
+    """Return the incremental triangles. The increment after a missing cell is unknown."""
     return floats(np.diff(triangles, axis=-1, prepend=0.0))
 
 
 def fit_line(x: Floats, y: Floats, axis: int = -1) -> tuple[Floats, Floats]:
-    """Least-squares intercept and slope along `axis`, leaving out points where `y` is NaN."""
+    """Return the least-squares intercept and slope along `axis`, ignoring NaN in `y`."""
     x = np.where(np.isnan(y), np.nan, x)
     x_mean, y_mean = mean_of_known(x, axis), mean_of_known(y, axis)
     offset = x - np.expand_dims(x_mean, axis)
@@ -85,6 +88,6 @@ def fit_line(x: Floats, y: Floats, axis: int = -1) -> tuple[Floats, Floats]:
 
 
 def generator(seed: int, *key: str) -> np.random.Generator:
-    """A random stream that depends on the seed and the key, and on nothing else."""
+    """Return a random stream that depends on the seed and the key, and on nothing else."""
     digest = hashlib.sha256(ascii(key).encode()).digest()
     return np.random.Generator(np.random.SFC64([seed, int.from_bytes(digest[:16], "little")]))

@@ -1,4 +1,4 @@
-"""Second-order autoregression: x(t) = constant + ar1 x(t-1) + ar2 x(t-2) + e(t)."""
+"""Fits a second-order autoregression: x(t) = constant + ar1 x(t-1) + ar2 x(t-2) + e(t)."""
 
 from dataclasses import dataclass
 
@@ -26,7 +26,7 @@ class AR2:
         return abs(self.ar2) < 1 and abs(self.ar1) < 1 - self.ar2
 
     def forecast(self, previous: float, last: float, steps: int) -> tuple[Floats, Floats]:
-        """The mean and standard deviation of each of the next `steps` values."""
+        """Return the mean and standard deviation of each of the next `steps` values."""
         means, impulses = [previous, last], [0.0, 1.0]
         for _ in range(steps):
             means.append(self.constant + self.ar1 * means[-1] + self.ar2 * means[-2])
@@ -34,7 +34,7 @@ class AR2:
         return floats(means[2:]), self.residual_sd * np.sqrt(np.cumsum(floats(impulses[1:-1]) ** 2))
 
     def mean_standard_error(self, count: int) -> float:
-        """The standard error of the average of `count` successive values, for large counts."""
+        """Return the large-sample standard error of the average of `count` successive values."""
         return float(self.residual_sd / abs(1 - self.ar1 - self.ar2) / np.sqrt(count))
 
 
@@ -54,7 +54,7 @@ def least_squares(series: Floats, constant: bool = False) -> AR2:
 
 
 def exact_likelihood(series: Floats, constant: bool = False) -> AR2:
-    """The Gaussian maximum-likelihood fit, which counts the first two values and is stationary."""
+    """Fit a stationary model by Gaussian maximum likelihood, counting the first two values too."""
 
     def evaluate(point: Floats) -> tuple[float, AR2]:
         first, second = 0.9999 * np.tanh(point[:2])  # partial autocorrelations

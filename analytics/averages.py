@@ -1,4 +1,4 @@
-"""The averages of link ratios, by their published names."""
+"""Computes each average of link ratios from the name under which it is published."""
 
 import numpy as np
 
@@ -10,7 +10,10 @@ HIGH_LOW = ("high_low", "high_low_corrected", "high_low_exact")
 
 
 def _chosen(name: str, links: Links, window: int, kept: Bools | None) -> Links:
-    """Ratios outside `kept` are left out after the window is taken: no older one replaces them."""
+    """Return the pairs in the average's window, less those that are not `kept`.
+
+    The window is taken first, so no older ratio replaces an excluded one.
+    """
     kind, _, latest = name.partition("_")
     size = window if name in HIGH_LOW else int(latest or 0)
     if size and kind == "volume":  # pairs from zero stay in, so the window counts every pair
@@ -21,7 +24,7 @@ def _chosen(name: str, links: Links, window: int, kept: Bools | None) -> Links:
 
 
 def used_ratios(name: str, links: Links, window: int, drop: int, kept: Bools) -> Bools:
-    """The pairs that an average is the mean of, (segments, origins, links)."""
+    """Mark the link ratios that an average uses, (segments, origins, links)."""
     chosen = _chosen(name, links, window, kept)
     if name.startswith("volume"):
         return np.asarray((chosen.earlier != 0) | (chosen.later != 0))
@@ -35,7 +38,11 @@ def used_ratios(name: str, links: Links, window: int, drop: int, kept: Bools) ->
 def named_average(
     name: str, links: Links, window: int, drop: int, kept: Bools | None = None
 ) -> Average:
-    """`volume`, `simple`, either with `_n` for the latest n ratios, or one of `HIGH_LOW`."""
+    """Return the average that `name` stands for.
+
+    It is `volume` or `simple`, either of them with `_n` for the latest n ratios, or one of
+    `HIGH_LOW`.
+    """
     kind, chosen = name.partition("_")[0], _chosen(name, links, window, kept)
     if kind == "volume":
         return volume_average(chosen)

@@ -9,7 +9,7 @@ from analytics.curve import fit_paces, read_pattern
 def benchmark_developed(
     ages: Floats, to_ultimate: Floats, origin_months: int, wanted: Floats, wanted_months: int
 ) -> Floats:
-    """The share of a whole period's ultimate at each `wanted` age.
+    """Return the share of a whole period's ultimate that has developed at each `wanted` age.
 
     Periods of different lengths are matched by the average age of their losses.
     """

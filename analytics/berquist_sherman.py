@@ -14,7 +14,7 @@ def average_case_reserve(paid: Floats, reported: Floats, open_claims: Floats) ->
 
 
 def average_payment(paid: Floats, closed: Floats) -> Floats:
-    """Payments over each age, per claim closed in it."""
+    """Return the payments made at each age, divided by the claims closed at that age."""
     return divide(increments(paid), increments(closed))
 
 
@@ -23,15 +23,16 @@ def _newest_by_age(triangles: Floats) -> Floats:
 
 
 def adjusted_closed(closed: Floats, counts: Floats) -> Floats:
-    """Closed claims, had every origin closed the share that the newest one did at each age."""
+    """Restate closed counts as if every origin had the newest closure rate at each age."""
     shares = _newest_by_age(divide(closed, counts[..., None]))
     return np.where(np.isnan(closed), np.nan, shares * counts[..., None])
 
 
 def adjusted_paid(paid: Floats, closed: Floats, adjusted: Floats) -> Floats:
-    """Paid at the adjusted closed counts, read off each origin's own paid-against-closed curve.
+    """Restate paid losses at the adjusted closed counts.
 
-    The curve is exponential between neighbouring points, and straight where paid is not positive.
+    Each origin is read off its own curve of paid losses against closed claims. The curve is
+    exponential between neighbouring points, and straight where paid is not positive.
     """
     result = paid.copy()
     for place in np.ndindex(paid.shape[:2]):
@@ -56,6 +57,9 @@ def _along_curve(x: Floats, y: Floats, wanted: Floats) -> Floats:
 def adjusted_reported(
     paid: Floats, open_claims: Floats, average_case: Floats, index: Floats
 ) -> Floats:
-    """Adjusted paid, plus adjusted open claims at the newest average case reserve, detrended."""
+    """Restate reported losses as adjusted paid plus a case reserve for each adjusted open claim.
+
+    That reserve is the newest average case reserve at the age, detrended by `index`.
+    """
     average = _newest_by_age(average_case / index[..., None]) * index[..., None]
     return paid + np.where(open_claims > 0, open_claims * average, open_claims * 0)

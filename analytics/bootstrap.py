@@ -1,6 +1,6 @@
-"""The over-dispersed Poisson bootstrap of the chain ladder.
+"""Simulates the over-dispersed Poisson bootstrap of the chain ladder.
 
-England and Verrall, "Stochastic Claims Reserving in General Insurance".
+It follows England and Verrall, "Stochastic Claims Reserving in General Insurance".
 """
 
 import numpy as np
@@ -12,7 +12,7 @@ from analytics.factors import chain_ladder, to_ultimate, volume_factors
 def bootstrap(
     triangle: Floats, draws: int, rng: np.random.Generator, selected: Floats | None = None
 ) -> Floats:
-    """Ultimates at the last age, (origins, draws), of one (origins, ages) triangle.
+    """Simulate the ultimates at the last age, (origins, draws), of one (origins, ages) triangle.
 
     Residuals come from the volume-weighted fit. Each draw's factors are rescaled to centre on
     `selected`. An increment's variance follows its size, so negative ones need no special care.
@@ -43,14 +43,17 @@ def _fitted(triangle: Floats, factors: Floats) -> Floats:
 
 
 def _since_last_observed(cumulative: Floats, observed: Bools) -> Floats:
-    """Each observed cell less the origin's previous one; zero elsewhere. A gap is one long step."""
+    """Return each observed cell less the origin's previous one, and zero for the other cells.
+
+    The change across a gap counts as one long increment.
+    """
     place = np.maximum.accumulate(np.where(observed, np.arange(observed.shape[1]), -1), axis=1)
     carried = np.where(place >= 0, np.take_along_axis(cumulative, place, axis=1), 0.0)
     return floats(np.diff(carried, axis=1, prepend=0.0))
 
 
 def _residuals(actual: Floats, expected: Floats, used: Bools) -> tuple[Floats, float]:
-    """Pearson residuals, scaled up for the degrees of freedom, and the dispersion."""
+    """Return the Pearson residuals, scaled up for the degrees of freedom, and the dispersion."""
     freedom = used.sum() - used.any(axis=0).sum() - used.any(axis=1).sum() + 1
     if not used.any() or freedom < 1:
         raise CannotValue("it has no more cells with losses than the model has parameters")
@@ -64,9 +67,10 @@ def _residuals(actual: Floats, expected: Floats, used: Bools) -> tuple[Floats, f
 def _resample(
     expected: Floats, observed: Bools, pool: Floats, draws: int, rng: np.random.Generator
 ) -> tuple[Floats, Floats]:
-    """Latest values (origins, draws) and factors (links, draws) of the resampled triangles.
+    """Resample the triangle, and return its latest values and its factors.
 
-    The triangles are built an age at a time, so memory grows with the origins, not the cells.
+    They are (origins, draws) and (links, draws). The triangles are built an age at a time, so
+    memory grows with the origins and not with the cells.
     """
     origins, ages = expected.shape
     index = np.uint16 if len(pool) <= 2**16 else np.uint32
@@ -91,9 +95,10 @@ def _resample(
 def _future(
     current: Floats, factors: Floats, age: Ints, scale: float, rng: np.random.Generator
 ) -> Floats:
-    """Future payments with gamma process error.
+    """Simulate future payments, (origins, draws), with gamma process error.
 
-    Gammas of one scale add up, so an origin needs just two: its rises and its falls.
+    Gammas of one scale add up to a gamma, so each origin needs only two: one for its payments and
+    one for its recoveries.
     """
     net, gross = np.zeros((2, len(factors) + 1, factors.shape[1]))
     for link in reversed(range(len(factors))):

@@ -1,4 +1,6 @@
-"""Clark, "LDF Curve-Fitting and Stochastic Reserving: A Maximum Likelihood Approach".
+"""Fits Clark's growth curves to a triangle.
+
+It follows Clark, "LDF Curve-Fitting and Stochastic Reserving: A Maximum Likelihood Approach".
 
 An increment's mean is its origin's size times the growth of a curve. The sizes are free (the LDF
 method), or one loss ratio times premium (Cape Cod). They are solved for exactly, which leaves a
@@ -15,7 +17,7 @@ from analytics.arrays import CannotValue, Floats, Ints, floats
 
 Curve = Literal["loglogistic", "weibull"]
 CURVES: tuple[Curve, ...] = ("loglogistic", "weibull")
-STEP = 1e-3  # of the differences that stand for derivatives
+STEP = 1e-3  # the step of the finite differences that stand for derivatives
 STENCIL = STEP * floats([(0, 0), (1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (-1, -1)])
 STARTS = np.log([(shape, scale) for shape in (0.7, 1.5) for scale in (3, 8, 20, 50, 130)])
 LOWEST, HIGHEST = np.log([0.1, 0.05]), np.log([15, 3000])
@@ -27,9 +29,10 @@ class Growth:
     origin_months: int
 
     def unemerged(self, points: Floats, ages: Floats) -> Floats:
-        """(points, ages): the share of a whole period's losses that is yet to emerge.
+        """Return the share of a whole period's losses that is yet to emerge, (points, ages).
 
-        Losses are as old as their average date, and a running period has only some (Appendix B).
+        Each point is a pair of ln omega and ln theta. Losses are aged from their average date, and
+        only some of an open period's losses have occurred (Appendix B).
         """
         earned = np.minimum(ages, self.origin_months)
         maturity = np.log(np.maximum(ages - earned / 2, 1e-9))
@@ -40,23 +43,23 @@ class Growth:
 
 @dataclass(frozen=True)
 class Reserves:
-    amounts: Floats  # (origins,), like the next
-    variances: Floats
+    amounts: Floats  # (origins,)
+    variances: Floats  # (origins,)
     total_variance: float
 
 
 @dataclass(frozen=True)
 class Fit:
     growth: Growth
-    point: Floats
-    covariance: Floats  # of the point, over the scale
+    point: Floats  # ln omega and ln theta
+    covariance: Floats  # the point's covariance, divided by the scale
     scale: float
     likelihood: float
-    ages: Floats  # (origins,): the latest
+    ages: Floats  # (origins,): each origin's latest age
     bases: Floats  # (origins,): premium, or 1; 0 for an origin that was left out
-    groups: Ints  # (origins,): those that share a size per unit of base
+    groups: Ints  # (origins,): origins in one group share a rate per unit of base
     losses: Floats  # (groups,)
-    pooled_scale: float = 1.0  # all squared misses over all means, which no tiny mean can drive
+    pooled_scale: float = 1.0  # summed squared residuals over summed means; safe from tiny means
 
     @property
     def omega(self) -> float:
@@ -67,13 +70,16 @@ class Fit:
         return float(np.exp(self.point[1]))
 
     def rates(self, points: Floats) -> Floats:
-        """(points, origins): each one's size per unit of base."""
+        """Return each origin's expected ultimate per unit of its base, (points, origins)."""
         used = self.bases * (1 - self.growth.unemerged(points, self.ages))
         totals = used @ (self.groups[:, None] == np.arange(len(self.losses)))
         return floats(self.losses / np.where(totals > 0, totals, np.inf))[:, self.groups]
 
     def reserves(self, last_age: float, covered: Floats | float = 1.0) -> Reserves:
-        """To `last_age`, which may be infinite, for the `covered` share of each origin's period."""
+        """Return the reserves to `last_age`, which may be infinite, with their variances.
+
+        They are for the `covered` share of each origin's period.
+        """
         points = self.point + STENCIL[:5]
         now, end = (
             self.growth.unemerged(points, each)
@@ -92,7 +98,10 @@ class Fit:
 
 
 def clark(triangle: Floats, ages: Floats, growth: Growth, premium: Floats | None = None) -> Fit:
-    """Of one (origins, ages) triangle; Cape Cod if `premium` is given. A gap is one long step."""
+    """Fit one (origins, ages) triangle, by Cape Cod if `premium` is given and else by LDF.
+
+    The change across a gap counts as one long increment.
+    """
     rows, columns = np.nonzero(~np.isnan(triangle))
     values, is_first = triangle[rows, columns], np.diff(rows, prepend=-1) > 0
     amounts = values - np.where(is_first, 0, np.roll(values, 1))
@@ -132,7 +141,10 @@ def clark(triangle: Floats, ages: Floats, growth: Growth, premium: Floats | None
 
 
 def _maximum(function: Callable[[Floats], Floats]) -> tuple[Floats, Floats]:
-    """By Newton's method, with a long step's length searched for. Returns the curvature too."""
+    """Find the maximum by Newton's method, and return it with the curvature there.
+
+    Where the step is long, several shorter ones are tried and the best is taken.
+    """
     point, lengths = STARTS[function(STARTS).argmax()], 0.5 ** np.arange(10.0)[:, None]
     for _ in range(60):
         here, right, left, up, down, ahead, behind = function(point + STENCIL)

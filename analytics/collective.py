@@ -1,6 +1,6 @@
-"""The collective risk model for reserves, and its parameters.
+"""Computes the collective risk model for reserves, and estimates its parameters.
 
-Hayne, "A Method to Estimate Probability Levels for Loss Reserves".
+It follows Hayne, "A Method to Estimate Probability Levels for Loss Reserves".
 """
 
 from collections.abc import Sequence
@@ -18,7 +18,7 @@ MixingRule = Literal["paper", "matched"]
 
 @dataclass(frozen=True)
 class Origin:
-    """The unsettled claims of one origin."""
+    """Describes the unsettled claims of one origin."""
 
     severity: Lognormal
     counts: Counts
@@ -38,7 +38,7 @@ class Origin:
 
     @property
     def explained_variance(self) -> float:
-        """Process variance, and that of the expected count: equations 6.1."""
+        """Return the process variance plus that from the uncertain count (equations 6.1)."""
         return self.counts.variance_of_total(*self.moments)
 
 
@@ -49,7 +49,7 @@ class Reserves:
 
 
 def reserves(origins: Sequence[Origin], overall_mixing: float = 0.0) -> Reserves:
-    """Algorithm 2.2 for each origin; then their sum, mixed once more."""
+    """Compute each origin's distribution by Algorithm 2.2, then add them and mix the sum."""
     parts = [mixed(compound(each.severity, each.counts), each.mixing) for each in origins]
     return Reserves(parts, mixed(convolve(parts), overall_mixing))
 
@@ -59,7 +59,7 @@ def without_parameter_risk(origin: Origin) -> Origin:
 
 
 def implied_mixing(origin: Origin, variance: float, rule: MixingRule = "paper") -> float:
-    """The b that lifts the origin's variance to `variance`; negative if it is already above.
+    """Return the b that lifts the origin's variance to `variance`, or a negative b to lower it.
 
     The paper's equation 6.2 omits the cross term of open and IBNR claims; `matched` has it.
     """
@@ -71,18 +71,18 @@ def implied_mixing(origin: Origin, variance: float, rule: MixingRule = "paper") 
 
 
 def on_level(rates: Floats, years: Floats, to_year: float) -> Floats:
-    """Positive `rates`, moved to `to_year` along their own exponential trend."""
+    """Move positive `rates` to `to_year`, along their own exponential trend."""
     slope = fit_line(years, np.log(rates))[1]
     return floats(rates * np.exp(slope * (to_year - years)))
 
 
 def contagion(mean: Floats | float, variance: Floats | float) -> Floats:
-    """The c at which a count of this mean has this variance."""
+    """Return the contagion c at which a count of this mean has this variance."""
     return floats((variance - mean) / mean**2)
 
 
 def overall_mixing(losses: Floats, counts: Counts, cv: float, limit: float = np.inf) -> float:
-    """The b implied by on-level totals that each estimate next year's losses (Exhibit A-10)."""
+    """Return the b implied by several on-level estimates of next year's losses (Exhibit A-10)."""
     severity = matched_lognormal(float(losses.mean()) / counts.expected, cv, limit)
     return implied_mixing(Origin(severity, counts), float(losses.var(ddof=1)))
 
@@ -98,7 +98,7 @@ def on_level_losses(
     cv: float,
     limit: float = np.inf,
 ) -> Floats:
-    """Each origin's estimate of the limited losses on `exposure` in `to_year` (Exhibit 11).
+    """Return each origin's estimate of limited losses on `exposure` in `to_year` (Exhibit 11).
 
     A fixed limit damps trend, so pure premiums are trended unlimited and limited again after.
     """

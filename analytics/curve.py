@@ -26,9 +26,10 @@ TAIL_DECAYS = (0.2, 0.9)  # the least and the most of a tail that outlasts each 
 def read_pattern(
     known: Floats, ages: Floats, paces: Floats, wanted: Floats, tail: Floats | float = 1.0
 ) -> Floats:
-    """(segments, ages) cumulative values, at (segments, ...) `wanted` ages.
+    """Read `known` cumulative values, (segments, ages), at the `wanted` ages, (segments, ...).
 
-    Past the last age they grow to `tail` times the last. Next to an unknown value they are NaN.
+    Past the last age they grow to `tail` times the last value. The result is NaN where the known
+    value that it starts from is missing.
     """
     from scipy.interpolate import PchipInterpolator  # slow to import, and year ends do without
 
@@ -49,7 +50,7 @@ def read_pattern(
 
 
 def tail_emerged(tail: Floats, last_year: Floats, months: Floats) -> Floats:
-    """The share of a tail that is there `months` past the last age.
+    """Return the share of a tail that has emerged `months` after the last age.
 
     It fades at the steady rate that carries on from the development of the `last_year` before it.
     """
@@ -57,24 +58,27 @@ def tail_emerged(tail: Floats, last_year: Floats, months: Floats) -> Floats:
 
 
 def tail_decay(tail: Floats, last_year: Floats) -> Floats:
-    """The share of a tail that outlasts each year."""
+    """Return the share of a tail that is still to come after each further year."""
     decay = np.nan_to_num(divide(np.abs(tail), np.abs(tail) + np.abs(last_year)))
     return floats(np.clip(decay, *TAIL_DECAYS))
 
 
 def tail_years(decay: Floats | float) -> Floats:
-    """The time in which all but a hundredth of a tail runs off. That much is taken at the end."""
+    """Return the years in which 99% of a tail runs off. The last 1% is taken at that time."""
     return floats(np.log(0.01) / np.log(decay))
 
 
 def last_year_of(factors: Floats, ages: Floats) -> Floats:
-    """The development in the year before the last age, as a share of the value at that age."""
+    """Return the development in the year before the last age, as a share of the last value."""
     inside = np.clip((ages[1:] - (ages[-1] - 12)) / np.diff(ages), 0, 1)
     return floats(1 - 1 / np.prod(np.nan_to_num(factors, nan=1.0) ** inside, axis=-1))
 
 
 def fit_paces(known: Floats, ages: Floats, origin_months: int) -> Floats:
-    """(segments, months): emergence under the lag that best fits each (segments, ages) pattern."""
+    """Return the monthly emergence, (segments, months), of the lag that best fits each pattern.
+
+    The patterns in `known` are (segments, ages).
+    """
     moves = np.maximum(np.diff(np.nan_to_num(known), prepend=0), 0)  # recoveries have another lag
     knots = np.append(0, ages).astype(int)
     emerged = _emerged(origin_months, int(knots[-1]))
@@ -97,7 +101,7 @@ def fit_paces(known: Floats, ages: Floats, origin_months: int) -> Floats:
 
 @lru_cache(maxsize=4)
 def _emerged(origin_months: int, last_age: int) -> Floats:
-    """(shapes, scales, months): an origin's losses so far, over those at the last age."""
+    """Return the share of the last age's losses that each lag gives, (shapes, scales, months)."""
     times = (np.arange(last_age) + 0.5) / SCALES[:, None]
     lags = np.concatenate(
         [

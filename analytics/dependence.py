@@ -27,7 +27,7 @@ def correlated(
 
 
 def covariance_shares(sds: Floats, total_sd: float) -> Floats:
-    """Each part's share of the total's variance, at the one correlation that gives `total_sd`."""
+    """Return each part's share of the total variance, at the correlation that gives `total_sd`."""
     apart, together = sds**2, sds * sds.sum()
     implied = divide(total_sd**2 - apart.sum(), together.sum() - apart.sum())
     covariances = apart + np.clip(np.nan_to_num(implied), 0, 1) * (together - apart)

@@ -1,6 +1,6 @@
-"""Residuals and tests of the chain ladder's assumptions.
+"""Computes residuals, and tests the chain ladder's assumptions.
 
-Mack, "Measuring the Variability of Chain Ladder Reserve Estimates", Appendices G and H.
+It follows Mack, "Measuring the Variability of Chain Ladder Reserve Estimates", Appendices G and H.
 """
 
 from dataclasses import dataclass
@@ -14,7 +14,7 @@ from analytics.factors import Links, volume_average
 
 @dataclass(frozen=True)
 class Test:
-    """All are (segments,), and NaN where the triangle has too few ratios that differ."""
+    """Holds a test's result. Arrays are (segments,), and NaN where too few ratios differ."""
 
     statistic: Floats
     mean: Floats
@@ -32,7 +32,7 @@ class Test:
 
 
 def residuals(triangles: Floats) -> Floats:
-    """Each ratio less its volume-weighted factor, in Mack's standard deviations."""
+    """Return each link ratio less its volume-weighted factor, in Mack's standard deviations."""
     links = Links.of(triangles)
     misses = (links.ratios - volume_average(links).factors[:, None]) * np.sqrt(abs(links.earlier))
     sigma = np.sqrt(divide(np.nansum(misses**2, axis=1), links.count - 1))
@@ -41,7 +41,10 @@ def residuals(triangles: Floats) -> Floats:
 
 
 def calendar_year_test(ratios: Floats, diagonals: Ints) -> Test:
-    """Do some diagonals run high or low? `diagonals` numbers the (origins, links)."""
+    """Test whether some diagonals run high or low.
+
+    `diagonals` is (origins, links), and gives the number of the diagonal that each ratio is on.
+    """
     sides = np.nan_to_num(_centred_ranks(ratios, of_median=True))
     on = diagonals.ravel()[:, None] == np.unique(diagonals)
     large, small = (floats(each.reshape(len(ratios), -1)) @ on for each in (sides > 0, sides < 0))
@@ -55,7 +58,11 @@ def calendar_year_test(ratios: Floats, diagonals: Ints) -> Test:
 
 
 def correlation_test(ratios: Floats) -> Test:
-    """Does one age's ratio foretell the next? Spearman's correlations, weighted by their pairs."""
+    """Test whether one age's link ratio predicts the next.
+
+    The statistic is the mean of the ages' Spearman correlations, each weighted by its pairs less
+    one.
+    """
     both = ~np.isnan(ratios[..., :-1] + ratios[..., 1:])
     x, y = (
         np.nan_to_num(_centred_ranks(np.where(both, each, np.nan)))
@@ -68,7 +75,10 @@ def correlation_test(ratios: Floats) -> Test:
 
 
 def _centred_ranks(ratios: Floats, *, of_median: bool = False) -> Floats:
-    """Within each link, with ties shared; or else just each ratio's side of the median."""
+    """Rank each link's ratios about zero, with tied ratios sharing their ranks.
+
+    With `of_median`, return only the side of the median that each ratio is on.
+    """
     ratios = ratios.round(12)
     if of_median:
         count, ordered = (~np.isnan(ratios)).sum(axis=1, keepdims=True), np.sort(ratios, axis=1)

@@ -1,4 +1,4 @@
-"""Present values. Times are in years, and rates are annual and compounded yearly."""
+"""Computes present values. Times are in years, and rates are annual and compounded yearly."""
 
 from dataclasses import dataclass
 
@@ -9,7 +9,10 @@ from analytics.arrays import Floats, floats
 
 @dataclass(frozen=True)
 class Curve:
-    """Spot rates. The forward rate is level between two terms, and the spot rate past the last."""
+    """Holds spot rates by term.
+
+    The forward rate is level between two terms, and the spot rate is level past the last.
+    """
 
     terms: tuple[float, ...]
     rates: tuple[float, ...]
@@ -24,12 +27,12 @@ class Curve:
         return floats(np.exp(-np.where(times > terms[-1], forces[-1] * times, inside)))
 
     def forward_factors(self, times: Floats, after: Floats | float) -> Floats:
-        """The factors that this curve implies for a valuation `after` some years."""
+        """Return the discount factors that the curve implies for a valuation `after` some years."""
         return self.factors(times + after) / self.factors(floats(after))
 
 
 def mid_times(starts: Floats, ends: Floats) -> Floats:
-    """Payments fall in the middle of their periods. One that is overdue falls at once."""
+    """Return when payments fall: in the middle of their periods, or at once if overdue."""
     return floats((np.maximum(starts, 0) + np.maximum(ends, 0)) / 2)
 
 
@@ -40,7 +43,10 @@ def share_after(starts: Floats, ends: Floats, time: Floats | float) -> Floats:
 def value_later(
     amounts: Floats, starts: Floats, ends: Floats, curve: Curve, time: Floats | float | None = None
 ) -> Floats:
-    """The present value at `time` of what is still to come of each payment; or today, of it all."""
+    """Return the present value at `time` of the part of each payment that is still to come.
+
+    With no `time`, return today's value of the whole of each payment.
+    """
     if time is None:
         return amounts * curve.factors(mid_times(starts, ends))
     factors = curve.forward_factors(mid_times(starts - time, ends - time), time)

@@ -1,4 +1,4 @@
-"""Means, percentiles and tail values at risk, from draws or from two moments."""
+"""Computes means, percentiles and tail values at risk, from draws or from two moments."""
 
 from dataclasses import dataclass, replace
 from functools import lru_cache
@@ -11,7 +11,10 @@ from analytics.arrays import Floats, floats, sum_from_end
 
 @dataclass(frozen=True)
 class Summary:
-    """Moments are (...); percentiles and TVaR are (..., probabilities). NaN means none exists."""
+    """Holds a distribution's figures, with NaN for any that does not exist.
+
+    The moments are (...), and the percentiles and TVaR are (..., probabilities).
+    """
 
     mean: Floats
     sd: Floats
@@ -23,7 +26,7 @@ class Summary:
         return Summary(self.mean - amount, self.sd, self.percentiles - each, self.tvar - each)
 
     def with_moments(self, count: int) -> "Summary":
-        """Blank whatever rests on a moment past the first `count`, which are the finite ones."""
+        """Blank the figures that need an infinite moment. The first `count` are finite."""
         if count == 0:
             return replace(
                 self, mean=self.mean * np.nan, sd=self.sd * np.nan, tvar=self.tvar * np.nan
@@ -33,7 +36,7 @@ class Summary:
 
 @lru_cache(maxsize=8)
 def midpoints(count: int) -> Floats:
-    """Evenly spaced probabilities. The quantiles at them stand in for a sorted sample."""
+    """Return evenly spaced probabilities, whose quantiles stand in for a sorted sample."""
     points = floats((np.arange(count) + 0.5) / count)
     points.flags.writeable = False
     return points
@@ -53,7 +56,7 @@ def sample_percentiles(ordered: Floats, probabilities: Floats) -> Floats:
 
 
 def summarise(draws: Floats, probabilities: Floats) -> Summary:
-    """Summarise the last axis of `draws`. `probabilities` rise."""
+    """Summarise the last axis of `draws`. The `probabilities` must be in rising order."""
     count = draws.shape[-1]
     ordered = np.sort(draws)
     edge = (probabilities * count).astype(int)
@@ -69,7 +72,7 @@ def summarise(draws: Floats, probabilities: Floats) -> Summary:
 
 
 def lognormal_percentiles(mean: Floats, variance: Floats, probabilities: Floats) -> Floats:
-    """Percentiles of the lognormal with these moments; of the normal where the mean is not > 0."""
+    """Return the percentiles of a lognormal, or of a normal where the mean is not positive."""
     return lognormal_at_scores(mean, variance, ndtri(probabilities))
 
 

@@ -1,4 +1,4 @@
-"""How far a period's payments or reports can be expected to stray from their forecast."""
+"""Measures how far a period's paid or reported losses may differ from those expected."""
 
 import numpy as np
 from scipy.special import stdtr
@@ -6,15 +6,16 @@ from scipy.special import stdtr
 from analytics.arrays import Floats, divide, floats
 from analytics.factors import Links, over_origins, to_ultimate, volume_average
 
-FREEDOM = 4  # of the Student's t that a miss follows
-SHARED = 0.05  # of what is expected: an error that all origins make together
+FREEDOM = 4  # the degrees of freedom of the Student's t that actual less expected follows
+SHARED = 0.05  # the error that all origins make together, as a share of what is expected
 SHARED_BETWEEN_AGES = 0.12  # the same, where the pattern had to be read along a curve
 
 
 def dispersion(cells: Floats, activity: Floats) -> float:
-    """The variance of an (origins, ages) triangle's steps, for each unit of expected activity.
+    """Return the variance of a triangle's increments, per unit of expected movement.
 
-    `activity` is the share of an ultimate that is expected to move in each link.
+    `cells` is (origins, ages). `activity` is the share of an ultimate that is expected to move in
+    each link.
     """
     links = Links.of(cells[None])
     factors = volume_average(links).factors
@@ -26,7 +27,10 @@ def dispersion(cells: Floats, activity: Floats) -> float:
 
 
 def percentile(misses: Floats, activity: Floats, dispersion: float, *, between: bool) -> Floats:
-    """Where misses fall, given the amounts that were expected to move; NaN if none was."""
+    """Return the percentile of each difference between actual and expected.
+
+    `activity` is the amount that was expected to move. The result is NaN where that is zero.
+    """
     scale = np.sqrt(
         dispersion * activity + ((SHARED_BETWEEN_AGES if between else SHARED) * activity) ** 2
     )

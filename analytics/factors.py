@@ -1,4 +1,4 @@
-"""Link ratios, their averages, and the chain ladder.
+"""Computes link ratios, their averages, and the chain ladder.
 
 Link `k` runs from age `k` to age `k + 1`. Factors are (segments, links), NaN where undefined.
 """
@@ -14,13 +14,16 @@ from analytics.arrays import Bools, Floats, Ints, at_latest_age, divide, floats,
 
 
 def over_origins(values: NDArray[Any]) -> NDArray[Any]:
-    """The sum on axis 1. With so short a last axis, einsum is several times quicker than sum."""
+    """Sum over origins, on axis 1. On so short a last axis, einsum is quicker than sum."""
     return np.asarray(np.einsum("sol->sl", values))
 
 
 @dataclass(frozen=True)
 class Links:
-    """Pairs of neighbouring cells, (segments, origins, links); zero where a cell is missing."""
+    """Holds pairs of neighbouring cells, (segments, origins, links).
+
+    Both cells of a pair are zero if either is missing.
+    """
 
     earlier: Floats
     later: Floats
@@ -37,7 +40,7 @@ class Links:
 
     @cached_property
     def defined(self) -> Bools:
-        """Where there is a ratio: one from zero, or from below it, is undefined."""
+        """Mark the pairs that have a link ratio, which needs a positive earlier cell."""
         return self.earlier > 0
 
     @cached_property
@@ -50,7 +53,7 @@ class Links:
 
     @cached_property
     def active(self) -> Ints:
-        """How many pairs of each link are not both zero."""
+        """Count each link's pairs whose cells are not both zero."""
         return np.asarray(over_origins(((self.earlier != 0) | (self.later != 0)).astype(np.int16)))
 
     @cached_property
@@ -58,7 +61,7 @@ class Links:
         return floats(over_origins(self.earlier))
 
     def window(self, size: int) -> Bools:
-        """The latest `size` defined ratios of each link."""
+        """Mark the latest `size` defined ratios of each link."""
         from_end = np.cumsum(self.defined[:, ::-1], axis=1, dtype=np.int16)[:, ::-1]
         return np.asarray(self.defined & (from_end <= size))
 
@@ -71,7 +74,7 @@ class Average:
 
 
 def volume_average(links: Links) -> Average:
-    """Summed later values over summed earlier ones. A pair that starts from zero counts."""
+    """Divide summed later values by summed earlier ones. A pair that starts from zero counts."""
     return Average(divide(over_origins(links.later), links.volume), links.active)
 
 
@@ -81,31 +84,31 @@ def simple_average(links: Links) -> Average:
 
 
 def dormant_links(links: Links) -> Bools:
-    """The closing links at which no origin has had a loss: the book is younger than its grid."""
+    """Mark the last links, at which no origin has any loss because the book is too young."""
     active = links.active > 0
     ahead = np.cumsum(active[:, ::-1], axis=1)[:, ::-1]
     return np.asarray((ahead == 0) & active.any(axis=1, keepdims=True))
 
 
 def usable(factors: Floats, dormant: Bools) -> Floats:
-    """Factors fit to project with: 1 for dormant links, and NaN for any that is not positive."""
+    """Return factors to project with: 1 for dormant links, and NaN for any that is not positive."""
     return np.where(dormant, 1.0, np.where(factors > 0, factors, np.nan))
 
 
 def to_ultimate(factors: Floats, tail: Floats | float = 1.0) -> Floats:
-    """The product of the factors from each age on, and the tail: (segments, ages)."""
+    """Return the factors to ultimate from each age, including the tail, (segments, ages)."""
     chain = np.empty((factors.shape[0], factors.shape[1] + 1))
     chain[:, :-1], chain[:, -1] = factors, tail
     return floats(np.cumprod(chain[:, ::-1], axis=1)[:, ::-1])
 
 
 def develop(current: Floats, multiples: Floats) -> Floats:
-    """Latest values times their multiples. Zero stays zero, multiple or none."""
+    """Multiply latest values by factors to ultimate. Zero stays zero, even with no factor."""
     return np.where(current == 0, 0.0, current * multiples)
 
 
 def chain_ladder(triangles: Floats, factors: Floats, tail: Floats | float = 1.0) -> Floats:
-    """Ultimates, (segments, origins); NaN for an origin that needs an undefined factor."""
+    """Return the ultimates, (segments, origins), with NaN where a needed factor is undefined."""
     return develop(latest(triangles), at_latest_age(to_ultimate(factors, tail), triangles))
 
 

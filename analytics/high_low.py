@@ -1,6 +1,6 @@
-"""High-low averages and their downward bias.
+"""Computes high-low averages and their downward bias.
 
-Wu, "Downward Bias of Using High-Low Averages for Loss Development Factors".
+It follows Wu, "Downward Bias of Using High-Low Averages for Loss Development Factors".
 """
 
 import numpy as np
@@ -11,7 +11,10 @@ from analytics.factors import Average, Links
 
 
 def high_low_average(links: Links, window: int, drop: int) -> Average:
-    """The latest `window` ratios less the `drop` highest and lowest; all, if there are fewer."""
+    """Average the latest `window` ratios, leaving out the `drop` highest and the `drop` lowest.
+
+    A link with fewer than `window` ratios gets the plain mean of them all.
+    """
     inside = links.window(window)
     count = np.minimum(links.count, window)
     ranked = np.sort(np.where(inside, links.ratios, np.inf).transpose(0, 2, 1))[..., :window]
@@ -21,26 +24,26 @@ def high_low_average(links: Links, window: int, drop: int) -> Average:
 
 
 def log_sigma(links: Links) -> Floats:
-    """The standard deviation (divisor n - 1) of all of each link's log ratios."""
+    """Return the standard deviation, with divisor n - 1, of all of each link's log ratios."""
     logs = log_of_positive(links.ratios)
     squares = np.nansum((logs - mean_of_known(logs, axis=1)[:, None]) ** 2, axis=1)
     return np.sqrt(divide(squares, (~np.isnan(logs)).sum(axis=1) - 1))
 
 
 def lognormal_bias(sigma: Floats, share: float) -> Floats:
-    """Equation 1.1: the bias of an infinite sample that loses `share` of itself at each end."""
+    """Return the bias of an infinite lognormal sample less `share` at each end (equation 1.1)."""
     edge = ndtri(1 - share)
     return floats((ndtr(edge - sigma) - ndtr(-edge - sigma)) / (1 - 2 * share) - 1)
 
 
 def pareto_bias(alpha: Floats, share: float) -> Floats:
-    """The same for a two-parameter Pareto of shape `alpha` above 1 (Appendix A.2)."""
+    """Return that bias for a two-parameter Pareto whose shape `alpha` is above 1 (Appendix A.2)."""
     power = (alpha - 1) / alpha
     return floats(alpha * (((1 - share) ** power - share**power) / (1 - 2 * share) - 1))
 
 
 def exact_bias(sigma: Floats, window: int, drop: int) -> Floats:
-    """The bias for a lognormal sample of exactly `window` points.
+    """Return the bias for a lognormal sample of exactly `window` points.
 
     A point at normal score z is kept when at least `drop` of the others lie on each side of it.
     The bias is that chance, averaged with weights proportional to the point's value.

@@ -1,8 +1,8 @@
-"""How far a line's first booked loss ratios miss, and how far they may miss next.
+"""Models how far a line's first booked loss ratios have been wrong, and may be wrong next.
 
-Underwood and Zhu, "A Top-Down Approach to Understanding Uncertainty in Loss Ratio Estimation".
-An error ratio R is a company's latest booked loss ratio over its first; ln R has mean mu and
-standard deviation sigma across the companies of one year.
+It follows Underwood and Zhu, "A Top-Down Approach to Understanding Uncertainty in Loss Ratio
+Estimation". An error ratio R is a company's latest booked loss ratio over its first. Across the
+companies of one year, ln R has mean mu and standard deviation sigma.
 """
 
 from dataclasses import dataclass
@@ -28,7 +28,7 @@ class YearFit:
 
 @dataclass(frozen=True)
 class SigmaLink:
-    """sigma = intercept + slope |mu|, and no less than `least`: the slope may be negative."""
+    """Gives sigma as intercept + slope |mu|. The slope may be negative, so `least` is a floor."""
 
     intercept: float
     slope: float
@@ -40,7 +40,7 @@ class SigmaLink:
 
 @dataclass(frozen=True)
 class Cone:
-    """One future year. Arrays are (probabilities,)."""
+    """Holds the forecast for one future year. Arrays are (probabilities,)."""
 
     mu: Floats
     industry_ratio: Floats
@@ -61,7 +61,7 @@ def fit_link(mu: Floats, sigma: Floats) -> SigmaLink:
 
 
 def cone(mean: float, sd: float, link: SigmaLink, probabilities: Floats) -> Cone:
-    """The error ratio of the industry and of one company, when mu is normal(mean, sd)."""
+    """Forecast the error ratio of the industry and of one company, when mu is normal(mean, sd)."""
     grid = midpoints(100_000)
     mu = mean + sd * ndtri(grid)
     sigma = link.sigma(mu)
@@ -82,7 +82,7 @@ def cone(mean: float, sd: float, link: SigmaLink, probabilities: Floats) -> Cone
 
 
 def hindcast(mu: Floats, model: AR2, steps: int) -> tuple[Floats, Floats]:
-    """Each year's forecast from `steps` years before, and the percentile at which it came in.
+    """Return each year's forecast from `steps` years before, and the outcome's percentile in it.
 
     The first `steps + 1` years have none. As in the paper, `model` was fitted to all the years.
     """

@@ -1,6 +1,6 @@
-"""Development factors with parameter uncertainty.
+"""Simulates development factors with parameter uncertainty.
 
-Kreps, "Parameter Uncertainty in (Log)Normal Distributions".
+It follows Kreps, "Parameter Uncertainty in (Log)Normal Distributions".
 """
 
 from dataclasses import dataclass
@@ -19,7 +19,7 @@ LARGEST_LOG = 250.0  # keeps exp() and its square finite; no percentile that mat
 
 @dataclass(frozen=True)
 class Fit:
-    """Per link, (segments, links): the estimates mu0 and sigma0, and the ratios behind them."""
+    """Holds the estimates mu0 and sigma0 and the number of ratios, each (segments, links)."""
 
     mu: Floats
     sigma: Floats
@@ -44,7 +44,10 @@ class Model:
 
 
 def fit(links: Links, model: Model, lone_sigma: float) -> Fit:
-    """Maximum-likelihood estimates from the latest ratios; `lone_sigma` where there is one."""
+    """Estimate mu and sigma from the latest ratios, by maximum likelihood.
+
+    A link with only one ratio is given `lone_sigma`.
+    """
     dormant = dormant_links(links)
     if model.logs:
         links = links.only(links.later > 0)
@@ -58,7 +61,7 @@ def fit(links: Links, model: Model, lone_sigma: float) -> Fit:
 
 
 def exact_z(model: Model, probabilities: Floats) -> Floats:
-    """Quantiles of the effective deviate of equation 2.41, which is a scaled Student's t."""
+    """Return quantiles of the effective deviate of equation 2.41, a scaled Student's t."""
     return floats(model.scale * stdtrit(model.freedom, probabilities))
 
 
@@ -77,7 +80,7 @@ def deviates(model: Model, shape: tuple[int, int], rng: np.random.Generator) -> 
 def simulate(
     mu: Floats, sigma: Floats, ages: Ints, model: Model, draws: int, rng: np.random.Generator
 ) -> Floats:
-    """Factors to ultimate, (origins, draws), for origins now at the age indices `ages`.
+    """Simulate factors to ultimate, (origins, draws), for origins at the age indices `ages`.
 
     All origins share one draw of each link, which is what reproduces the paper's Table 2.
     """
@@ -96,7 +99,10 @@ def simulate(
 
 
 def finite_moments(model: Model, largest_sigma: float) -> int:
-    """How many of the mean and the variance exist. A sample's own are meaningless past that."""
+    """Return 2 if the mean and variance are finite, 1 if only the mean is, and 0 if neither is.
+
+    A sample's mean or variance is meaningless where the distribution has none.
+    """
     if largest_sigma == 0 or model.form == "normal":
         return 2
     if not model.logs:

@@ -1,4 +1,4 @@
-"""What an excess layer costs in a year, for Pareto claims."""
+"""Computes what an excess layer costs in a year, for Pareto claims."""
 
 from dataclasses import dataclass
 
@@ -16,14 +16,17 @@ Q_PROBABILITIES = floats(ndtr(SCORES))
 
 @dataclass(frozen=True)
 class Frequency:
-    """Claims a year above `threshold`, in an experience period of equally exposed origins."""
+    """Holds the yearly number of claims above `threshold`, for equally exposed origins."""
 
     threshold: float
     annual_claims: float
     inflation: Floats  # (origins,): claim sizes in the year priced, over those in each origin
 
     def above(self, attachment: float, q: float) -> float:
-        """Trend leaves q alone, and multiplies the frequency by its q-th power (Appendix B)."""
+        """Return the expected number of claims above `attachment` in the year that is priced.
+
+        Trend leaves q alone, and multiplies the frequency by its q-th power (Appendix B).
+        """
         level = self.annual_claims / np.mean(self.inflation**-q)
         return float(level * (self.threshold / attachment) ** q)
 
@@ -31,7 +34,9 @@ class Frequency:
 def annual_loss(
     frequency: Frequency, qs: Floats, attachment: float, width: float, probabilities: Floats
 ) -> Summary:
-    """The layer's Poisson total, mixed over `qs`: the quantiles of q at `Q_PROBABILITIES`.
+    """Summarise the layer's compound Poisson loss in a year, allowing for uncertainty in q.
+
+    `qs` holds the quantiles of q at `Q_PROBABILITIES`.
 
     An unlimited layer has no mean, since q may be below 1. Its percentiles come from a layer so
     wide that a year in which a claim exhausts it lies beyond them all.

@@ -1,4 +1,8 @@
-"""Mack, "Distribution-Free Calculation of the Standard Error of Chain Ladder Reserve Estimates"."""
+"""Computes Mack's standard error of the chain ladder.
+
+It follows Mack, "Distribution-Free Calculation of the Standard Error of Chain Ladder Reserve
+Estimates".
+"""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -28,7 +32,7 @@ SigmaRule = Literal["mack", "log_linear"]
 
 @dataclass(frozen=True)
 class Mack:
-    """An origin with no data counts as zero. A total that cannot be had is NaN."""
+    """Holds Mack's results. An origin with no data counts as zero, and an unknown total is NaN."""
 
     factors: Floats  # (segments, links)
     sigma_squared: Floats  # (segments, links)
@@ -94,15 +98,16 @@ def _filled(estimated: Floats, rule: SigmaRule) -> Floats:
 def with_tail(
     mean: Floats, variance: Floats, tail: Floats, spread: Floats
 ) -> tuple[Floats, Floats]:
-    """The moments of an ultimate times an independent tail factor of variance `spread`."""
+    """Return the moments of an ultimate times an independent tail factor of variance `spread`."""
     return mean * tail, variance * (tail**2 + spread) + mean**2 * spread
 
 
 def tail_errors(fit: Mack, tail: Floats) -> tuple[Floats, Floats]:
-    """Sigma and the standard error of a tail, as those of the age that has a factor of its size.
+    """Estimate a tail's sigma and standard error, at the age whose factor would equal the tail.
 
-    Mack, "The Standard Error of Chain Ladder Reserve Estimates: Recursive Calculation and Inclusion
-    of a Tail Factor". Each is read from a line through the logs of the ages' own.
+    Each is read from a line through the logs of the ages' own values. It follows Mack, "The
+    Standard Error of Chain Ladder Reserve Estimates: Recursive Calculation and Inclusion of a Tail
+    Factor".
     """
     places = floats(np.arange(fit.factors.shape[1]))
     level, fall = fit_line(places, log_of_positive(fit.factors - 1))
@@ -118,5 +123,5 @@ def tail_errors(fit: Mack, tail: Floats) -> tuple[Floats, Floats]:
 def with_tail_step(
     mean: Floats, variance: Floats, tail: Floats, sigma: float, error: float
 ) -> tuple[Floats, Floats]:
-    """The tail as one more step of Mack's recursion."""
+    """Return the mean and variance after the tail, taken as one more step of Mack's recursion."""
     return mean * tail, variance * tail**2 + np.abs(mean) * sigma**2 + (mean * error) ** 2

@@ -1,4 +1,7 @@
-"""Quarg and Mack, "Munich Chain Ladder": each measure's factors lean toward the other measure."""
+"""Projects paid and reported losses together, each one's factors leaning toward the other.
+
+It follows Quarg and Mack, "Munich Chain Ladder".
+"""
 
 from dataclasses import dataclass
 
@@ -11,7 +14,7 @@ from analytics.factors import develop
 
 @dataclass(frozen=True)
 class Pull:
-    """How one measure's factors follow the ratio of the other measure to it."""
+    """Describes how one measure's factors respond to the ratio of the other measure to it."""
 
     correlation: Floats  # (segments,): lambda
     usual: Floats  # (segments, links): the mean ratio at each link's start
@@ -19,7 +22,10 @@ class Pull:
 
 
 def pull(own: Floats, other: Floats, sigma_squared: Floats) -> Pull:
-    """There is none at an age where the ratio never varies, as when all claims have closed."""
+    """Estimate the correction to the `own` measure's factors.
+
+    There is none at an age where the ratio never varies, as when all claims have closed.
+    """
     both = (own[..., :-1] > 0) & ~np.isnan(other[..., :-1])
     base, beside = (np.where(both, cells[..., :-1], 0.0) for cells in (own, other))
     usual = divide(beside.sum(axis=1), base.sum(axis=1))
@@ -39,7 +45,10 @@ def munich(
     factors: tuple[Floats, Floats],
     pulls: tuple[Pull, Pull],
 ) -> tuple[Floats, Floats]:
-    """Paid and reported at the last age, from their (segments, origins) `values` at `places`."""
+    """Project paid and reported losses to the last age.
+
+    Their `values` are (segments, origins), and stand at the age indices in `places`.
+    """
     for link in range(factors[0].shape[1]):
         stepped = [
             develop(own, chosen[:, [link]])

@@ -1,6 +1,6 @@
-"""The prediction error of the over-dispersed Poisson model, without simulation.
+"""Computes the prediction error of the over-dispersed Poisson model, without simulation.
 
-England and Verrall, "Stochastic Claims Reserving in General Insurance", section 7.2.
+It follows England and Verrall, "Stochastic Claims Reserving in General Insurance", section 7.2.
 """
 
 import numpy as np
@@ -10,9 +10,10 @@ from analytics.factors import chain_ladder, to_ultimate, volume_factors
 
 
 def odp_glm(triangle: Floats) -> tuple[Floats, Floats, float, float]:
-    """Of one (origins, ages) triangle: ultimates, their variances, the total's, and the scale.
+    """Return the ultimates, their variances, the total's variance and the scale parameter.
 
-    The fitted means are the chain ladder's. An age or origin with nothing has no parameter.
+    `triangle` is (origins, ages). The fitted means are the chain ladder's. An age or origin with no
+    losses has no parameter.
     """
     factors = volume_factors(triangle[None])
     if np.isnan(factors).any():

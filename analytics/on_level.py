@@ -8,9 +8,10 @@ from analytics.arrays import Floats, floats
 def on_level_factors(
     starts: Floats, ends: Floats, changes: list[tuple[float, float, bool]], term: float
 ) -> Floats:
-    """Today's rate level over each period's average, for policies of one term written evenly.
+    """Return today's rate level over each period's average earned level.
 
-    Each change is its time, its size, and whether it also reaches the policies in force.
+    Policies have one `term` and are written evenly. Each change gives its time, its size, and
+    whether it also applies to the policies in force.
     """
     at_once = [(time, size) for time, size, in_force in changes if in_force]
     written = sorted((time, size) for time, size, in_force in changes if not in_force)

@@ -1,8 +1,9 @@
-"""How much of Mack's error shows in each future year.
+"""Computes how much of Mack's error emerges in each future year.
 
-Merz and Wüthrich, "Modelling the Claims Development Result for Solvency Purposes", and "Claims
-Run-Off Uncertainty: The Full Picture". A year's error is the fall in Mack's, as each origin ages by
-twelve months and the factors gain its ratios. That is their formula, and holds on any grain.
+It follows Merz and Wüthrich, "Modelling the Claims Development Result for Solvency Purposes" and
+"Claims Run-Off Uncertainty: The Full Picture". A year's mean squared error is the fall in Mack's,
+as each origin ages by twelve months and its ratios join the factors. That equals their formula, and
+holds on any grain.
 """
 
 from dataclasses import dataclass
@@ -19,7 +20,7 @@ KNOTS = midpoints(1000)  # the probabilities at which a year's change is held
 
 @dataclass(frozen=True)
 class Releases:
-    """Mean squared errors of each future year's change in the ultimate."""
+    """Holds the mean squared error of each future year's change in the ultimate."""
 
     by_origin: Floats  # (..., years, origins)
     total: Floats  # (..., years)
@@ -43,9 +44,10 @@ def merz_wuthrich(
     ages: Floats,
     grid: Floats,
 ) -> Releases:
-    """The first three are (..., links); `ultimates` and their `ages` are (..., origins).
+    """Split Mack's mean squared error among the future years.
 
-    An origin that stands inside a link has the rest of that link's error to come.
+    `factors`, `sigma_squared` and `volumes` are (..., links). `ultimates` and their `ages` are
+    (..., origins). An origin that stands inside a link has the rest of that link's error to come.
     """
     years = np.arange(max(np.ceil((grid[-1] - ages.min()) / 12), 1) + 1)
     distinct, places = np.unique(ages, return_inverse=True)
@@ -72,9 +74,10 @@ def merz_wuthrich(
 
 
 def tail_releases(errors: Floats, waits: Floats, decay: float) -> Releases:
-    """A tail's standard `errors`, which the origins share, shrink as the tail itself runs off.
+    """Split a tail's error among the future years, as the tail itself runs off.
 
-    Each origin `waits` some months to reach it. `decay` is the share that outlasts a year.
+    `errors` holds each origin's standard error from the tail, which all origins share. `waits`
+    holds the months until each reaches the tail. `decay` is the share of it left after each year.
     """
     count = np.ceil(waits.max() / 12 + tail_years(decay))
     left = errors * decay ** np.maximum(np.arange(count + 1)[:, None] - waits / 12, 0)

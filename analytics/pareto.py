@@ -1,7 +1,8 @@
-"""Fitting the single-parameter Pareto to large claims.
+"""Fits the single-parameter Pareto to large claims.
 
-Reichle and Yonkunas, discussion of Philbrick's "A Practical Guide to the Single Parameter Pareto
-Distribution". `amounts` and `limits` are (claims,); a claim with no limit has an infinite one.
+It follows Reichle and Yonkunas's discussion of Philbrick, "A Practical Guide to the Single
+Parameter Pareto Distribution". `amounts` and `limits` are (claims,). A claim with no limit is given
+an infinite one.
 """
 
 from dataclasses import dataclass
@@ -40,7 +41,7 @@ BENCHMARKS = {
 
 @dataclass(frozen=True)
 class LargeClaims:
-    """The claims above a threshold, each capped at its policy limit."""
+    """Holds the claims above a threshold, each capped at its policy limit."""
 
     threshold: float
     amounts: Floats
@@ -71,7 +72,7 @@ class Fit:
         return self.claims - self.censored
 
     def quantiles(self, probabilities: Floats) -> Floats:
-        """Confidence limits for q.
+        """Return confidence limits for q.
 
         With no censoring the true q over its estimate is exactly gamma(n) / n, which Appendix D
         approximates. As censoring grows the count becomes Poisson, whose limits need n + 1/2.
@@ -82,7 +83,7 @@ class Fit:
 
 @dataclass(frozen=True)
 class TwoParameterFit:
-    """Survival ((threshold + b) / (x + b)) ** q. At b = 0 it is the single-parameter form."""
+    """Describes the survival ((threshold + b) / (x + b)) ** q. At b = 0 it has one parameter."""
 
     q: float
     b: float
@@ -97,7 +98,10 @@ def fit(large: LargeClaims) -> Fit:
 
 
 def fit_two_parameters(large: LargeClaims) -> TwoParameterFit:
-    """NaN estimates where the likelihood has no peak: the tail is no heavier than exponential."""
+    """Fit q and b by maximum likelihood.
+
+    They are NaN if the likelihood has no peak, as when the tail is no heavier than exponential.
+    """
     excess, exact = large.amounts / large.threshold - 1, ~large.censored
 
     def profile(log_scale: float) -> tuple[float, float]:
@@ -115,7 +119,7 @@ def fit_two_parameters(large: LargeClaims) -> TwoParameterFit:
 
 
 def goodness_of_fit(large: LargeClaims) -> float:
-    """The p-value of a Kolmogorov-Smirnov test that needs neither q nor uncensored data.
+    """Return the p-value of a Kolmogorov-Smirnov test that needs neither q nor uncensored data.
 
     Log sizes are exponential, so the total log size seen up to each uncensored claim, as a share
     of that up to the last one, is an ordered uniform sample (the total time on test).
@@ -131,7 +135,7 @@ def goodness_of_fit(large: LargeClaims) -> float:
 
 
 def drift_p_value(large: LargeClaims, split: float) -> float:
-    """The likelihood-ratio p-value that q is the same below `split` as above it."""
+    """Return the p-value of a likelihood-ratio test that q is the same on both sides of `split`."""
     cut, exact = np.log(split / large.threshold), ~large.censored
     totals = floats([np.minimum(large.logs, cut).sum(), np.maximum(large.logs - cut, 0).sum()])
     counts = floats([(exact & (large.logs <= cut)).sum(), (exact & (large.logs > cut)).sum()])
@@ -142,35 +146,38 @@ def drift_p_value(large: LargeClaims, split: float) -> float:
 
 
 def claims_needed(tolerance: float, confidence: float) -> float:
-    """Claims for q to be within `tolerance` of its estimate, with this confidence (Appendix D)."""
+    """Return the claims needed to estimate q within `tolerance` at this confidence (Appendix D)."""
     k = 1 + tolerance
     return float(ndtri((1 + confidence) / 2) ** 2 * k / (4 * (1 - np.sqrt(k)) ** 2))
 
 
 def credibility(claims: int, needed: float) -> float:
-    """The square-root rule of classical credibility."""
+    """Return the classical credibility, by the square-root rule."""
     return float(min(np.sqrt(claims / needed), 1))
 
 
 def limited_severity(q: Floats | float, threshold: float, limit: Floats | float) -> Floats:
-    """The mean of min(X, limit) for a claim X above `threshold`; infinite where it has none."""
+    """Return the mean of min(X, limit) for a claim X above `threshold`. It may be infinite."""
     return pareto_moment(1, q, threshold, limit)
 
 
 def layer_severity(q: Floats | float, attachment: float, width: float) -> Floats:
-    """The layer's mean payment on a claim that reaches it."""
+    """Return the layer's mean payment on a claim that reaches it."""
     return limited_severity(q, attachment, attachment + width) - attachment
 
 
 def actual_layer_severity(large: LargeClaims, attachment: float, width: float) -> float:
-    """The same from the claims whose policy limits cover the whole layer; NaN if there are none."""
+    """Return the layer's mean payment on the listed claims that reach it, or NaN if none does.
+
+    Only claims whose policy limits cover the whole layer count.
+    """
     inside = (large.amounts > attachment) & (large.limits >= attachment + width)
     paid = np.minimum(large.amounts[inside] - attachment, width)
     return float(divide(paid.sum(), inside.sum()))
 
 
 def exceedance(large: LargeClaims, amount: float) -> float:
-    """The Kaplan-Meier share of the large claims that pass `amount`."""
+    """Return the Kaplan-Meier estimate of the share of large claims that exceed `amount`."""
     order = np.lexsort((large.censored, large.amounts))
     ended = ~large.censored[order] & (large.amounts[order] <= amount)
     return float(np.prod(1 - ended / np.arange(len(order), 0, -1)))

@@ -1,4 +1,7 @@
-"""Where each origin stands: its latest value and age, which need not be on the triangle's grid."""
+"""Finds each origin's latest value and age, and reads development patterns at that age.
+
+The grid is the ages that the factors run between. Inside the year, an origin's age is not on it.
+"""
 
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
@@ -9,22 +12,24 @@ from analytics.arrays import Bools, Floats, Ints, divide, floats, latest, latest
 from analytics.curve import fit_paces, read_pattern
 from analytics.factors import to_ultimate, volume_factors
 
-CURVE_WEIGHT = 2  # against the origins that were seen at an age between two of the grid's
+CURVE_WEIGHT = 2  # the curve counts as this many origins seen at an age between the grid's
 
 
 @dataclass(frozen=True)
 class Position:
+    """Holds where each origin of one measure stands at the valuation."""
+
     grid: Floats
     origin_months: int
-    current: Floats  # (segments, origins), like all that follow; NaN for one with no data
+    current: Floats  # (segments, origins), like the next three; NaN for an origin with no data
     ages: Floats
-    seen_share: Floats  # of the step that it is in, older origins had made by the same age
-    seen_weight: Floats
+    seen_share: Floats  # the share of its current link that older origins had made by this age
+    seen_weight: Floats  # the weight of that share, against the curve's
     own: Floats  # (segments, ages): the volume-weighted pattern, which sets the curve's pace
 
     @classmethod
     def of(cls, cells: Floats, ages: Floats, grid: Floats, origin_months: int) -> "Position":
-        """`cells` are all that are held, at `ages`."""
+        """Find the position from all the `cells` that are held, whose columns are at `ages`."""
         current, places = latest(cells), latest_age(cells)
         now = np.where(np.isnan(current), grid[-1], ages[places])
         share, weight = np.zeros((2, *now.shape))
@@ -47,7 +52,7 @@ class Position:
 
     @cached_property
     def places(self) -> Ints:
-        """Of the first age of the grid that each origin has not passed; or of the last."""
+        """Return the index of the first grid age that each origin has not passed, or the last."""
         return np.minimum(np.searchsorted(self.grid, self.ages), len(self.grid) - 1)
 
     @cached_property
@@ -56,19 +61,20 @@ class Position:
 
     @cached_property
     def paces(self) -> Floats:
-        """From the data alone, so that a typed factor changes no other part of the curve."""
+        """Fit the pace between ages to the data alone, so that a typed factor does not move it."""
         return fit_paces(self.own, self.grid, self.origin_months)
 
     @property
     def closed(self) -> Bools:
+        """Mark the origins that have reached the triangle's last age."""
         return np.asarray(self.ages >= self.grid[-1])
 
     def ahead(self) -> Floats:
-        """The share of each link that is yet to pass, (segments, origins, links)."""
+        """Return the share of each link that is yet to pass, (segments, origins, links)."""
         return floats(np.clip((self.grid[1:] - self.ages[..., None]) / np.diff(self.grid), 0, 1))
 
     def read(self, pattern: Floats, tail: Floats | float = 1.0) -> Floats:
-        """A cumulative (segments, ages) pattern at each origin's age."""
+        """Read a cumulative (segments, ages) pattern at each origin's age."""
         end = np.take_along_axis(pattern, self.places, axis=1)
         if not self.off_grid.any():
             return end
@@ -78,7 +84,7 @@ class Position:
         return np.where(self.off_grid, curve + self.seen_weight * (seen - curve), end)
 
     def multiples(self, factors: Floats, tail: Floats | float = 1.0) -> Floats:
-        """Factors to ultimate from each origin's age, for its whole period."""
+        """Return the factors to ultimate from each origin's age, for its whole period."""
         by_age = to_ultimate(factors, tail)
         exact = np.take_along_axis(by_age, self.places, axis=1)
         if not self.off_grid.any():

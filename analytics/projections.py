@@ -1,4 +1,4 @@
-"""Projections that use more than one triangle's own pattern, and their weighted selection.
+"""Computes the projections that go beyond the chain ladder, and their weighted selection.
 
 Ultimates, premiums, counts and multiples (factors to ultimate) are (segments, origins).
 `years` is each origin's start, in years. Trends are annual rates, (segments,).
@@ -31,12 +31,12 @@ class Selection:
 
 
 def bornhuetter_ferguson(current: Floats, multiples: Floats, expected: Floats) -> Floats:
-    """An origin that has finished developing needs no expected loss."""
+    """Add the undeveloped part of the expected loss. A fully developed origin needs none."""
     return current + np.where(multiples == 1, 0.0, expected * (1 - 1 / multiples))
 
 
 def cape_cod_rate(current: Floats, multiples: Floats, base: Floats) -> Floats:
-    """Losses to date per unit of used-up `base`, over the origins whose base is positive."""
+    """Return losses to date per unit of used-up `base`, over the origins with a positive base."""
     used_up = np.where((base > 0) & ~np.isnan(current), base / multiples, np.nan)
     losses = np.where(np.isnan(used_up), 0.0, current).sum(axis=1)
     return divide(losses, np.nansum(used_up, axis=1))
@@ -45,10 +45,10 @@ def cape_cod_rate(current: Floats, multiples: Floats, base: Floats) -> Floats:
 def gluck_rates(
     current: Floats, multiples: Floats, base: Floats, index: Floats, decay: Floats, years: Floats
 ) -> Floats:
-    """Each origin's own Cape Cod rate, in which others count less with each year between them.
+    """Return a Cape Cod rate for each origin, in which more distant origins count for less.
 
-    Gluck, "Balancing Development and Trend in Loss Reserve Analysis". Losses are brought to one
-    cost level by `index`, and each rate is then taken back to its origin's.
+    It follows Gluck, "Balancing Development and Trend in Loss Reserve Analysis". Losses are brought
+    to one cost level by `index`, and each rate is then taken back to its own origin's level.
     """
     used_up = np.where((base > 0) & ~np.isnan(current), base / multiples, np.nan)
     weights = decay[:, None, None] ** np.abs(years[:, None] - years)
@@ -60,7 +60,7 @@ def gluck_rates(
 
 
 def next_level(amounts: Floats, years: Floats) -> Floats:
-    """For each segment, the last origin's amount as the five years before it foretell it."""
+    """Predict each segment's amount for its last origin, from the trend of the prior five years."""
     recent = (years < years[-1]) & (years >= years[-1] - 5)
     earlier, since = amounts[:, recent], years[recent] - years[-1]
     logs, (first, second) = log_of_positive(earlier), np.triu_indices(len(since), 1)
@@ -71,7 +71,7 @@ def next_level(amounts: Floats, years: Floats) -> Floats:
 
 
 def paid_by_last_age(developed: Floats, paid_share: Floats) -> Floats:
-    """The share of an origin's unpaid losses that it will pay by the triangle's last age.
+    """Return the share of an origin's unpaid losses that it will pay by the triangle's last age.
 
     `developed` is its share so far of what it will have paid by then. `paid_share` is paid over
     reported, or over booked, at that age.
@@ -81,7 +81,10 @@ def paid_by_last_age(developed: Floats, paid_share: Floats) -> Floats:
 
 
 def common_trend(averages: Floats, years: Floats) -> Floats:
-    """One exponential trend across origins for (segments, origins, ages), with a level by age."""
+    """Fit one exponential trend across origins, with a separate level for each age.
+
+    `averages` is (segments, origins, ages).
+    """
     logs = log_of_positive(averages)
     when = np.where(np.isnan(logs), np.nan, years[:, None])
     offset = when - mean_of_known(when, axis=1)[:, None]
@@ -90,7 +93,7 @@ def common_trend(averages: Floats, years: Floats) -> Floats:
 
 
 def trend_index(trend: Floats, years: Floats) -> Floats:
-    """Each origin's level relative to the latest origin's."""
+    """Return each origin's cost level, relative to that of the latest origin."""
     return floats((1 + trend[:, None]) ** (years - years[-1]))
 
 
@@ -112,9 +115,10 @@ def severity_projection(
 def hindsight_averages(
     paid: Floats, closed: Floats, now: Position, counts: Floats, initial: Floats, index: Floats
 ) -> Floats:
-    """What each open or unreported claim needs, as older origins did in hindsight at that age.
+    """Return the reserve for each open or unreported claim, from older origins at the same age.
 
-    An origin with no older one observed at its age has none.
+    It is what they needed in hindsight, given their `initial` ultimates. It is NaN for an origin if
+    no older one was observed at its age.
     """
     outstanding = initial[..., None] - paid
     units = (counts[..., None] - closed) * index[..., None]

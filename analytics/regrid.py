@@ -1,4 +1,4 @@
-"""The ages at which a triangle with unevenly spaced valuations gives its factors.
+"""Chooses the ages at which a triangle with unevenly spaced valuations gives its factors.
 
 Year-end history followed by a quarter-end diagonal is the usual case: no origin has been seen at
 both 15 and 24 months, so the factors come from the year ends. Origins and valuations are month
@@ -11,9 +11,9 @@ from analytics.arrays import Floats, Ints, divide
 
 
 def factor_ages(ages: Ints, valuations: Ints, origins: Ints, origin_months: int) -> Ints | None:
-    """Those of `ages` that make the finest whole triangle.
+    """Return those of `ages` that make the finest whole triangle.
 
-    None if the valuations lie further apart than the origins, so that no ages held make one.
+    Return None if no such ages exist, as when the valuations lie further apart than the origins.
     """
     gaps = np.diff(valuations)
     if len(gaps) == 0 or (np.ptp(gaps) == 0 and origin_months % gaps[0] == 0):
@@ -32,7 +32,10 @@ def factor_ages(ages: Ints, valuations: Ints, origins: Ints, origin_months: int)
 
 
 def _lattice(elapsed: Ints, origin_months: int) -> tuple[int, int] | None:
-    """The shortest step, and its phase, at which no valuation is missing; period ends first."""
+    """Find the shortest step between valuations at which none is missing, and its offset.
+
+    An offset that puts the valuations at the ends of periods is tried first.
+    """
     for step in [each for each in range(1, origin_months + 1) if origin_months % each == 0]:
         for phase in dict.fromkeys([0, int(elapsed[-1]) % step, *range(step)]):
             dates = np.arange(elapsed[0], elapsed[-1] + 1)
@@ -45,9 +48,10 @@ def _lattice(elapsed: Ints, origin_months: int) -> tuple[int, int] | None:
 
 
 def bridged(cells: Floats, ages: Ints, grid: Ints, origin_months: int) -> tuple[Floats, bool]:
-    """The cells at the `grid`'s ages, and whether any had to be interpolated.
+    """Return the cells at the `grid`'s ages, and whether any had to be interpolated.
 
-    One is only if its origin was seen at an odd age instead, and a link has no ratio without it.
+    A cell is interpolated only if its origin was seen at a nearby odd age instead, and a link would
+    have no ratio without it.
     """
     on_grid = np.isin(ages, grid)
     kept = cells[..., on_grid]
@@ -62,7 +66,7 @@ def bridged(cells: Floats, ages: Ints, grid: Ints, origin_months: int) -> tuple[
 
 
 def even_ages(ages: Ints, valuations: Ints, first_origin: int, origin_months: int) -> Ints:
-    """Evenly spaced ages that keep the latest diagonal, for data that have to be interpolated."""
+    """Return evenly spaced ages that keep the latest diagonal, for data to be interpolated."""
     gaps = np.diff(valuations)
     if len(gaps) == 0:
         return ages

@@ -1,4 +1,4 @@
-"""Deviates from uniform ones, in single precision, which is several times quicker than NumPy's."""
+"""Draws random deviates in single precision, several times more quickly than NumPy does."""
 
 import numpy as np
 
@@ -6,14 +6,20 @@ from analytics.arrays import Floats, floats
 
 
 def normals(rng: np.random.Generator, shape: tuple[int, int]) -> Floats:
-    """By Box and Muller's method. None is past 5.8, which one in a hundred million would be."""
+    """Draw standard normals by Box and Muller's method.
+
+    None lies beyond 5.8, as about one in a hundred million should.
+    """
     logs, angles = _polar(rng, (shape[0], (shape[1] + 1) // 2))
     radii = np.sqrt(-2 * logs)
     return floats(np.hstack([radii * np.cos(angles), radii * np.sin(angles)])[:, : shape[1]])
 
 
 def students_t(rng: np.random.Generator, freedom: float, shape: tuple[int, int]) -> Floats:
-    """Bailey, "Polar Generation of Random Variates with the t-Distribution"."""
+    """Draw from Student's t by Bailey's method.
+
+    It follows Bailey, "Polar Generation of Random Variates with the t-Distribution".
+    """
     logs, angles = _polar(rng, shape)
     return floats(np.sqrt(freedom * (np.exp(-2 / freedom * logs) - 1)) * np.cos(angles))
 

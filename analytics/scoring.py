@@ -11,7 +11,10 @@ def probability_at_most(sample: Floats, amount: float) -> float:
 
 
 def percentile_of(sample: Floats, actual: Floats | float) -> Floats:
-    """Where `actual` falls on the last axis. Ties count half: a sure, right forecast is 0.5."""
+    """Return the percentile of `actual` in the sample, which is on the last axis.
+
+    Ties count half, so a certain forecast that comes true gives 0.5.
+    """
     each = floats(actual)[..., None]
     below, at_most = sample < each - _rounding(each), sample <= each + _rounding(each)
     return floats((below.mean(axis=-1) + at_most.mean(axis=-1)) / 2)
@@ -22,6 +25,6 @@ def _rounding(amount: Floats | float) -> Floats:
 
 
 def crps(sample: Floats, actual: Floats | float) -> Floats:
-    """The continuous ranked probability score: the integral of (F(x) - [x >= actual]) ** 2."""
+    """Return the continuous ranked probability score, the integral of (F(x) - [x >= actual])^2."""
     misses = np.sort(sample) - floats(actual)[..., None]
     return floats(2 * np.mean(misses * ((misses > 0) - midpoints(sample.shape[-1])), axis=-1))

@@ -1,4 +1,4 @@
-"""Claim size distributions, described by their limited moments."""
+"""Describes claim size distributions by their limited moments."""
 
 from dataclasses import dataclass, replace
 from typing import Protocol
@@ -12,14 +12,14 @@ from analytics.arrays import CannotValue, Floats, floats
 
 class Severity(Protocol):
     def moment(self, order: int, cap: Floats | float = np.inf) -> Floats:
-        """The mean of min(X, cap) ** order."""
+        """Return the mean of min(X, cap) ** order."""
 
     def exceeded_with(self, probability: float) -> float:
-        """An amount that a claim passes with no more than this probability."""
+        """Return an amount that a claim exceeds with no more than this probability."""
 
 
 def pareto_moment(order: int, q: Floats | float, start: float, cap: Floats | float) -> Floats:
-    """The mean of min(X, cap) ** order for a Pareto claim above `start`; arguments broadcast."""
+    """Return the mean of min(X, cap) ** order for a Pareto above `start`. Arguments broadcast."""
     endless = np.isinf(cap)
     width = np.log(np.where(endless, start, cap) / start)
     limited = 1 + order * width * exprel((order - q) * width)  # exprel is exact through q = order
@@ -35,7 +35,7 @@ class ParetoTail:
 
 @dataclass(frozen=True)
 class Lognormal:
-    """A lognormal claim, capped at `limit`, that is zero with probability 1 - `paid_share`.
+    """Describes a lognormal claim, capped at `limit`, that is paid with probability `paid_share`.
 
     With a `tail`, the claims that pass its threshold are Pareto from there on.
     """
@@ -80,7 +80,10 @@ def matched_lognormal(
     paid_share: float = 1.0,
     tail: ParetoTail | None = None,
 ) -> Lognormal:
-    """The claim with this mean, zeros and limit counted. `cv` is the unlimited lognormal's."""
+    """Return the claim distribution that has this mean, after the limit and unpaid claims.
+
+    `cv` is the coefficient of variation of the unlimited lognormal.
+    """
     sigma = float(np.sqrt(np.log1p(cv**2)))
     unlimited = Lognormal(np.log(mean / paid_share) - sigma**2 / 2, sigma, limit, paid_share, tail)
     if np.isinf(limit) and tail is None:
@@ -99,7 +102,7 @@ def matched_lognormal(
 
 @dataclass(frozen=True)
 class ParetoLayer:
-    """What a layer of size `width` pays on a Pareto claim that passes its attachment."""
+    """Describes what a layer of size `width` pays on a Pareto claim above its attachment."""
 
     q: float
     attachment: float

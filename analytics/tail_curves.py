@@ -1,4 +1,4 @@
-"""Tails from curves fitted to a triangle's own factors.
+"""Estimates tail factors from curves fitted to a triangle's own factors.
 
 Each curve is a least-squares line through transformed factors above 1, with k = 1 for the link
 that starts one step in. The inverse power is from Sherman, "Extrapolating, Smoothing, and
@@ -13,13 +13,17 @@ import numpy as np
 
 from analytics.arrays import Bools, Floats, Ints, divide, fit_line, floats, log_of_positive
 
-STRAY_MULTIPLE, STRAY_SIGMAS = 20, 4  # how far from the others' curve a stray factor's excess is
-SWING, LEAST_SWING = 2, 0.005  # a tail that one factor multiplies by this, and moves by that
+# A factor is a stray if its excess is this many times, and this many sds, off the others' curve.
+STRAY_MULTIPLE, STRAY_SIGMAS = 20, 4
+# A tail is unstable if one factor changes its excess by this multiple, and by this amount.
+SWING, LEAST_SWING = 2, 0.005
 
 Transform = Callable[[Floats], Floats]
 
 
 class Doubt(IntEnum):
+    """Names the reason to doubt a fitted tail."""
+
     NONE = 0
     UNSTABLE = 1
     DIVERGES = 2
@@ -30,7 +34,7 @@ class Doubt(IntEnum):
 
 @dataclass(frozen=True)
 class TailFit:
-    """All are (segments,), but for `strays`. The tail is NaN where none can be had."""
+    """Holds a fitted tail, or NaN where there is none. Arrays are (segments,) unless marked."""
 
     tail: Floats
     doubt: Ints
@@ -41,6 +45,8 @@ class TailFit:
 
 @dataclass(frozen=True)
 class Shape:
+    """Holds the transforms that turn one kind of curve into a straight line."""
+
     x: Transform  # of k
     y: Transform  # of a factor's excess over 1
     excess: Transform  # from y
@@ -60,7 +66,10 @@ SHAPES = {
 
 
 def curve_tail(name: str, factors: Floats, ages: Floats, years: Floats | float = 100) -> TailFit:
-    """`factors` are (segments, links), NaN where they are not to be fitted."""
+    """Fit the named curve to the factors, and run it out for `years` past the last age.
+
+    `factors` is (segments, links), with NaN for any that is not to be fitted.
+    """
     shape, step = SHAPES[name], np.diff(ages).min()
     counts = np.ceil(12 * np.broadcast_to(years, len(factors)) / step)
     places, later = ages[:-1] / step, ages[-1] / step + np.arange(counts.max())
@@ -99,7 +108,7 @@ def curve_tail(name: str, factors: Floats, ages: Floats, years: Floats | float =
 
 
 def _misses_the_end(logs: Floats, fitted: Floats) -> Bools:
-    """Over the last third of the factors, is the curve's development twice or half theirs?"""
+    """Mark the curves that give twice or half the development of the last third of the factors."""
     seen = ~np.isnan(logs)
     late = seen & (3 * seen.cumsum(axis=1) > 2 * seen.sum(axis=1, keepdims=True))
     own, curve = (np.where(late, each, 0).sum(axis=1) for each in (logs, fitted))
@@ -108,7 +117,7 @@ def _misses_the_end(logs: Floats, fitted: Floats) -> Bools:
 
 
 def _each_left_out(y: Floats) -> Floats:
-    """(segments, links, links): the points, without each one in turn."""
+    """Repeat the points with each one left out in turn, (segments, links, links)."""
     return np.where(np.eye(y.shape[1], dtype=bool), np.nan, y[:, None])
 
 
@@ -124,9 +133,10 @@ def _t_ratio(x: Floats, y: Floats, intercept: Floats, slope: Floats) -> Floats:
 
 
 def _strays(places: Floats, logs: Floats) -> Bools:
-    """Far from both the exponential and the power curve of at least four others.
+    """Mark the factors that are far from both the exponential and the power curve of the others.
 
-    On a log scale a factor of 1.000001 would otherwise outweigh all the rest.
+    It takes at least four others to tell. On a log scale, a factor of 1.000001 would otherwise
+    outweigh all the rest.
     """
     strays = np.zeros(logs.shape, dtype=bool)
     for _ in range(max(logs.shape[1] // 5, 1)):
@@ -146,7 +156,7 @@ def _strays(places: Floats, logs: Floats) -> Bools:
 
 
 def bondy_tail(factors: Floats, ages: Floats) -> TailFit:
-    """The last year's development, once more. It is doubted if that is twice the year before's."""
+    """Repeat the last year's development. Doubt it if that is over twice the year before's."""
     logs = log_of_positive(factors)
 
     def year_to(end: float) -> Floats:
@@ -160,7 +170,7 @@ def bondy_tail(factors: Floats, ages: Floats) -> TailFit:
 
 
 def generalised_bondy_tail(factors: Floats, ages: Floats) -> TailFit:
-    """Least squares of ln(factor) = intercept * slope ** (k - 1), summed past the last age."""
+    """Fit ln(factor) = intercept * slope ** (k - 1) by least squares, and sum it past the end."""
     logs, places = log_of_positive(factors), (ages - ages[0]) / np.diff(ages).min()
     seen, known = ~np.isnan(logs)[:, None], np.nan_to_num(logs)[:, None]
     slope, reach = np.full(len(logs), 0.5), 0.5

@@ -1,4 +1,4 @@
-"""Development past a triangle's last age. Tails are (segments,), NaN where none can be had."""
+"""Estimates development past a triangle's last age. Tails are (segments,), or NaN if unknown."""
 
 import numpy as np
 
@@ -6,7 +6,7 @@ from analytics.arrays import Floats, divide, floats
 
 
 def booked_tail(triangles: Floats, booked: Floats) -> Floats:
-    """Booked over the triangle's own value, at the greatest age at which both have losses."""
+    """Return booked losses over the triangle's own, at the greatest age where both have losses."""
     both = ~np.isnan(triangles + booked)
     own, held = (np.where(both, values, 0.0).sum(axis=1) for values in (triangles, booked))
     ratios = np.where(held > 0, divide(held, own), np.nan)
@@ -15,10 +15,10 @@ def booked_tail(triangles: Floats, booked: Floats) -> Floats:
 
 
 def least_paid_share(paid: Floats, held: Floats) -> Floats:
-    """The median of paid over `held`, at the greatest age that three origins have reached.
+    """Return the median of paid over `held`, at the greatest age that three origins have reached.
 
-    Claims only get more settled, so a lower share at the last age is one origin's misfortune. It is
-    0 where no age has three.
+    Claims only get more settled with age, so a lower share at the last age is put down to one
+    origin's bad luck. The result is 0 where no age has three origins.
     """
     shares = divide(paid, held)
     enough = (~np.isnan(shares)).sum(axis=1) >= 3
@@ -30,11 +30,11 @@ def least_paid_share(paid: Floats, held: Floats) -> Floats:
 
 
 def tail_variance(tail: Floats, cv: Floats) -> Floats:
-    """The tail factor's variance, when its excess over 1 has coefficient of variation `cv`."""
+    """Return the tail's variance, when its excess over 1 has coefficient of variation `cv`."""
     return ((tail - 1) * cv) ** 2
 
 
 def tail_draws(tail: float, cv: float, draws: int, rng: np.random.Generator) -> Floats:
-    """Tail factors whose excess over 1 is lognormal, with that mean and variance."""
+    """Draw tail factors of mean `tail`, whose excess over 1 is lognormal with this `cv`."""
     sigma = np.sqrt(np.log1p(cv**2))
     return floats(1 + (tail - 1) * rng.lognormal(-(sigma**2) / 2, sigma, draws))

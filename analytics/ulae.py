@@ -1,4 +1,4 @@
-"""Unallocated loss adjustment expenses, by the classical paid-to-paid ratio and by Kittel's."""
+"""Estimates unpaid unallocated expenses, by the classical paid-to-paid ratio and Kittel's."""
 
 from analytics.arrays import Floats, divide
 
@@ -8,12 +8,12 @@ def classical_ratio(expenses: float, paid: float) -> float:
 
 
 def kittel_ratio(expenses: float, paid: float, incurred: float) -> float:
-    """`incurred` includes the change in IBNR."""
+    """Divide expenses by the mean of claims paid and incurred, with the change in IBNR."""
     return float(divide(expenses, (paid + incurred) / 2))
 
 
 def unpaid_expenses(
     ratio: float, pure_ibnr: Floats, on_known_claims: Floats, opening_share: float
 ) -> Floats:
-    """`opening_share` of a claim's cost is spent on opening it, so a known claim has the rest."""
+    """Apply the ratio to pure IBNR in full, and to known claims less the cost of opening them."""
     return ratio * (pure_ibnr + (1 - opening_share) * on_known_claims)
