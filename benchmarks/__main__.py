@@ -24,7 +24,7 @@ def main():
     if unknown := set(sys.argv[1:]) - set(SUITES):
         sys.exit(f"No suite {min(unknown)}. Choose from: {', '.join(SUITES)}.")
     print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}\n")
-    print("| work | measured | against | result | target |\n| --- | --- | --- | --- | --- |")
+    print("| work | measured | against | result |\n| --- | --- | --- | --- |")
     for name in sys.argv[1:] or SUITES:
         with tempfile.TemporaryDirectory() as folder:
             for row in SUITES[name](Path(folder)):

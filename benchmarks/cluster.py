@@ -42,7 +42,6 @@ def overhead(folder):
         duration(kept),
         f"work that workers can share {duration(shared)}",
         spread(shares[1:], "%"),
-        "12%",
     )
 
     env = {
@@ -60,7 +59,6 @@ def overhead(folder):
         duration(local),
         f"`--direct` {duration(direct)}",
         f"{local - direct:+.0f} s",
-        "",
     )
     with LocalCluster(
         n_workers=os.cpu_count(), threads_per_worker=1, host="127.0.0.1", dashboard_address=None
@@ -73,5 +71,4 @@ def overhead(folder):
         duration(on_dask),
         f"Prefect alone {duration(local)}",
         f"{on_dask - local:+.0f} s",
-        "",
     )

@@ -27,14 +27,12 @@ def ten_times_the_segments(folder):
         duration(large[0]),
         f"779 segments {duration(small[0])}",
         f"{large[0] / small[0]:.1f} times",
-        "11",
     )
     yield (
         "its peak memory",
         f"{large[1]:.2f} GB",
         f"779 segments {small[1]:.2f} GB",
         f"{large[1] / small[1]:.1f} times",
-        "2",
     )
 
 
@@ -57,7 +55,6 @@ def monthly_triangle(folder):
         f"{duration(seconds)}, {peak:.2f} GB",
         "",
         "",
-        "bounded memory",
     )
 
 
@@ -100,9 +97,8 @@ def ten_million_transactions(folder):
         duration(seconds),
         f"DuckDB's read {duration(reading)}",
         spread(seconds / reading),
-        "5",
     )
-    yield "its peak memory", f"{max(peaks):.2f} GB", "", "", "4 GB"
+    yield "its peak memory", f"{max(peaks):.2f} GB", "", ""
 
 
 def twenty_runs(folder):
@@ -125,5 +121,4 @@ def twenty_runs(folder):
         duration(alternated({"": ask}, 15)[""]),
         "",
         "",
-        "100 ms",
     )

@@ -66,8 +66,8 @@ def spread(ratios, unit=" times"):
     return f"{middle}{unit} ({low} to {high})"
 
 
-def race(work, ours, peers, target):
+def race(work, ours, peers):
     """A row that compares with the fastest of `peers`, which maps names to each round's seconds."""
     names = sorted(peers, key=lambda name: np.median(peers[name]))
     against = ", ".join(f"{name} {duration(peers[name])}" for name in names)
-    return work, duration(ours), against, spread(peers[names[0]] / ours, "x faster"), target
+    return work, duration(ours), against, spread(peers[names[0]] / ours, "x faster")

@@ -68,12 +68,12 @@ def against_peers(_folder):
     yield _clark(panel)
 
 
-def _timed(work, ours, peers, target, repeats=15, per=1):
+def _timed(work, ours, peers, repeats=15, per=1):
     seconds = {
         name: each / per
         for name, each in alternated({"": ours, **peers}, repeats, rewarm=True).items()
     }
-    return race(work, seconds.pop(""), seconds, target)
+    return race(work, seconds.pop(""), seconds)
 
 
 def _mack(panel):
@@ -97,7 +97,7 @@ def _mack(panel):
     assert (
         np.isclose(ours, by_chainladder().to_numpy().ravel(), rtol=0.01).mean() > 0.9
     )  # it treats sigma 0 otherwise
-    return _timed("Mack, 356 triangles", lambda: mack(panel.cells), peers, "2x")
+    return _timed("Mack, 356 triangles", lambda: mack(panel.cells), peers)
 
 
 def _high_low(panel):
@@ -118,7 +118,7 @@ def _high_low(panel):
     assert (
         np.isclose(ours()[:, 0], peers["chainladder"]().values[:, 0, 0, 0]).mean() > 0.9
     )  # it differs on ties
-    return _timed("3-of-5 factors, 356 triangles", ours, peers, "2x")
+    return _timed("3-of-5 factors, 356 triangles", ours, peers)
 
 
 def _bootstrap(panel):
@@ -152,7 +152,7 @@ def _bootstrap(panel):
             [first.reserves.quantile(p) for p in (0.25, 0.75)],
         ):
             np.testing.assert_allclose(quartiles, theirs, atol=0.2 * np.diff(quartiles)[0])
-    return _timed("ODP bootstrap, 10,000 draws, a triangle", ours, peers, "3x", 5, len(cells))
+    return _timed("ODP bootstrap, 10,000 draws, a triangle", ours, peers, 5, len(cells))
 
 
 def _compound():
@@ -172,7 +172,7 @@ def _compound():
         )
 
     np.testing.assert_allclose(ours().cumsum(), theirs().cumsum(), atol=0.002)
-    return _timed("Compound Poisson, 2^16 buckets", ours, {"aggregate": theirs}, "3x")
+    return _timed("Compound Poisson, 2^16 buckets", ours, {"aggregate": theirs})
 
 
 def _one_year(panel):
@@ -190,7 +190,7 @@ def _one_year(panel):
         return [fit.segment(key=key).cdr.total_one_year_standard_error for key in panel.keys]
 
     np.testing.assert_allclose(np.sqrt(ours()), theirs(), rtol=1e-6, atol=1e-4)
-    return _timed("Merz-Wüthrich for every year, 356 triangles", ours, {"prospicio": theirs}, "")
+    return _timed("Merz-Wüthrich for every year, 356 triangles", ours, {"prospicio": theirs})
 
 
 def _clark(panel):
@@ -213,4 +213,4 @@ def _clark(panel):
         return [np.sqrt(fit.reserves(np.inf).total_variance) for fit in fits]
 
     np.testing.assert_allclose(ours(), peers["prospicio"](), rtol=2e-3)
-    return _timed("Clark's LDF method with its error, a triangle", ours, peers, "", 5, len(rising))
+    return _timed("Clark's LDF method with its error, a triangle", ours, peers, 5, len(rising))

@@ -36,8 +36,8 @@ def demo(folder):
     works = {"ours": ours, "theirs": lambda: [panel.chainladder_bootstrap(at) for at in SAMPLE]}
     seconds, sampled = alternated(works, 3).values()
     theirs = {"chainladder's bootstrap of the 356, from a sample,": sampled * 356 / len(SAMPLE)}
-    yield race("The demo with `--direct`", seconds, theirs, "15x")
-    yield "its peak memory", f"{max(peaks):.2f} GB", "", "", "1.5 GB"
+    yield race("The demo with `--direct`", seconds, theirs)
+    yield "its peak memory", f"{max(peaks):.2f} GB", "", ""
     first = file.stat().st_size / 1e6
     for _ in range(3):
         command("refresh", "--direct", "--project", file.parent)
@@ -48,7 +48,6 @@ def demo(folder):
         f"{size:.0f} MB",
         against,
         f"{size / first:.2f} times",
-        "2.2",
     )
 
 
@@ -74,11 +73,10 @@ def single_triangle(folder):
         duration(direct),
         against,
         spread(direct / peer),
-        "0.6",
     )
-    yield "the same with no calibration kept", duration(cold), against, spread(cold / peer), ""
+    yield "the same with no calibration kept", duration(cold), against, spread(cold / peer)
     against = f"`--direct` {duration(direct)}"
-    yield "the same through Prefect", duration(prefect), against, spread(prefect / direct), "2.5"
+    yield "the same through Prefect", duration(prefect), against, spread(prefect / direct)
 
 
 def review_click(folder):
@@ -104,4 +102,4 @@ def review_click(folder):
             seconds = alternated({"": click}, 27)[""]
         finally:
             server.kill()
-    yield "A change on the review page, ten years", spread(1000 * seconds, " ms"), "", "", "200 ms"
+    yield "A change on the review page, ten years", spread(1000 * seconds, " ms"), "", ""
