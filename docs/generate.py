@@ -22,11 +22,31 @@ Views about segments start with these columns, which the tables below leave out:
 """
 SETTINGS = """# Settings
 
-`reserving.toml` is optional. `--set simulation.draws=1000` overrides one setting for one command.
-A misspelt name is an error. Each run stores all its settings in `mart.runs`.
+Use a setting to change how the whole [project](glossary.md#project) is valued. To change only part
+of the data, make a [selection](selections.md) instead.
 
-The lists have pages of their own: [`[[sources]]`](loading.md#sources),
+Settings go in `reserving.toml`, which is optional. The part of a name before the dot is its
+section. This sets `simulation.draws` and `tail.method`:
+
+```toml
+[simulation]
+draws = 20000
+
+[tail]
+method = "exponential"
+```
+
+To override a setting for one command, use `--set`:
+
+```
+reserving refresh --set simulation.draws=1000
+```
+
+A misspelt name is an error. Each [run](glossary.md#run) stores all its settings in `mart.runs`.
+
+The file can also hold lists, which have pages of their own: [`[[sources]]`](loading.md#sources),
 [`[[selections]]`](selections.md), and [`[[derived]]`, `[[groups]]` and `[[ulae]]`](structure.md).
+The [glossary](glossary.md) defines the terms in the table.
 
 | setting | default | meaning |
 | --- | --- | --- |"""
