@@ -5,6 +5,7 @@ import os
 import signal
 import sys
 import threading
+from contextlib import suppress
 from functools import cache
 from typing import Annotated
 
@@ -13,8 +14,15 @@ from typer import Option
 
 from flows.commands import ask, load, publish, review, run, runs, start
 from flows.commands.options import Folder
+from flows.orchestration.manners import own_process_variables
 from warehouse.errors import explained
-from warehouse.interrupts import remembering_interrupts
+from warehouse.interrupts import (
+    STOP_SIGNALS,
+    Terminated,
+    end_process,
+    exit_status,
+    remembering_interrupts,
+)
 
 UNWIND_SECONDS = 5
 
@@ -79,6 +87,7 @@ class _WithoutPandas:
 def main() -> None:
     """Errors are a line or two. RESERVING_DEBUG=1 shows the traceback of an unexpected one."""
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # batches are the unit of parallel work
+    os.environ.update(own_process_variables())
     gc.set_threshold(50_000)  # imports make many objects and no garbage
     if "--direct" in sys.argv or not {"demo", "refresh", "backtest", "schedule"} & {*sys.argv}:
         sys.meta_path.insert(0, _WithoutPandas())
@@ -88,10 +97,10 @@ def main() -> None:
         with remembering_interrupts(_end_soon):
             # On Windows, Typer would expand % and $ in every argument: in SQL and URLs too.
             app(prog_name="reserving", windows_expand_args=False)
-    except KeyboardInterrupt:
-        signal.signal(signal.SIGINT, signal.SIG_IGN)  # it is ending already
+    except (KeyboardInterrupt, Terminated) as stop:
+        _ignore_stop_signals()
         _say_stopped()
-        sys.exit(130)
+        sys.exit(stop.code if isinstance(stop, Terminated) else exit_status(signal.SIGINT))
     except Exception as error:
         if os.environ.get("RESERVING_DEBUG"):
             raise
@@ -100,18 +109,26 @@ def main() -> None:
 
 @cache
 def _say_stopped() -> None:
-    print("Stopped. Unfinished work was discarded.", file=sys.stderr, flush=True)
+    with suppress(OSError):  # the terminal may have closed
+        print("Stopped. Unfinished work was discarded.", file=sys.stderr, flush=True)
 
 
-def _end_soon() -> None:
+def _ignore_stop_signals() -> None:
+    """The command is ending already, and another signal would cut its clearing up short."""
+    for number in STOP_SIGNALS:
+        signal.signal(number, signal.SIG_IGN)
+
+
+def _end_soon(signal_number: int) -> None:
     """Whatever is slow to unwind is cut short. The warehouse is safe from a killed writer."""
 
     def end() -> None:
-        os.write(2, b"\x1b[?25h" * os.isatty(2))  # the cursor, which a progress bar hides
+        with suppress(OSError):
+            os.write(2, b"\x1b[?25h" * os.isatty(2))  # the cursor, which a progress bar hides
         _say_stopped()
-        os._exit(130)
+        end_process(exit_status(signal_number))
 
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    _ignore_stop_signals()
     timer = threading.Timer(UNWIND_SECONDS, end)
     timer.daemon = True
     timer.start()

@@ -78,7 +78,7 @@ class Workspace(Project):
 
 
 def command(*arguments):
-    return [sys.executable, "-m", "flows", *map(str, arguments)]
+    return [sys.executable, "-P", "-m", "flows", *map(str, arguments)]
 
 
 def environment(extra=None):
@@ -102,6 +102,13 @@ def reserving(*arguments, env=None, check=True, **options):
     )
     assert not check or done.returncode == 0, done.stdout + done.stderr
     return done
+
+
+def plant_modules(folder):
+    """Give a folder files named like modules. Return a path that exists once any has been run."""
+    for name in ("flows", "warehouse", "numpy", "prefect", "loky", "multiprocessing", "pickle"):
+        (folder / f"{name}.py").write_text(f"open({str(folder / 'ran')!r}, 'w').close()")
+    return folder / "ran"
 
 
 def is_alive(process):

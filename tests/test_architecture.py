@@ -61,3 +61,8 @@ def test_a_package_cannot_reach_what_it_is_barred_from(package, barred):
 def test_no_import_leads_back_to_where_it_started():
     order = list(TopologicalSorter(IMPORTS).static_order())  # a cycle raises, and is named
     assert order.index("flows.pipelines") < order.index("flows.project") < order.index("flows.cli")
+
+
+def test_no_private_module_of_a_library_is_imported():
+    names = {name for imported in IMPORTS.values() for name in imported}
+    assert not {name for name in names if "._" in name}

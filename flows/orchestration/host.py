@@ -10,6 +10,8 @@ import socket
 import sys
 import threading
 import time
+from importlib.machinery import FileFinder
+from pathlib import Path
 
 import uvicorn
 
@@ -22,6 +24,7 @@ def main(port: int, *, with_ui: bool) -> None:
     servers: list[uvicorn.Server] = []
     is_wanted = threading.Event()
     gc.set_threshold(50_000)  # imports make many objects and no garbage
+    sys.path_hooks.insert(0, _hide_working_folder)
 
     def end_with_parent() -> None:
         while os.read(sys.stdin.fileno(), 1):
@@ -44,6 +47,13 @@ def main(port: int, *, with_ui: bool) -> None:
     servers.append(uvicorn.Server(uvicorn.Config(app, log_level="error", lifespan="on")))
     servers[0].run([listener])
     os._exit(0)
+
+
+def _hide_working_folder(entry: str) -> FileFinder:
+    """Prefect's database migrations put "." first on the path, where a user's numpy.py may lie."""
+    if entry != os.curdir:
+        raise ImportError  # the usual hooks deal with it
+    return FileFinder(str(Path(__file__).parent))  # given no loaders, it finds no module
 
 
 if __name__ == "__main__":

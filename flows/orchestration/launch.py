@@ -10,6 +10,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import IO
 
+from flows.orchestration.manners import own_process_variables
+
 
 @dataclass(frozen=True)
 class Launched:
@@ -38,10 +40,15 @@ def launch_temporary(settings: Mapping[str, str]) -> Launched:
 def launch(
     port: int, password: str, log: IO[bytes], settings: Mapping[str, str], *, with_ui: bool
 ) -> Launched:
-    """Port 0 is any free one. Its own session keeps a terminal's Ctrl-C from it."""
+    """Port 0 is any free one.
+
+    The server's own session keeps a terminal's Ctrl-C from it, and -P keeps it from importing
+    files in the working folder.
+    """
     environment = {
         **os.environ,
         **settings,
+        **own_process_variables(),
         "PREFECT_SERVER_API_AUTH_STRING": password,
         "PREFECT_API_AUTH_STRING": password,
         "PREFECT_SERVER_CORS_ALLOWED_ORIGINS": f"http://127.0.0.1:{port},http://localhost:{port}",
@@ -49,7 +56,7 @@ def launch(
         "PREFECT_UI_API_URL": f"http://127.0.0.1:{port}/api",
     }
     process = subprocess.Popen(
-        [sys.executable, "-m", "flows.orchestration.host", str(port), *["ui"] * with_ui],
+        [sys.executable, "-P", "-m", "flows.orchestration.host", str(port), *["ui"] * with_ui],
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         stderr=log,

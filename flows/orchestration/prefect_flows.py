@@ -3,37 +3,55 @@
 import os
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from datetime import date
 from pathlib import Path
-from typing import Any
+from typing import Any, ParamSpec, TypeVar
 
-from prefect import Flow, State, flow
-from prefect.artifacts import create_markdown_artifact
-from prefect.runtime import flow_run
-from prefect.states import Completed, Failed
-
+from flows.environment import variables_set
+from flows.orchestration.manners import UNTRACKED, own_settings
 from flows.orchestration.quarters import quarter_end_before
-from flows.orchestration.server import some_server, unreachable_server
-from flows.orchestration.tasks import PrefectRunner, listener, with_workers
 from flows.pipelines import PIPELINES
 from flows.run_digest import late_data, markdown_summary
 from flows.runner import Progress
 from flows.settings.file import read_settings
 from flows.settings.model import Settings
 from warehouse.errors import ReservingError, TemporaryError, explained
-from warehouse.interrupts import stop_if_asked
+from warehouse.interrupts import claim_signals, end_process, stop_if_asked
 from warehouse.location import database_in
 from warehouse.locking import holding
 from warehouse.runs import RunPlan, record_failure, utc_now
 
+with variables_set(UNTRACKED):
+    from prefect import Flow, State, flow
+    from prefect.artifacts import create_markdown_artifact
+    from prefect.runtime import flow_run
+    from prefect.states import Completed, Failed
+
+    from flows.orchestration.server import some_server, unreachable_server
+    from flows.orchestration.tasks import PrefectRunner, listener, with_workers
+
+P = ParamSpec("P")
+R = TypeVar("R")
+
 SCHEDULE_LOCK = "RESERVING_SCHEDULE_LOCK"  # the variable that names it, in a scheduled run
+
+
+def _flow(name: str) -> Callable[[Callable[P, R]], Flow[P, R]]:
+    """Do as Prefect's `flow` does, without its report that a flow has been defined."""
+
+    def define(function: Callable[P, R]) -> Flow[P, R]:
+        with variables_set(UNTRACKED):
+            return flow(name=name, persist_result=False)(function)
+
+    return define
 
 
 def _run(
     kind: str, project: str, when: Any, overrides: dict[str, Any] | None, *, scheduled: bool = False
 ) -> int:
+    claim_signals()  # Prefect takes over SIGTERM as a flow starts
     with _failure_recorded(kind):
         database = database_in(project)
         settings = read_settings(database.parent, overrides)
@@ -58,7 +76,7 @@ def _failure_recorded(kind: str) -> Iterator[None]:
         raise
 
 
-@flow(name="reserving-refresh", persist_result=False)
+@_flow("reserving-refresh")
 def refresh(
     project: str, as_of: date | None = None, overrides: dict[str, Any] | None = None
 ) -> int:
@@ -66,7 +84,7 @@ def refresh(
     return _run("refresh", project, as_of, overrides)
 
 
-@flow(name="reserving-what-if", persist_result=False)
+@_flow("reserving-what-if")
 def what_if(
     project: str, as_of: date | None = None, overrides: dict[str, Any] | None = None
 ) -> int:
@@ -74,18 +92,18 @@ def what_if(
     return _run("what_if", project, as_of, overrides)
 
 
-@flow(name="reserving-backtest", persist_result=False)
+@_flow("reserving-backtest")
 def backtest(project: str, years: list[int], overrides: dict[str, Any] | None = None) -> int:
     """Forecast at past year ends, and score each method against what was paid."""
     return _run("backtest", project, years, overrides)
 
 
-@flow(name="reserving-quarter-refresh", persist_result=False)
+@_flow("reserving-quarter-refresh")
 def _patient_refresh(project: str, as_of: date, overrides: dict[str, Any] | None) -> int:
     return _run("refresh", project, as_of, overrides, scheduled=True)
 
 
-@flow(name="reserving-quarter", persist_result=False)
+@_flow("reserving-quarter")
 def quarterly(project: str, overrides: dict[str, Any] | None = None) -> State[Any]:
     """Refresh at the quarter end before this run's scheduled time, however late it starts."""
     if lock := os.environ.get(SCHEDULE_LOCK):
@@ -120,7 +138,7 @@ def _when_workers_answer(project: str, settings: Settings, as_of: date) -> Flow[
 
 def _end_with_schedule(lock: Path) -> None:
     with holding(lock, -1):
-        os._exit(1)
+        end_process(1)
 
 
 def run_flow(
@@ -139,7 +157,7 @@ def run_flow(
     token = listener.set(progress)
     (progress or Progress()).step("start Prefect", None)
     try:
-        with some_server():
+        with own_settings(), some_server():
             return with_workers(flows[kind], settings)(str(folder), when, overrides)
     except RuntimeError as error:
         if "Failed to reach API" not in str(error):

@@ -22,6 +22,7 @@ from prefect.schedules import Cron
 from prefect.settings import get_current_settings
 from prefect.types.entrypoint import EntrypointType
 
+from flows.environment import SAFE_PATH
 from flows.orchestration.missed import MADE_UP, SKIPPED, catch_up, runs_due_by
 from flows.orchestration.prefect_flows import SCHEDULE_LOCK, quarterly
 from flows.orchestration.quarters import ticks_around
@@ -38,7 +39,8 @@ Say = Callable[[str], None]
 
 
 def serve(folder: Path, settings: Settings, overrides: dict[str, Any], say: Say) -> None:
-    """Runs until interrupted."""
+    """Run until interrupted, in a process that is the product's own."""
+    os.environ.update(SAFE_PATH)  # Prefect starts a Python for each run
     given = settings.schedule
     ticks_around(datetime.now(UTC), given.cron, given.timezone)
     stopping = _stop_on_sigterm()

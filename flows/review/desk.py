@@ -88,6 +88,7 @@ class Desk:
         dated = ["--as-of", str(self._as_of)] if self._as_of else []
         line = [
             sys.executable,
+            "-P",  # or a flows.py in the working folder would be run
             "-m",
             "flows",
             "refresh",

@@ -4,7 +4,7 @@ import sys
 
 import pytest
 
-from tests.support import DATA, reserving
+from tests.support import DATA, environment, reserving
 
 
 def test_from_a_file_to_percentiles_with_no_settings(tmp_path):
@@ -63,8 +63,12 @@ def test_help_and_query_never_import_prefect(space, arguments):
 
 def test_telemetry_is_off_whatever_the_environment_says():
     script = (
-        "import os; os.environ['PREFECT_SERVER_ANALYTICS_ENABLED'] = 'true'; import "
-        "flows.orchestration.server as o; "
-        "print(o.get_current_settings().server.analytics_enabled, os.environ['DO_NOT_TRACK'])"
+        "from flows import cli; cli.app = lambda **_: None; cli.main(); "
+        "import os, prefect.settings as s; "
+        "print(s.get_current_settings().server.analytics_enabled, os.environ['DO_NOT_TRACK'])"
     )
-    assert subprocess.check_output([sys.executable, "-c", script], text=True) == "False 1\n"
+    env = environment({"PREFECT_SERVER_ANALYTICS_ENABLED": "true"})
+    assert subprocess.check_output([sys.executable, "-c", script], env=env).split() == [
+        b"False",
+        b"1",
+    ]

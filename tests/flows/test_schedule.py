@@ -20,7 +20,16 @@ from prefect.server.schemas.schedules import CronSchedule
 
 from flows import ReservingError
 from flows.orchestration.quarters import quarter_end_before, ticks_around
-from tests.support import DATA, command, environment, free_port, is_alive, reserving, wait_for
+from tests.support import (
+    DATA,
+    command,
+    environment,
+    free_port,
+    is_alive,
+    plant_modules,
+    reserving,
+    wait_for,
+)
 
 
 @pytest.mark.parametrize(
@@ -49,14 +58,25 @@ def test_a_schedule_that_cannot_fire_is_refused(cron, timezone):
         ("@monthly", "2025-05-01", "2025-06-01"),
         ("0 0 L * *", "2025-04-30", "2025-05-31"),
         ("0 0 */10 * 1", None, None),
+        ("0 0 15 12/3 *", None, None),
+        ("0 0 29 2 *", "2024-02-29", "2028-02-29"),
     ],
 )
 def test_a_cron_is_read_as_prefects_scheduler_reads_it(cron, last, following):
     now = datetime(2025, 5, 20, 12, tzinfo=UTC)
     found = ticks_around(now, cron, "UTC")
     schedule = CronSchedule(cron=cron, timezone="UTC")
+    assert found[0] <= now < found[1]
     assert list(found) == asyncio.run(schedule.get_dates(2, start=found[0]))
     assert last is None or [f"{tick:%Y-%m-%d}" for tick in found] == [last, following]
+
+
+def test_a_tick_is_on_the_local_clock_when_that_changes():
+    ticks = ticks_around(datetime(2025, 3, 9, 7, tzinfo=UTC), "0 6 * * *", "America/New_York")
+    assert [tick.isoformat() for tick in ticks] == [
+        "2025-03-08T06:00:00-05:00",
+        "2025-03-09T06:00:00-04:00",
+    ]
 
 
 class Service:
@@ -80,6 +100,7 @@ class Service:
         with self.log.open("w") as output:
             self.process = subprocess.Popen(
                 command("schedule", "--project", self.space.folder, *options),
+                cwd=self.space.folder,
                 env=environment(env),
                 stdout=output,
                 stderr=output,
@@ -144,7 +165,7 @@ class Service:
 def test_a_schedule_loses_no_quarter_however_it_is_stopped(space):
     sources = f"[[sources]]\npath = '{DATA / 'raa.csv'}'\nmeasure = 'paid'\n"
     space.write("reserving.toml", sources)
-    service = Service(space)
+    service, ran = Service(space), plant_modules(space.folder)
     due = datetime.now(UTC).replace(second=0, microsecond=0) - timedelta(hours=1)
     daily = f"{due.minute} {due.hour} * * *"
 
@@ -186,6 +207,7 @@ def test_a_schedule_loses_no_quarter_however_it_is_stopped(space):
         service.wait_to_say("Run 4 is published")
         states = {run["id"]: run["state_name"] for run in service.listed("flow_runs")}
     assert [states[each] for each in missed] == ["Skipped"] * 2
+    assert not ran.exists()
     quarter = quarter_end_before(due, "UTC")
     assert space.rows("select status, as_of from mart.runs order by run_id") == 2 * [
         ("failed", quarter),
