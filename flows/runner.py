@@ -8,10 +8,10 @@ from contextlib import contextmanager
 from functools import partial
 from typing import TYPE_CHECKING, Any, ParamSpec, Protocol, TypeVar
 
-from flows.processes import Processes, processes
-from warehouse.interrupts import stop_if_asked
+from warehouse.interrupts import claim_signals, stop_if_asked
 
 if TYPE_CHECKING:
+    from flows.processes import Processes
     from warehouse.records.batch import Batch
 
 P = ParamSpec("P")
@@ -75,6 +75,8 @@ class Runner:
         if segments < MANY_SEGMENTS or self.local_cores < 2:
             yield
             return
+        from flows.processes import processes  # loky is slow to import
+
         with processes(self.local_cores) as self._processes:
             try:
                 yield
@@ -90,10 +92,12 @@ class Runner:
         try:
             yield from self.in_order(lambda job: pool.submit(work, job), jobs)
         finally:
-            pool.shutdown(cancel_futures=True)
+            # Threads that only wait for worker processes end when `valuing` ends those.
+            pool.shutdown(wait=self._processes is None, cancel_futures=True)
 
     def in_order(self, submit: Callable[[J], Pending[Any]], jobs: Iterable[J]) -> Iterator[Any]:
         """Keep only a few jobs in flight, so that memory does not grow with their number."""
+        claim_signals()  # under the handler that Polars installs, Ctrl-C would not end a wait
         pending: deque[Pending[Any]] = deque()
         for job in jobs:
             stop_if_asked()

@@ -3,15 +3,17 @@
 import math
 import os
 import shutil
+import signal
 import subprocess
 import sys
+from functools import partial
 
 import psutil
 import pytest
 
 from flows import ReservingError, runner
 from flows.processes import Processes, processes
-from tests.support import Workspace, differing_views, environment, is_alive, wait_for
+from tests.support import Workspace, differing_views, environment, is_alive, plant_modules, wait_for
 
 
 def test_processes_give_the_tables_that_threads_give(space, tmp_path_factory, monkeypatch):
@@ -28,28 +30,54 @@ def test_processes_give_the_tables_that_threads_give(space, tmp_path_factory, mo
     assert differing_views(space, threaded) == []
 
 
-def test_a_workers_error_comes_back_and_its_death_is_explained():
+def test_a_workers_error_comes_back_and_its_stray_output_does_no_harm(capfd):
     with processes(1) as workers:
-        with pytest.raises(ValueError, match="In a worker process"):
+        with pytest.raises(ValueError, match=r"math domain error|nonnegative"):
             workers.call(math.sqrt, -1)
-        assert workers.call(print, "not an answer") is None
+        assert workers.call(partial(os.write, 1), b"from native code") == 16
         assert workers.call(math.sqrt, 9) == 3
+    assert capfd.readouterr() == ("", "from native code")
+
+
+@pytest.mark.skipif(os.name == "nt", reason="Windows does not say how a worker ended")
+@pytest.mark.parametrize(
+    ("function", "job", "message"),
+    [
+        (os._exit, 3, "exited with status 3"),
+        (signal.raise_signal, signal.SIGTERM, "was ended by the signal SIGTERM"),
+        (signal.raise_signal, 9, "was killed, as happens when the machine runs out of memory"),
+    ],
+)
+def test_a_workers_death_is_explained_truthfully(function, job, message):
+    with processes(1) as workers:
         for _ in range(2):
-            with pytest.raises(ReservingError, match=r"Lower compute\.threads"):
-                workers.call(os._exit, 1)
+            with pytest.raises(ReservingError, match=rf"{message}\. Lower compute\.threads"):
+                workers.call(function, job)
 
 
-def test_workers_do_not_rerun_the_users_script_and_end_when_it_is_killed(tmp_path):
-    (script := tmp_path / "script.py").write_text(
-        "from flows.processes import processes\n"
-        "with processes(2) as workers:\n"
-        "    print(workers.call(abs, -7), flush=True)\n"
-        "    input()\n"
-    )
-    pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
-    with subprocess.Popen([sys.executable, script], env=environment(), **pipes) as parent:
-        answer, family = parent.stdout.readline(), psutil.Process(parent.pid).children()
+SCRIPT = """
+import os, sys, time
+from flows.processes import processes
+
+print("started", flush=True)
+sys.path.insert(0, "")  # as in a notebook
+with processes(2) as workers:
+    path = workers.call(lambda _: sys.path, None)
+    print("" in path or os.getcwd() in path, flush=True)
+    workers.call(lambda _: (print("busy", file=sys.stderr, flush=True), time.sleep(600)), None)
+"""
+
+
+def test_workers_run_none_of_the_users_files_and_end_when_their_parent_is_killed(tmp_path):
+    (script := tmp_path / "script.py").write_text(SCRIPT)
+    (working := tmp_path / "working").mkdir()
+    (scratch := tmp_path / "scratch").mkdir()
+    ran, env = plant_modules(working), environment({"TMPDIR": str(scratch)})
+    pipes = dict.fromkeys(("stdout", "stderr"), subprocess.PIPE)
+    with subprocess.Popen([sys.executable, script], cwd=working, env=env, **pipes) as parent:
+        said, family = parent.stderr.readline(), psutil.Process(parent.pid).children()
         parent.kill()
-        assert (answer.strip(), len(family)) == (b"7", 2)
+        assert said.strip() == b"busy" and len(family) >= 2
         wait_for(lambda: not any(map(is_alive, family)), seconds=30)
-        assert parent.stderr.read() == b""
+        assert (parent.stdout.read().split(), parent.stderr.read()) == ([b"started", b"False"], b"")
+    assert not ran.exists() and not list(scratch.iterdir())

@@ -18,8 +18,12 @@ from tests.support import DATA, command, environment, is_alive, reserving, wait_
 pytestmark = pytest.mark.skipif(os.name == "nt", reason="they send POSIX signals")
 
 
-@pytest.mark.parametrize("options", [[], ["--direct"]], ids=["prefect", "direct"])
-def test_ctrl_c_ends_a_refresh_in_seconds_and_leaves_nothing(space, options):
+@pytest.mark.parametrize(
+    ("options", "stop"),
+    [([], signal.SIGINT), (["--direct"], signal.SIGINT), ([], signal.SIGTERM)],
+    ids=["prefect", "direct", "sigterm"],
+)
+def test_ctrl_c_or_sigterm_ends_a_refresh_in_seconds_and_leaves_nothing(space, options, stop):
     space.load("bundled:schedule-p")
     before = space.database.read_bytes()
     process = subprocess.Popen(
@@ -37,17 +41,21 @@ def test_ctrl_c_ends_a_refresh_in_seconds_and_leaves_nothing(space, options):
             assert unsigned_request_to(parent.children()[0]) == 401
         wait_for(lambda: cores() < 2 or any(map(is_busy_worker, parent.children())))
         family = parent.children(recursive=True)
-        os.killpg(process.pid, signal.SIGINT)  # as a terminal does
+        os.killpg(process.pid, stop)  # as a terminal or a service manager does
         said = process.communicate(timeout=15)[1]
     finally:
         process.kill()
-    assert (process.returncode, said.strip()) == (130, "Stopped. Unfinished work was discarded.")
+    assert (process.returncode, said.strip()) == (
+        128 + stop,
+        "Stopped. Unfinished work was discarded.",
+    )
     wait_for(lambda: not any(map(is_alive, family)), seconds=10)
     assert space.database.read_bytes() == before
+    assert not Path(f"{space.database}.work").exists()
 
 
 def is_busy_worker(process):
-    return "flows.processes" in " ".join(process.cmdline()) and process.cpu_times().user > 0.5
+    return "popen_loky" in " ".join(process.cmdline()) and process.cpu_times().user > 0.5
 
 
 def unsigned_request_to(server):
