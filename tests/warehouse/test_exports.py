@@ -6,10 +6,12 @@ import subprocess
 
 import openpyxl
 import polars as pl
+import psutil
 import pytest
 
 from flows import ReservingError
 from tests.support import DATA
+from warehouse.publishing import workbook
 from warehouse.publishing.files import replacing
 from warehouse.publishing.parquet import export_parquet
 from warehouse.publishing.report import write_report
@@ -48,6 +50,23 @@ def test_the_workbook_has_every_exhibit_and_keeps_text_as_text(published, tmp_pa
         published.one("select mean from mart.reserve_summary where company = '=1+1'")
     )
     assert row[6].number_format.startswith("#,##0")
+
+
+@pytest.mark.skipif(os.name == "nt", reason="it counts POSIX file descriptors")
+def test_a_workbook_may_have_more_sheets_than_files_may_be_open(published, tmp_path, monkeypatch):
+    import resource
+
+    spare, real = 20, workbook.company_workings
+    monkeypatch.setattr(workbook, "company_workings", lambda *given: [next(real(*given))] * spare)
+    usual = resource.getrlimit(resource.RLIMIT_NOFILE)
+    resource.setrlimit(resource.RLIMIT_NOFILE, (psutil.Process().num_fds() + spare, usual[1]))
+    try:
+        export_workbook(published.database, tmp_path / "out.xlsx", company="=1+1")
+    finally:
+        resource.setrlimit(resource.RLIMIT_NOFILE, usual)
+    sheets = openpyxl.load_workbook(tmp_path / "out.xlsx", read_only=True).worksheets
+    assert len({tuple(sheet.values) for sheet in sheets[-spare:]}) == 1
+    assert [path.name for path in tmp_path.iterdir()] == ["out.xlsx"]
 
 
 def test_a_refresh_ends_with_the_configured_exports(space):

@@ -172,3 +172,11 @@ def test_a_users_rows_are_not_deleted_through_a_key_or_by_inheritance(published,
     with pytest.raises(ReservingError, match="notes in PostgreSQL has a foreign key"):
         export_postgres(published.database, URL, schema, draws=False)
     assert one(connection, "select count(*) from notes, more_loads") == 1
+
+
+def test_a_schemas_name_is_measured_in_bytes(published, server):
+    connection, schema = server
+    longest = schema + "é" * 13  # 37 bytes and 26
+    with pytest.raises(ReservingError, match=f'63 bytes.*such as "{longest}"'):
+        export_postgres(published.database, URL, f"{longest}é")
+    assert one(connection, f"select to_regnamespace('{longest}')") is None

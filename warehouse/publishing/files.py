@@ -1,92 +1,88 @@
-"""Writing exports so that no one sees half of one, and no input is written over."""
+"""Writing files so that no one sees half of one, and a set of them is all old or all new."""
 
-import hashlib
-import os
 import shutil
-from collections.abc import Collection, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
 from pathlib import Path
 
 import duckdb
 
-from warehouse.errors import ReservingError, TemporaryError
-from warehouse.interrupts import stop_if_asked
+from warehouse.errors import TemporaryError
+from warehouse.interrupts import indivisible, stop_if_asked
+from warehouse.publishing.drafts import drafting_folder
 from warehouse.reader import DAMAGED
 from warehouse.replacement import inherit_access, rename_patiently
 
-OPENINGS = {"workbook": b"PK", "report": b"<!doctype html>", "Parquet file": b"PAR1"}
 
-
-def refuse_overwriting(
-    path: Path, kind: str, warehouse: duckdb.DuckDBPyConnection, sources: Collection[Path]
-) -> None:
-    """An export may replace only a file of its own `kind` that is not an input."""
-    # Windows and macOS ignore case, and Windows a closing dot or space.
-    names = (each.name.rstrip(". ").casefold() for each in (path, path.resolve()))
-    suffixes = {suffix for name in names for suffix in Path(name).suffixes}
-    if path.is_dir() or suffixes & {".duckdb", ".toml"}:
-        raise ReservingError(f"{path} cannot be written over. Give the name of the file to make.")
-    if not path.is_file() or path.stat().st_size == 0:
-        return
-    with _explained(path), path.open("rb") as file:
-        is_of_kind = file.read(len(OPENINGS[kind])).lower() == OPENINGS[kind].lower()
-        file.seek(0)
-        digest = hashlib.file_digest(file, "sha256").hexdigest()
-    loaded = warehouse.execute("select source, sha256 from core.loads").fetchall()
-    where = "select path from duckdb_databases() where database_name = current_database()"
-    project = Path(warehouse.execute(where).fetchall()[0][0]).parent
-    inputs = [*sources, *(base / source for source, _ in loaded for base in (project, Path()))]
-    if digest in {sha256 for _, sha256 in loaded} or any(
-        each.is_file() and path.samefile(each) for each in inputs
-    ):
-        raise ReservingError(f"{path} is one of the project's inputs. Export to another name.")
-    if not is_of_kind:
-        raise ReservingError(
-            f"{path} is there already, and is no {kind}. Export to another name, or delete it."
-        )
+@dataclass(frozen=True)
+class _Change:
+    target: Path
+    draft: Path
+    spare: Path  # the old file, kept until the whole set is in place
 
 
 @contextmanager
 def replacing(paths: Sequence[Path]) -> Iterator[list[Path]]:
     """Drafts to write to. If the block succeeds they all take the places of `paths`, or none does.
 
-    A link is followed, and each file keeps its owner and permissions.
+    A link is followed, and each file keeps its owner and permissions. A draft's folder may be used
+    for scratch files, and is removed.
     """
     targets = [path.resolve() for path in paths]
-    drafts, spares = ([_beside(path, ending) for path in targets] for ending in ("tmp", "old"))
-    with _explained(paths[0] if len(paths) == 1 else paths[0].parent):
-        try:
-            for target, draft in zip(targets, drafts, strict=True):
-                target.parent.mkdir(parents=True, exist_ok=True)
-                draft.touch(0o600 if target.exists() else 0o666)
-            yield drafts
+    named = paths[0] if len(paths) == 1 else paths[0].parent
+    with failure_explained(named), ExitStack() as stack:
+        folders = {}
+        for parent in sorted({target.parent for target in targets}):
+            names = {target.name for target in targets if target.parent == parent}
+            folders[parent] = stack.enter_context(drafting_folder(parent, names))
+        changes = []
+        for number, target in enumerate(targets):
+            folder = folders[target.parent]
+            changes.append(_Change(target, folder / f"{number}.tmp", folder / f"{number}.old"))
+            changes[-1].draft.touch(0o600 if target.exists() else 0o666)
+        yield [change.draft for change in changes]
+        for change in changes:
+            inherit_access(change.target, change.draft)
+        if len(changes) == 1:
             stop_if_asked()
-            _swap(targets, drafts, spares)
-        finally:
-            _discard(drafts)
+            rename_patiently(changes[0].draft, changes[0].target)
+        else:
+            _replace_all(changes)
 
 
-def _swap(targets: list[Path], drafts: list[Path], spares: list[Path]) -> None:
-    done: list[tuple[Path, Path]] = []
-    try:
-        for target, draft, spare in zip(targets, drafts, spares, strict=True):
-            inherit_access(target, draft)
-            if len(targets) > 1 and target.exists():
-                _keep(target, spare)
-            done.append((target, spare))
-            with _explained(target):
-                rename_patiently(draft, target)
-    except BaseException:
-        for (target, spare), draft in zip(done, drafts, strict=False):
-            if draft.exists() or len(targets) == 1:
-                continue
-            if spare.exists():
-                rename_patiently(spare, target)
+def _replace_all(changes: list[_Change]) -> None:
+    """All else is done before the first rename, so that the set is mixed for only a moment."""
+    for change in changes:
+        if change.target.exists():
+            _keep(change.target, change.spare)
+    with indivisible():
+        stop_if_asked()
+        try:
+            for change in changes:
+                with failure_explained(change.target):
+                    rename_patiently(change.draft, change.target)
+        except BaseException:
+            _put_back([change for change in changes if not change.draft.exists()])
+            raise
+
+
+def _put_back(changes: list[_Change]) -> None:
+    stuck = []
+    for change in changes:
+        try:
+            if change.spare.exists():
+                rename_patiently(change.spare, change.target)
             else:
-                target.unlink()
-        _discard(spares)  # not reached if one could not be put back
-        raise
-    _discard(spares)
+                change.target.unlink(missing_ok=True)
+        except OSError:
+            stuck.append(change.target)
+    if stuck:
+        raise TemporaryError(
+            f"{stuck[0].parent} holds both old and new files, because the export stopped and "
+            f"{stuck[0].name} could not be put back. Close any program that has the files open, "
+            "and export again."
+        )
 
 
 def _keep(target: Path, spare: Path) -> None:
@@ -97,18 +93,8 @@ def _keep(target: Path, spare: Path) -> None:
         inherit_access(target, spare)
 
 
-def _discard(paths: list[Path]) -> None:
-    for path in paths:
-        with suppress(OSError):
-            path.unlink()
-
-
-def _beside(path: Path, ending: str) -> Path:
-    return path.with_name(f".{path.name}.{os.getpid()}.{ending}")
-
-
 @contextmanager
-def _explained(path: Path) -> Iterator[None]:
+def failure_explained(path: Path) -> Iterator[None]:
     try:
         yield
     except (OSError, duckdb.IOException) as error:

@@ -3,8 +3,14 @@
 from collections.abc import Collection
 from pathlib import Path
 
-from warehouse.publishing.files import refuse_overwriting, replacing
+from warehouse.location import EXPORT_MARK
+from warehouse.publishing.files import replacing
 from warehouse.publishing.mart import mart_views, published
+from warehouse.publishing.overwriting import refuse_overwriting
+
+OPTIONS = (
+    f"format parquet, compression zstd, use_tmp_file false, kv_metadata {{mark: '{EXPORT_MARK}'}}"
+)
 
 
 def export_parquet(
@@ -18,7 +24,5 @@ def export_parquet(
             refuse_overwriting(path, "Parquet file", connection, sources)
         with replacing(paths) as drafts:
             for name, draft in zip(names, drafts, strict=True):
-                connection.sql(f"from mart.{name}").write_parquet(
-                    str(draft), compression="zstd", use_tmp_file=False
-                )
+                connection.execute(f"copy (from mart.{name}) to ? ({OPTIONS})", [str(draft)])
     return len(names)

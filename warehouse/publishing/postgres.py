@@ -58,6 +58,7 @@ def export_postgres(
         views = mart_views(source)
         try:
             with engine.begin() as connection:
+                _refuse_long_name(connection, schema)
                 connection.exec_driver_sql(f"set local lock_timeout = '{LOCK_SECONDS}s'")
                 connection.execute(
                     sa.select(sa.func.pg_advisory_xact_lock(sa.func.hashtext(schema)))
@@ -87,6 +88,17 @@ def _target(url: str | None) -> sa.URL:
             f"That is not a PostgreSQL URL, {example}. In a password, write @ as %40."
         )
     return target.set(drivername="postgresql+psycopg")
+
+
+def _refuse_long_name(connection: sa.Connection, schema: str) -> None:
+    """The server would cut the name short in silence, and two long names could become one."""
+    kept = connection.scalar(sa.text("select cast(cast(:name as text) as name)"), {"name": schema})
+    if kept != schema:
+        raise ReservingError(
+            f'The schema name "{schema}" is too long for PostgreSQL, which allows 63 bytes; an '
+            "accented letter takes two or more. Nothing was published. Give a shorter --schema or "
+            f'export.postgres_schema, such as "{kept}".'
+        )
 
 
 def _explained(error: BaseException, target: sa.URL) -> ReservingError:

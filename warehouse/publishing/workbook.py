@@ -11,8 +11,9 @@ import xlsxwriter
 
 from warehouse.errors import ReservingError
 from warehouse.location import EXPORT_MARK
-from warehouse.publishing.files import refuse_overwriting, replacing
+from warehouse.publishing.files import replacing
 from warehouse.publishing.mart import company_code, published, run_label, valued_run
+from warehouse.publishing.overwriting import refuse_overwriting
 from warehouse.publishing.workings import company_workings, write_workings
 from warehouse.sql_files import sql_files
 
@@ -43,7 +44,7 @@ def export_workbook(
         with (
             replacing([path]) as [draft],
             draft.open("wb") as file,
-            xlsxwriter.Workbook(file, {"constant_memory": True}) as book,
+            xlsxwriter.Workbook(file, {"constant_memory": True, "tmpdir": draft.parent}) as book,
         ):
             book.set_properties({"comments": EXPORT_MARK})
             for exhibit in sql_files("exhibits"):
@@ -56,8 +57,18 @@ def export_workbook(
                     )
                 if rows:
                     _write_sheet(book, title, f"{exhibit.description} {about}", names, rows)
+                    _close_last_sheet(book)
             for segment in company_workings(connection, run["run_id"], code) if run else ():
                 write_workings(book, segment, about)
+                _close_last_sheet(book)
+
+
+def _close_last_sheet(book: Any) -> None:
+    """XlsxWriter keeps a scratch file open for each sheet, and macOS usually allows only 256.
+
+    It has no public way to close one, but it reopens each in turn when it saves the workbook.
+    """
+    book.worksheets()[-1]._opt_close()
 
 
 def _exhibit(

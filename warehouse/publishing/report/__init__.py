@@ -9,8 +9,10 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from plotly.offline import get_plotlyjs
 
 from warehouse.errors import ReservingError
-from warehouse.publishing.files import refuse_overwriting, replacing
+from warehouse.location import EXPORT_MARK
+from warehouse.publishing.files import replacing
 from warehouse.publishing.mart import company_code, published, run_label, valued_run
+from warehouse.publishing.overwriting import refuse_overwriting
 from warehouse.sql_files import sql_files
 
 _HERE = Path(__file__).parent
@@ -59,6 +61,7 @@ def write_report(
         settings=json.loads(run["settings"]),
         title=names[0] if len(names) == 1 and names != ["default"] else code or "All segments",
         label=run_label(run),
+        mark=EXPORT_MARK,
         plotly=get_plotlyjs(),
     )
     with replacing([path]) as [draft]:
