@@ -1,6 +1,7 @@
 """Carries out steps and jobs directly. `flows.orchestration` does the same through Prefect."""
 
 import os
+import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -8,7 +9,7 @@ from contextlib import contextmanager
 from functools import partial
 from typing import TYPE_CHECKING, Any, ParamSpec, Protocol, TypeVar
 
-from warehouse.interrupts import claim_signals, stop_if_asked
+from warehouse.interrupts import stop_if_asked
 
 if TYPE_CHECKING:
     from flows.processes import Processes
@@ -20,6 +21,7 @@ R = TypeVar("R")
 R_co = TypeVar("R_co", covariant=True)
 
 MANY_SEGMENTS = 200  # enough to repay the second that a worker process takes to start
+WAKE_SECONDS = 0.2
 
 
 class Progress:
@@ -34,6 +36,17 @@ class Progress:
 
 class Pending(Protocol[R_co]):
     def result(self) -> R_co: ...
+
+    def add_done_callback(self, callback: Callable[[Any], None], /) -> None: ...
+
+
+def _result_of(pending: Pending[R]) -> R:
+    """Wait in short spells, as Ctrl-C does not always wake a thread from one long wait."""
+    done = threading.Event()
+    pending.add_done_callback(lambda _: done.set())
+    while not done.wait(WAKE_SECONDS):
+        stop_if_asked()
+    return pending.result()
 
 
 def cores() -> int:
@@ -97,12 +110,11 @@ class Runner:
 
     def in_order(self, submit: Callable[[J], Pending[Any]], jobs: Iterable[J]) -> Iterator[Any]:
         """Keep only a few jobs in flight, so that memory does not grow with their number."""
-        claim_signals()  # under the handler that Polars installs, Ctrl-C would not end a wait
         pending: deque[Pending[Any]] = deque()
         for job in jobs:
             stop_if_asked()
             pending.append(submit(job))
             if len(pending) > 2 * self.workers:
-                yield pending.popleft().result()
+                yield _result_of(pending.popleft())
         while pending:
-            yield pending.popleft().result()
+            yield _result_of(pending.popleft())

@@ -6,6 +6,7 @@ import shutil
 import signal
 import subprocess
 import sys
+import time
 from functools import partial
 
 import psutil
@@ -53,6 +54,25 @@ def test_a_workers_death_is_explained_truthfully(function, job, message):
         for _ in range(2):
             with pytest.raises(ReservingError, match=rf"{message}\. Lower compute\.threads"):
                 workers.call(function, job)
+
+
+def test_a_run_that_is_stopped_does_not_wait_for_its_workers_jobs(monkeypatch):
+    def jobs():
+        yield 300
+        wait_for(lambda: sent)
+        raise KeyboardInterrupt
+
+    sent, call = [], Processes.call
+    monkeypatch.setattr(Processes, "call", lambda *given: sent.append(given) or call(*given))
+    monkeypatch.setattr(runner, "cores", lambda: 2)
+    running = runner.Runner(2)
+    with pytest.raises(KeyboardInterrupt), running.valuing(runner.MANY_SEGMENTS):
+        list(running.map(time.sleep, jobs()))
+    assert not [each for each in psutil.Process().children() if is_worker(each)]
+
+
+def is_worker(process):
+    return is_alive(process) and "popen_loky" in " ".join(process.cmdline())
 
 
 SCRIPT = """
