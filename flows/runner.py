@@ -1,6 +1,7 @@
 """Carries out steps and jobs directly. `flows.orchestration` does the same through Prefect."""
 
 import os
+import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -8,10 +9,10 @@ from contextlib import contextmanager
 from functools import partial
 from typing import TYPE_CHECKING, Any, ParamSpec, Protocol, TypeVar
 
-from flows.processes import Processes, processes
 from warehouse.interrupts import stop_if_asked
 
 if TYPE_CHECKING:
+    from flows.processes import Processes
     from warehouse.records.batch import Batch
 
 P = ParamSpec("P")
@@ -20,6 +21,7 @@ R = TypeVar("R")
 R_co = TypeVar("R_co", covariant=True)
 
 MANY_SEGMENTS = 200  # enough to repay the second that a worker process takes to start
+WAKE_SECONDS = 0.2
 
 
 class Progress:
@@ -34,6 +36,17 @@ class Progress:
 
 class Pending(Protocol[R_co]):
     def result(self) -> R_co: ...
+
+    def add_done_callback(self, callback: Callable[[Any], None], /) -> None: ...
+
+
+def _result_of(pending: Pending[R]) -> R:
+    """Wait in short spells, as Ctrl-C does not always wake a thread from one long wait."""
+    done = threading.Event()
+    pending.add_done_callback(lambda _: done.set())
+    while not done.wait(WAKE_SECONDS):
+        stop_if_asked()
+    return pending.result()
 
 
 def cores() -> int:
@@ -75,6 +88,8 @@ class Runner:
         if segments < MANY_SEGMENTS or self.local_cores < 2:
             yield
             return
+        from flows.processes import processes  # loky is slow to import
+
         with processes(self.local_cores) as self._processes:
             try:
                 yield
@@ -90,7 +105,8 @@ class Runner:
         try:
             yield from self.in_order(lambda job: pool.submit(work, job), jobs)
         finally:
-            pool.shutdown(cancel_futures=True)
+            # Threads that only wait for worker processes end when `valuing` ends those.
+            pool.shutdown(wait=self._processes is None, cancel_futures=True)
 
     def in_order(self, submit: Callable[[J], Pending[Any]], jobs: Iterable[J]) -> Iterator[Any]:
         """Keep only a few jobs in flight, so that memory does not grow with their number."""
@@ -99,6 +115,6 @@ class Runner:
             stop_if_asked()
             pending.append(submit(job))
             if len(pending) > 2 * self.workers:
-                yield pending.popleft().result()
+                yield _result_of(pending.popleft())
         while pending:
-            yield pending.popleft().result()
+            yield _result_of(pending.popleft())
