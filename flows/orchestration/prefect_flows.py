@@ -92,6 +92,12 @@ def what_if(
     return _run("what_if", project, as_of, overrides)
 
 
+@_flow("reserving-replay")
+def replay(project: str, run_id: int, overrides: dict[str, Any] | None = None) -> int:
+    """Value again on a run's own inputs, and compare the figures."""
+    return _run("replay", project, run_id, overrides)
+
+
 @_flow("reserving-backtest")
 def backtest(project: str, years: list[int], overrides: dict[str, Any] | None = None) -> int:
     """Forecast at past year ends, and score each method against what was paid."""
@@ -152,6 +158,7 @@ def run_flow(
     flows: dict[str, Flow[..., int]] = {
         "refresh": refresh,
         "what_if": what_if,
+        "replay": replay,
         "backtest": backtest,
     }
     token = listener.set(progress)

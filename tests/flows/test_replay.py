@@ -89,7 +89,8 @@ def test_nothing_that_a_signed_run_shows_changes(changed_since, later):
 
 def test_a_replay_gives_the_same_figures_and_leaves_the_mart_alone(later):
     mart = shown(later, 4)
-    said = reserving("refresh", "--replay", 3, "--direct", cwd=later.folder).stdout
+    home = {"PREFECT_HOME": str(later.folder / "prefect")}
+    said = reserving("refresh", "--replay", 3, cwd=later.folder, env=home).stdout
     assert "Run 5 replays run 3" in said and "Its figures match those of run 3." in said
     run = later.query("from mart.runs where run_id = 5").row(0, named=True)
     assert (run["kind"], run["replay_of"], run["replay_matches"]) == ("what_if", 3, True)
