@@ -42,14 +42,14 @@ class Growth:
 
 
 @dataclass(frozen=True)
-class Reserves:
+class GrowthReserves:
     amounts: Floats  # (origins,)
     variances: Floats  # (origins,)
     total_variance: float
 
 
 @dataclass(frozen=True)
-class Fit:
+class GrowthFit:
     growth: Growth
     point: Floats  # ln omega and ln theta
     covariance: Floats  # the point's covariance, divided by the scale
@@ -75,7 +75,7 @@ class Fit:
         totals = used @ (self.groups[:, None] == np.arange(len(self.losses)))
         return floats(self.losses / np.where(totals > 0, totals, np.inf))[:, self.groups]
 
-    def reserves(self, last_age: float, covered: Floats | float = 1.0) -> Reserves:
+    def reserves(self, last_age: float, covered: Floats | float = 1.0) -> GrowthReserves:
         """Return the reserves to `last_age`, which may be infinite, with their variances.
 
         They are for the `covered` share of each origin's period.
@@ -94,10 +94,12 @@ class Fit:
             amounts.sum() + (by_group**2 / volumes).sum() + together @ self.covariance @ together
         )
         own = amounts + amounts**2 / volumes[self.groups] + shared
-        return Reserves(amounts, self.scale * own, float(self.scale * total))
+        return GrowthReserves(amounts, self.scale * own, float(self.scale * total))
 
 
-def clark(triangle: Floats, ages: Floats, growth: Growth, premium: Floats | None = None) -> Fit:
+def clark(
+    triangle: Floats, ages: Floats, growth: Growth, premium: Floats | None = None
+) -> GrowthFit:
     """Fit one (origins, ages) triangle, by Cape Cod if `premium` is given and else by LDF.
 
     The change across a gap counts as one long increment.
@@ -133,7 +135,7 @@ def clark(triangle: Floats, ages: Floats, growth: Growth, premium: Floats | None
     point, curvature = _maximum(likelihood)
     covariance = np.linalg.inv(curvature * losses.sum())
     best = float(likelihood(point[None])[0] * losses.sum())
-    fit = Fit(growth, point, covariance, 1.0, best, latest, bases, groups, losses)
+    fit = GrowthFit(growth, point, covariance, 1.0, best, latest, bases, groups, losses)
     means = np.maximum((fit.rates(point[None])[0] * bases)[rows] * steps(point[None])[0], 1e-100)
     squares = (amounts - means) ** 2 / freedom
     pooled = float(squares.sum() / means.mean())

@@ -43,15 +43,15 @@ class Origin:
 
 
 @dataclass(frozen=True)
-class Reserves:
+class AggregateReserves:
     by_origin: list[Aggregate]
     total: Aggregate
 
 
-def reserves(origins: Sequence[Origin], overall_mixing: float = 0.0) -> Reserves:
+def reserves(origins: Sequence[Origin], overall_mixing: float = 0.0) -> AggregateReserves:
     """Compute each origin's distribution by Algorithm 2.2, then add them and mix the sum."""
     parts = [mixed(compound(each.severity, each.counts), each.mixing) for each in origins]
-    return Reserves(parts, mixed(convolve(parts), overall_mixing))
+    return AggregateReserves(parts, mixed(convolve(parts), overall_mixing))
 
 
 def without_parameter_risk(origin: Origin) -> Origin:

@@ -102,9 +102,9 @@ def to_ultimate(factors: Floats, tail: Floats | float = 1.0) -> Floats:
     return floats(np.cumprod(chain[:, ::-1], axis=1)[:, ::-1])
 
 
-def develop(current: Floats, multiples: Floats) -> Floats:
+def develop(current: Floats, factors_to_ultimate: Floats) -> Floats:
     """Multiply latest values by factors to ultimate. Zero stays zero, even with no factor."""
-    return np.where(current == 0, 0.0, current * multiples)
+    return np.where(current == 0, 0.0, current * factors_to_ultimate)
 
 
 def chain_ladder(triangles: Floats, factors: Floats, tail: Floats | float = 1.0) -> Floats:

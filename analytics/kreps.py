@@ -18,7 +18,7 @@ LARGEST_LOG = 250.0  # keeps exp() and its square finite; no percentile that mat
 
 
 @dataclass(frozen=True)
-class Fit:
+class FactorFit:
     """Holds the estimates mu0 and sigma0 and the number of ratios, each (segments, links)."""
 
     mu: Floats
@@ -43,7 +43,7 @@ class Model:
         return float(np.sqrt((self.size + 1) / self.freedom))
 
 
-def fit(links: Links, model: Model, lone_sigma: float) -> Fit:
+def fit(links: Links, model: Model, lone_sigma: float) -> FactorFit:
     """Estimate mu and sigma from the latest ratios, by maximum likelihood.
 
     A link with only one ratio is given `lone_sigma`.
@@ -57,7 +57,7 @@ def fit(links: Links, model: Model, lone_sigma: float) -> Fit:
     mu = mean_of_known(data, axis=1)
     sigma = np.sqrt(mean_of_known((data - mu[:, None]) ** 2, axis=1))
     sigma = np.where(dormant, 0.0, np.where(count == 1, lone_sigma, sigma))
-    return Fit(np.where(dormant, 0.0 if model.logs else 1.0, mu), sigma, count)
+    return FactorFit(np.where(dormant, 0.0 if model.logs else 1.0, mu), sigma, count)
 
 
 def exact_z(model: Model, probabilities: Floats) -> Floats:
@@ -91,11 +91,13 @@ def simulate(
     combine = np.add if model.logs else np.multiply
     for link in reversed(range(len(mu))):
         combine(steps[link], steps[link + 1], out=steps[link])
-    multiples = np.exp(np.minimum(steps[ages], LARGEST_LOG)) if model.logs else steps[ages]
+    factors_to_ultimate = (
+        np.exp(np.minimum(steps[ages], LARGEST_LOG)) if model.logs else steps[ages]
+    )
     if model.cap is None:
-        return multiples
+        return factors_to_ultimate
     central = np.exp(sum_from_end(mu)) if model.logs else np.append(np.cumprod(mu[::-1])[::-1], 1)
-    return floats(np.minimum(multiples, model.cap * np.abs(central[ages, None])))
+    return floats(np.minimum(factors_to_ultimate, model.cap * np.abs(central[ages, None])))
 
 
 def finite_moments(model: Model, largest_sigma: float) -> int:

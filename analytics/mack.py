@@ -49,22 +49,24 @@ def mack(triangles: Floats, rule: SigmaRule = "mack") -> Mack:
     sigma_squared = np.where(dormant, 0.0, _filled(_estimated(links, factors), rule))
     relative = sigma_squared / factors**2
     estimation = np.where(dormant, 0.0, divide(relative, links.volume))
-    multiples = to_ultimate(factors)
+    factors_to_ultimate = to_ultimate(factors)
 
     age = latest_age(triangles)
     segment = np.arange(len(triangles))[:, None]
-    places = segment * multiples.shape[1] + age  # in a flattened (segments, ages) array
+    places = segment * factors_to_ultimate.shape[1] + age  # in a flattened (segments, ages) array
     current = triangles[segment, np.arange(triangles.shape[1]), age]
     live = np.abs(current) > 0  # false for a missing origin too
 
     def onward(by_age: Floats) -> Floats:
         return np.where(live, by_age.take(places), 0.0)
 
-    ultimates = np.where(live, current, 0.0) * onward(multiples)
-    process = np.abs(ultimates) * onward(sum_from_end(relative * multiples[:, :-1]))
+    ultimates = np.where(live, current, 0.0) * onward(factors_to_ultimate)
+    process = np.abs(ultimates) * onward(sum_from_end(relative * factors_to_ultimate[:, :-1]))
     parameter = ultimates**2 * onward(sum_from_end(estimation))
     # Origins that have a link ahead of them share its estimation error.
-    by_age = np.bincount(places.ravel(), ultimates.ravel(), multiples.size).reshape(multiples.shape)
+    by_age = np.bincount(places.ravel(), ultimates.ravel(), factors_to_ultimate.size).reshape(
+        factors_to_ultimate.shape
+    )
     exposed = by_age.cumsum(axis=1)[:, :-1]
     shared = np.where(exposed == 0, 0.0, exposed**2 * estimation).sum(axis=1)
     variances = process + parameter, process.sum(1) + shared

@@ -63,11 +63,13 @@ def merz_wuthrich(
     )  # (..., years, links)
     needed = at_risk[..., :1, :] > 0
     relative = np.where(needed, (sigma_squared / factors**2)[..., None, :], 0.0)
-    multiples = np.where(needed, np.cumprod(factors[..., None, ::-1], axis=-1)[..., ::-1], 1.0)
-    known = volumes[..., None, :] + (at_risk[..., :1, :] - at_risk) / multiples
+    factors_to_ultimate = np.where(
+        needed, np.cumprod(factors[..., None, ::-1], axis=-1)[..., ::-1], 1.0
+    )
+    known = volumes[..., None, :] + (at_risk[..., :1, :] - at_risk) / factors_to_ultimate
     estimation = np.where(relative > 0, divide(relative, known), 0.0)
 
-    process = sizes[..., 0, :] * (ahead @ (relative * multiples)[..., None])[..., 0]
+    process = sizes[..., 0, :] * (ahead @ (relative * factors_to_ultimate)[..., None])[..., 0]
     by_origin = process + signed[..., 0, :] ** 2 * (ahead**2 @ estimation[..., None])[..., 0]
     total = process.sum(axis=-1) + (exposed**2 * estimation).sum(axis=-1)
     return Releases(-np.diff(by_origin, axis=-2), -np.diff(total))

@@ -62,7 +62,7 @@ class LargeClaims:
 
 
 @dataclass(frozen=True)
-class Fit:
+class ParetoFit:
     q: float
     claims: int
     censored: int
@@ -90,11 +90,11 @@ class TwoParameterFit:
     p_value: float  # of the likelihood-ratio test that b is 0
 
 
-def fit(large: LargeClaims) -> Fit:
+def fit(large: LargeClaims) -> ParetoFit:
     claims, censored = len(large.amounts), int(large.censored.sum())
     if claims == censored:
         raise CannotValue("no claim is above the threshold and below its policy limit")
-    return Fit((claims - censored) / float(large.logs.sum()), claims, censored)
+    return ParetoFit((claims - censored) / float(large.logs.sum()), claims, censored)
 
 
 def fit_two_parameters(large: LargeClaims) -> TwoParameterFit:

@@ -83,7 +83,7 @@ class Position:
         seen = start + self.seen_share * (end - start)
         return np.where(self.off_grid, curve + self.seen_weight * (seen - curve), end)
 
-    def multiples(self, factors: Floats, tail: Floats | float = 1.0) -> Floats:
+    def factors_to_ultimate(self, factors: Floats, tail: Floats | float = 1.0) -> Floats:
         """Return the factors to ultimate from each origin's age, for its whole period."""
         by_age = to_ultimate(factors, tail)
         exact = np.take_along_axis(by_age, self.places, axis=1)

@@ -1,6 +1,6 @@
 """Computes the projections that go beyond the chain ladder, and their weighted selection.
 
-Ultimates, premiums, counts and multiples (factors to ultimate) are (segments, origins).
+Ultimates, premiums, counts and factors to ultimate are (segments, origins).
 `years` is each origin's start, in years. Trends are annual rates, (segments,).
 The severity and hindsight methods follow Hayne, "A Method to Estimate Probability Levels for
 Loss Reserves", section 3, with fitted averages where he used judgment.
@@ -24,33 +24,40 @@ from analytics.position import Position
 
 
 @dataclass(frozen=True)
-class Selection:
+class WeightedUltimates:
     ultimates: Floats
     variances: Floats  # among the methods, with the same weights
     weights: Floats  # (methods, segments, origins), adding to 1
 
 
-def bornhuetter_ferguson(current: Floats, multiples: Floats, expected: Floats) -> Floats:
+def bornhuetter_ferguson(current: Floats, factors_to_ultimate: Floats, expected: Floats) -> Floats:
     """Add the undeveloped part of the expected loss. A fully developed origin needs none."""
-    return current + np.where(multiples == 1, 0.0, expected * (1 - 1 / multiples))
+    return current + np.where(
+        factors_to_ultimate == 1, 0.0, expected * (1 - 1 / factors_to_ultimate)
+    )
 
 
-def cape_cod_rate(current: Floats, multiples: Floats, base: Floats) -> Floats:
+def cape_cod_rate(current: Floats, factors_to_ultimate: Floats, base: Floats) -> Floats:
     """Return losses to date per unit of used-up `base`, over the origins with a positive base."""
-    used_up = np.where((base > 0) & ~np.isnan(current), base / multiples, np.nan)
+    used_up = np.where((base > 0) & ~np.isnan(current), base / factors_to_ultimate, np.nan)
     losses = np.where(np.isnan(used_up), 0.0, current).sum(axis=1)
     return divide(losses, np.nansum(used_up, axis=1))
 
 
 def gluck_rates(
-    current: Floats, multiples: Floats, base: Floats, index: Floats, decay: Floats, years: Floats
+    current: Floats,
+    factors_to_ultimate: Floats,
+    base: Floats,
+    index: Floats,
+    decay: Floats,
+    years: Floats,
 ) -> Floats:
     """Return a Cape Cod rate for each origin, in which more distant origins count for less.
 
     It follows Gluck, "Balancing Development and Trend in Loss Reserve Analysis". Losses are brought
     to one cost level by `index`, and each rate is then taken back to its own origin's level.
     """
-    used_up = np.where((base > 0) & ~np.isnan(current), base / multiples, np.nan)
+    used_up = np.where((base > 0) & ~np.isnan(current), base / factors_to_ultimate, np.nan)
     weights = decay[:, None, None] ** np.abs(years[:, None] - years)
     losses = np.where(np.isnan(used_up), 0.0, current / index)
     above, below = (
@@ -132,9 +139,9 @@ def hindsight_averages(
     return averages * index
 
 
-def select(projections: Floats, weights: Floats) -> Selection:
+def select(projections: Floats, weights: Floats) -> WeightedUltimates:
     """Weight (methods, segments, origins) projections. A missing one gets no weight."""
     used = np.where(np.isnan(projections), 0.0, weights)
     mean = mean_of_known(projections, 0, used)
     variance = mean_of_known((projections - mean) ** 2, 0, used)
-    return Selection(mean, variance, divide(used, used.sum(axis=0)))
+    return WeightedUltimates(mean, variance, divide(used, used.sum(axis=0)))

@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 
 from warehouse.batches import segments
-from warehouse.records.listing import Listing
+from warehouse.records.listing import ClaimStates
 from warehouse.session import Session
 
 
-def listings(session: Session) -> Iterator[Listing]:
+def listings(session: Session) -> Iterator[ClaimStates]:
     """The claims known at the staged cut-off."""
     known = segments(session)
     for (segment_id,) in session.rows(
@@ -29,4 +29,4 @@ def listings(session: Session) -> Iterator[Listing]:
             """,
             {"segment_id": segment_id, "dataset": known[segment_id].dataset},
         )
-        yield Listing(known[segment_id], *(column.to_numpy() for column in rows))
+        yield ClaimStates(known[segment_id], *(column.to_numpy() for column in rows))

@@ -13,7 +13,7 @@ from analytics.arrays import CannotValue, Floats, Ints, divide, floats
 from analytics.calibrated.evidence import Evidence, Signals
 from analytics.calibrated.formula import Formula, fit
 from analytics.calibrated.hindsight import Outcomes, Reference, past_changes, past_outcomes
-from analytics.calibrated.next_year import NextYear, learn_next_year
+from analytics.calibrated.next_year import NextYearModel, learn_next_year
 from analytics.calibrated.peers import Peers, patterns
 from analytics.calibrated.shapes import (
     FEWEST_ERRORS,
@@ -35,7 +35,7 @@ class Calibration:
     correlation: float  # between the errors of one company's lines; NaN if none has two
     errors: int  # the number of past valuations of whole segments
     peers: dict[int, Peers]  # by line
-    next_year: NextYear
+    next_year: NextYearModel
 
 
 def calibrate(reference: Reference, now: int) -> Calibration:

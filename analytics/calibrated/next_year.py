@@ -26,7 +26,7 @@ LEAST_LOG_SCALE = -30  # keeps the loss finite when the search tries a wild step
 
 
 @dataclass(frozen=True)
-class NextYear:
+class NextYearModel:
     powers: Floats  # (terms,)
     shapes: Shapes
 
@@ -41,7 +41,7 @@ def _scale(powers: Floats, formula: Formula, signals: Signals, soon: Floats) -> 
     return floats(formula.scale(signals) * shown)
 
 
-def learn_next_year(formula: Formula, past: Changes) -> NextYear:
+def learn_next_year(formula: Formula, past: Changes) -> NextYearModel:
     """Fit the powers of N1, and the distribution of its error, to past one-year changes."""
     live = formula.scale(past.opening) > 0
     signals, soon = past.opening.of(live), past.soon[live]
@@ -51,7 +51,7 @@ def learn_next_year(formula: Formula, past: Changes) -> NextYear:
     scores = (changes / formula.scale(signals))[steady]
     powers = _fit(signals.terms[steady], np.log(np.clip(soon[steady], LEAST_SOON, 1)), scores)
     scale = _scale(powers, formula, signals, soon)
-    return NextYear(powers, learn_shapes(signals, scale, changes, unbiased=True))
+    return NextYearModel(powers, learn_shapes(signals, scale, changes, unbiased=True))
 
 
 def _fit(terms: Floats, log_soon: Floats, scores: Floats) -> Floats:

@@ -21,7 +21,7 @@ LATE_DECAY = 0.75
 
 
 @dataclass(frozen=True)
-class Pattern:
+class PeerPattern:
     """Holds a line's pattern for one measure. Arrays are (ages,), at 12, 24, ... months."""
 
     developed: Floats  # the share of the last age's value that is there by each age
@@ -47,7 +47,7 @@ class Pattern:
         return float(np.interp(age, 12 * (1 + np.arange(len(self.paid_share))), self.paid_share))
 
 
-Peers = Mapping[str, Pattern]  # by measure
+Peers = Mapping[str, PeerPattern]  # by measure
 
 
 def patterns(book: Book) -> Peers:
@@ -68,12 +68,12 @@ def nearest_line(book: Book, lines: Mapping[int, Peers]) -> int:
     return min(lines, key=distance)
 
 
-def _pattern(triangles: Floats, paid: Floats) -> Pattern:
+def _pattern(triangles: Floats, paid: Floats) -> PeerPattern:
     links = Links.of(triangles)
     factors = _typical_ratio(links.later.sum(axis=1), links.earlier.sum(axis=1), positive=True)
     both = ~np.isnan(triangles + paid)
     shares = _typical_ratio(*(np.where(both, part, 0.0).sum(axis=1) for part in (paid, triangles)))
-    return Pattern(1 / to_ultimate(factors[None])[0], shares)
+    return PeerPattern(1 / to_ultimate(factors[None])[0], shares)
 
 
 def _typical_ratio(above: Floats, below: Floats, *, positive: bool = False) -> Floats:

@@ -7,7 +7,7 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from flows.settings.model import Settings, Source
+from flows.settings.model import Settings, SourceEntry
 from warehouse.errors import ReservingError
 from warehouse.reading.opening.text import decode
 from warehouse.reading.options import LoadOptions
@@ -47,7 +47,7 @@ def validated(
 
 def read_options(given: Mapping[str, Any]) -> LoadOptions:
     try:
-        return Source.model_validate({**given, "path": ""}).options
+        return SourceEntry.model_validate({**given, "path": ""}).options
     except ValidationError as error:
         first = error.errors()[0]
         option = "".join(f"--{str(name).replace('_', '-')}: " for name in first["loc"][:1])

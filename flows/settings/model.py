@@ -17,7 +17,7 @@ from warehouse.reading.options import LoadOptions
 T = TypeVar("T", bound=s.Section)
 
 
-class Source(LoadOptions, s.Section):
+class SourceEntry(LoadOptions, s.Section):
     path: str
 
     @property
@@ -31,26 +31,26 @@ class Settings(s.Section):
         description="Currency in one unit of the amounts: 1000 for thousands. Schedule P is "
         "always in thousands.",
     )
-    sources: tuple[Source, ...] = ()
+    sources: tuple[SourceEntry, ...] = ()
     selections: tuple[Selection, ...] = ()
     derived: tuple[Derived, ...] = ()
     groups: tuple[Group, ...] = ()
     ulae: tuple[Ulae, ...] = ()
     simulation: s.Simulation = s.Simulation()
-    valuation: s.Valuation = s.Valuation()
+    valuation: s.ValuationSettings = s.ValuationSettings()
     factors: s.Factors = s.Factors()
     tail: s.Tail = s.Tail()
     methods: Methods = Methods()
     expected: Expected = Expected()
     clark: Clark = Clark()
-    mack: s.Mack = s.Mack()
-    lognormal: s.Lognormal = s.Lognormal()
+    mack: s.MackSettings = s.MackSettings()
+    lognormal: s.LognormalSettings = s.LognormalSettings()
     collective: s.Collective = s.Collective()
     pareto: s.Pareto = s.Pareto()
-    calibration: s.Calibration = s.Calibration()
-    reference: s.Reference = s.Reference()
+    calibration: s.CalibrationSettings = s.CalibrationSettings()
+    reference: s.ReferenceSettings = s.ReferenceSettings()
     company: s.Company = s.Company()
-    summary: s.Summary = s.Summary()
+    summary: s.SummarySettings = s.SummarySettings()
     discount: s.Discount = s.Discount()
     risk: s.Risk = s.Risk()
     industry: s.Industry = s.Industry()
@@ -132,7 +132,7 @@ class Settings(s.Section):
             for each in self.selections
             if not each.origin
         )
-        whole = s.Valuation(basis="whole_period", premium=self.valuation.premium)
+        whole = s.ValuationSettings(basis="whole_period", premium=self.valuation.premium)
         fixed = {
             "tail": s.Tail(case_reserves=False),
             "valuation": whole,

@@ -66,7 +66,7 @@ class Simulation(Section):
         return tuple(sorted(set(probabilities)))
 
 
-class Valuation(Section):
+class ValuationSettings(Section):
     basis: Literal["earned", "whole_period"] = Field(
         "earned",
         description="earned reserves for losses that have occurred by the valuation date. "
@@ -156,7 +156,7 @@ class Tail(Section):
         return self
 
 
-class Mack(Section):
+class MackSettings(Section):
     sigma: Literal["mack", "log_linear"] = Field(
         "mack", description="The rule for a sigma that has a single ratio: mack or log_linear."
     )
@@ -169,7 +169,7 @@ class Mack(Section):
     )
 
 
-class Lognormal(Section):
+class LognormalSettings(Section):
     forms: tuple[Form, ...] = Field(
         ("exact", "approximate", "normal"),
         description="Kreps's forms to publish: exact, approximate, approximate_log, normal.",
@@ -272,7 +272,7 @@ class Pareto(Section):
         return benchmark
 
 
-class Calibration(Section):
+class CalibrationSettings(Section):
     line: str | None = Field(
         None,
         examples=["other_liability"],
@@ -281,7 +281,7 @@ class Calibration(Section):
     )
 
 
-class Reference(Section):
+class ReferenceSettings(Section):
     dataset: str | None = Field(
         None,
         examples=["industry"],
@@ -342,7 +342,7 @@ class Risk(Section):
     decay_floor: float = Field(0.5, ge=0, le=1, description="The least that the taper falls to.")
 
 
-class Summary(Section):
+class SummarySettings(Section):
     methods: tuple[Method, ...] = Field(
         ("calibrated", "mack", "bootstrap", "collective_risk", "lognormal"),
         min_length=1,

@@ -10,7 +10,7 @@ from pydantic import Field, field_validator, model_validator
 from flows.settings.methods import PROJECTIONS, Benchmark, Clark, Expected
 from flows.settings.sections import (
     AVERAGE,
-    Calibration,
+    CalibrationSettings,
     Collective,
     Discount,
     Pareto,
@@ -18,7 +18,7 @@ from flows.settings.sections import (
     Rate,
     Section,
     Tail,
-    Valuation,
+    ValuationSettings,
 )
 from warehouse.errors import suggestion
 from warehouse.periods import origin_start, period_months
@@ -75,10 +75,10 @@ class Selection(Section):
     weights: dict[str, Annotated[float, Field(ge=0)]] | None = None
     ultimate: float | None = None
     amount_unit: Positive | None = None
-    valuation: Valuation | None = None
+    valuation: ValuationSettings | None = None
     collective: Collective | None = None
     pareto: Pareto | None = None
-    calibration: Calibration | None = None
+    calibration: CalibrationSettings | None = None
     discount: Discount | None = None
     expected: Expected | None = None
     clark: Clark | None = None

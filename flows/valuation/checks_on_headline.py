@@ -44,7 +44,7 @@ def check_headline(
 
 def _check_case_reserves(v: Valuation, row: int, forecast: Forecast, reported: Pattern) -> None:
     """Savings that the book's own reported losses have shown before are no cause for doubt."""
-    lasting = v.current["reported"][row] * np.fmin(reported.multiples[row], 1)
+    lasting = v.current["reported"][row] * np.fmin(reported.factors_to_ultimate[row], 1)
     cases = (lasting - v.current["paid"][row]) * (years_stale(v)[row] == 0)
     short = cases - forecast.by_origin.mean
     under = short > forecast.by_origin.sd

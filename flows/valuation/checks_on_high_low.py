@@ -21,8 +21,10 @@ def check_high_low(v: Valuation, measure: str, pattern: Pattern) -> None:
     chosen = names[np.arange(len(names)), np.isin(names, HIGH_LOW).argmax(axis=1)]
 
     def reserve(factors: Floats) -> Floats:
-        multiples = v.multiples(measure, usable(factors, dormant_links(links)), pattern.tail)
-        ultimates = v.ladder(measure, multiples)
+        factors_to_ultimate = v.factors_to_ultimate(
+            measure, usable(factors, dormant_links(links)), pattern.tail
+        )
+        ultimates = v.ladder(measure, factors_to_ultimate)
         return np.asarray(np.where(v.held(measure), ultimates - current, 0.0).sum(axis=1))
 
     averages = {name: named_average(name, links, given.window, given.drop) for name in HIGH_LOW}

@@ -60,7 +60,7 @@ def _check_floors(
                 v.flag(row, "ultimate_below_paid", "warning", message, name, "selected", amount)
             else:
                 # It is no warning as far as the book's reported losses have fallen before.
-                lasting = floor * np.fmin(patterns[name].multiples[row], 1)
+                lasting = floor * np.fmin(patterns[name].factors_to_ultimate[row], 1)
                 unexplained = np.fmax(lasting - ultimates, 0)[under].sum()
                 severity: Severity = "warning" if unexplained > SHORTFALL * size else "info"
                 v.flag(row, "ultimate_below_reported", severity, message, name, "selected", amount)

@@ -7,7 +7,7 @@ import numpy as np
 from analytics.arrays import Bools, Floats, divide, floats
 from analytics.position import Position
 from analytics.projections import next_level
-from flows.settings.sections import Valuation as Rule
+from flows.settings.sections import ValuationSettings as Rule
 from flows.valuation.wording import money
 from warehouse.periods import month_number, month_start, origin_label
 from warehouse.records.batch import Batch

@@ -5,7 +5,7 @@ import numpy as np
 from analytics.arrays import Bools, Floats, floats
 from analytics.curve import read_pattern
 from analytics.factors import to_ultimate
-from flows.settings.sections import Valuation as Basis
+from flows.settings.sections import ValuationSettings as Basis
 from flows.valuation.patterns import Pattern, select_pattern
 from flows.valuation.prior import prior_of
 from flows.valuation.projections.expected_losses import rests_on_ladder
@@ -72,8 +72,10 @@ def _compare(v: Valuation, then: Valuation, patterns: dict[str, Pattern], today:
 
 def _onward(v: Valuation, measure: str, pattern: Pattern, age: int) -> Floats:
     """Today's factor to ultimate from the earlier triangle's last age, (segments, 1)."""
-    multiples, ages = to_ultimate(pattern.factors, pattern.tail), v.batch.ages
+    factors_to_ultimate, ages = to_ultimate(pattern.factors, pattern.tail), v.batch.ages
     if age in ages:
-        return multiples[:, ages == age]
+        return factors_to_ultimate[:, ages == age]
     wanted, paces = np.full((len(v.ids), 1), float(age)), v.positions[measure].paces
-    return floats(1 / read_pattern(1 / multiples, floats(ages), paces, wanted, pattern.tail))
+    return floats(
+        1 / read_pattern(1 / factors_to_ultimate, floats(ages), paces, wanted, pattern.tail)
+    )

@@ -25,7 +25,9 @@ class Pattern:
     count: Floats  # the ratios behind each factor; NaN for one that was typed in
     tail: Floats  # (segments,)
     tail_cv: Floats
-    multiples: Floats  # (segments, origins): to ultimate on the basis, with each origin's choices
+    factors_to_ultimate: (
+        Floats  # (segments, origins): to ultimate on the basis, with each origin's choices
+    )
     tails: Tails
     benchmarks: Benchmarks
 
@@ -52,7 +54,7 @@ def develop(v: Valuation) -> dict[str, Pattern]:
             _publish_factors(
                 v, measure, name, pattern, factors, floats(average.count), average.bias
             )
-            ultimates = v.ladder(measure, v.multiples(measure, factors, pattern.tail))
+            ultimates = v.ladder(measure, v.factors_to_ultimate(measure, factors, pattern.tail))
             whole = complete(v, measure, "chain_ladder", ultimates, average=name)
             labels = {"measure": measure, "method": "chain_ladder", "average": name}
             v.add_by_origin("ultimates", ~np.isnan(whole), ultimate=whole, **labels)
@@ -88,7 +90,7 @@ def select_pattern(v: Valuation, measure: str, cells: Floats, *, adjusted: bool 
     for place, origin in enumerate(v.batch.origins):
         if any(choices.sets_for_origin(origin, BY_ORIGIN) for choices in v.choices):
             own = _pattern(v, measure, cells, origin, adjusted)
-            pattern.multiples[:, place] = own.multiples[:, place]
+            pattern.factors_to_ultimate[:, place] = own.factors_to_ultimate[:, place]
     return pattern
 
 
@@ -108,9 +110,9 @@ def _pattern(
             count[row, typed] = np.nan
     tails = Tails(v, measure, cells, factors, benchmarks.tails, origin)
     tail = tails.selected(quiet=adjusted or origin is not None)
-    multiples = v.multiples(measure, factors, tail)
+    factors_to_ultimate = v.factors_to_ultimate(measure, factors, tail)
     cv = floats([rule.cv for rule in tails.rules])
-    return Pattern(factors, count, tail, cv, multiples, tails, benchmarks)
+    return Pattern(factors, count, tail, cv, factors_to_ultimate, tails, benchmarks)
 
 
 def selected_average(v: Valuation, links: Links, names: NDArray[np.str_], measure: str) -> Average:
@@ -162,11 +164,11 @@ def _publish_positions(v: Valuation, measure: str, pattern: Pattern) -> None:
     now = v.positions[measure]
     v.add_by_origin(
         "origin_factors",
-        v.held(measure) & v.has_losses(measure)[:, None] & np.isfinite(pattern.multiples),
+        v.held(measure) & v.has_losses(measure)[:, None] & np.isfinite(pattern.factors_to_ultimate),
         measure=measure,
         age_months=now.ages,
         latest=now.current,
-        to_ultimate=pattern.multiples,
+        to_ultimate=pattern.factors_to_ultimate,
         interpolated=now.off_grid,
     )
 

@@ -48,7 +48,7 @@ def _default_weight(
 ) -> Floats:
     """A measure's chain ladder counts as far as it has developed, and its Cape Cod for the rest."""
     measure, _, method = name.partition("_")
-    developed = np.clip(np.nan_to_num(1 / patterns[measure].multiples), 0, 1)
+    developed = np.clip(np.nan_to_num(1 / patterns[measure].factors_to_ultimate), 0, 1)
     if measure == "booked" or method == "bornhuetter_ferguson":
         return np.zeros_like(developed)
     if method == "cape_cod":
@@ -68,8 +68,12 @@ def _tempered(
     if not v.basis.running.any():
         return weights
     steady = np.array([name.endswith("cape_cod") for name in names])[:, None, None]
-    multiples = [patterns[name].multiples for name in v.batch.losses if name != "booked"]
-    shares = mean_of_known(v.basis.covered / floats(multiples or [v.basis.covered]), axis=0)
+    factors_to_ultimate = [
+        patterns[name].factors_to_ultimate for name in v.batch.losses if name != "booked"
+    ]
+    shares = mean_of_known(
+        v.basis.covered / floats(factors_to_ultimate or [v.basis.covered]), axis=0
+    )
     share = np.clip(np.nan_to_num(shares), 0, 1)
     calm, rest = ((weights + 1e-9 * steady) * part for part in (steady, ~steady))
     tempered = (1 - share) * divide(calm, calm.sum(0)) + share * np.nan_to_num(

@@ -84,7 +84,7 @@ class Valuation:
     def has_losses(self, measure: str) -> Bools:
         return self._has_losses[measure]
 
-    def multiples(
+    def factors_to_ultimate(
         self, measure: str, factors: Floats, tail: Floats | float = 1.0, row: int | None = None
     ) -> Floats:
         """From each origin's latest value to its ultimate on the basis; of one `row`, if given."""
@@ -95,10 +95,10 @@ class Valuation:
             shares = shares * np.where(now.off_grid & as_given, basis.elapsed, 1.0)
         if row is not None:
             now, shares = now.only(row), shares[[row]]
-        return now.multiples(factors, tail) * shares
+        return now.factors_to_ultimate(factors, tail) * shares
 
-    def ladder(self, measure: str, multiples: Floats) -> Floats:
-        return develop(self.current[measure], multiples)
+    def ladder(self, measure: str, factors_to_ultimate: Floats) -> Floats:
+        return develop(self.current[measure], factors_to_ultimate)
 
     def at_last_age(self, above: str, below: str) -> Floats:
         """One measure over another, (segments,), at the greatest age at which both have losses."""

@@ -8,7 +8,7 @@ from analytics.calibrated import model
 from analytics.calibrated.book import Book
 from analytics.calibrated.evidence import gather
 from analytics.calibrated.hindsight import Reference
-from analytics.calibrated.peers import Pattern, nearest_line
+from analytics.calibrated.peers import PeerPattern, nearest_line
 from analytics.scoring import percentile_of
 
 NOW = 14
@@ -82,7 +82,7 @@ def test_the_unit_of_the_amounts_does_not_matter():
 
 
 def test_the_noisier_a_book_the_more_it_borrows_from_peers_that_pay_faster():
-    peers = {"paid": Pattern(1 - 0.5 ** np.arange(1, 11), np.ones(10))}
+    peers = {"paid": PeerPattern(1 - 0.5 ** np.arange(1, 11), np.ones(10))}
     payments, known = 0.8 ** np.arange(10), np.add.outer(range(10), range(10)) < 10
     truth = (payments * ~known).sum()
     ratios = []
@@ -97,7 +97,9 @@ def test_the_noisier_a_book_the_more_it_borrows_from_peers_that_pay_faster():
 
 def test_the_nearest_line_is_the_one_that_pays_at_a_like_speed():
     years = np.arange(1, 11)
-    lines = {n: {"paid": Pattern(1 - r**years, np.ones(10))} for n, r in enumerate((0.2, 0.5, 0.8))}
+    lines = {
+        n: {"paid": PeerPattern(1 - r**years, np.ones(10))} for n, r in enumerate((0.2, 0.5, 0.8))
+    }
     book = Book({"paid": (1 - 0.55 ** years[:6])[None, None]}, None, 12.0 * years[:6])
     assert nearest_line(book, lines) == 1
 
@@ -108,6 +110,6 @@ def test_too_short_a_history_is_refused():
 
 
 def test_a_quarterly_origin_takes_the_annual_pattern_at_the_same_average_age():
-    pattern = Pattern(np.array([0.4, 0.8, 1.0]), np.ones(3))
+    pattern = PeerPattern(np.array([0.4, 0.8, 1.0]), np.ones(3))
     assert pattern.factors(np.array([12.0, 24, 36]), 12) == pytest.approx([2, 1.25])
     assert pattern.factors(np.array([7.5, 19.5, 31.5]), 3) == pytest.approx([2, 1.25])

@@ -44,7 +44,7 @@ def test_cells_seen_at_an_age_between_draw_the_curve_toward_them():
     """Nothing is ever paid in the first quarter of the second year."""
     cells = np.array([[[50, 50, 100]] * 18 + [[50, 50, np.nan]]])
     now = Position.of(cells, np.array([12.0, 15, 24]), np.array([12.0, 24]), 12)
-    assert now.multiples(np.array([[2.0]]))[0, -1] == pytest.approx(2, rel=0.04)
+    assert now.factors_to_ultimate(np.array([[2.0]]))[0, -1] == pytest.approx(2, rel=0.04)
 
 
 @pytest.mark.parametrize(

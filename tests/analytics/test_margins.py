@@ -44,8 +44,10 @@ def test_normal_parts_are_allocated_by_their_covariance_with_the_total():
     covariance = np.array([[9, 1.5, 0], [1.5, 4, 0], [0, 0, 1]])
     parts = np.random.default_rng(3).multivariate_normal([5, 6, 7], covariance, 100_000).T
     weights = [margins.value_at_risk(100_000, 0.995), margins.tail_value_at_risk(100_000, 0.75)]
-    multiples = stats.norm.ppf(0.995), stats.norm.pdf(stats.norm.ppf(0.75)) / 0.25
-    for shares, each, z in zip(margins.allocated(parts, weights), weights, multiples, strict=True):
+    factors_to_ultimate = stats.norm.ppf(0.995), stats.norm.pdf(stats.norm.ppf(0.75)) / 0.25
+    for shares, each, z in zip(
+        margins.allocated(parts, weights), weights, factors_to_ultimate, strict=True
+    ):
         assert shares == pytest.approx(z * covariance.sum(axis=1) / np.sqrt(17), abs=0.08)
         total = np.sort(parts.sum(axis=0))
         assert shares.sum() == pytest.approx(each @ total - total.mean())

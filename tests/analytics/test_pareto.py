@@ -56,7 +56,7 @@ def test_claims_needed_matches_appendix_d():
 def test_the_interval_agrees_with_appendix_d():
     z = np.array([-1.644854, 1.644854])
     papers = (z + np.sqrt(4 * 300 - 1)) ** 2 / 4 * 1.5 / 300
-    assert pareto.Fit(1.5, 300, 0).quantiles(np.array([0.05, 0.95])) == pytest.approx(
+    assert pareto.ParetoFit(1.5, 300, 0).quantiles(np.array([0.05, 0.95])) == pytest.approx(
         papers, rel=1e-3
     )
 
@@ -128,7 +128,7 @@ def test_annual_loss_matches_a_simulation_with_uncertain_q(q, width):
     year = np.repeat(np.arange(years), rng.poisson(10, years))
     sizes = 10 * rng.random(len(year)) ** (-1 / qs[year])
     totals = np.bincount(year, np.clip(sizes - 20, 0, width), years)
-    nodes = pareto.Fit(q, 60, 0).quantiles(layers.Q_PROBABILITIES)
+    nodes = pareto.ParetoFit(q, 60, 0).quantiles(layers.Q_PROBABILITIES)
     loss = layers.annual_loss(layers.Frequency(10, 10, np.ones(1)), nodes, 20, width, levels)
     assert loss.percentiles == pytest.approx(np.quantile(totals, levels), rel=0.03)
     if np.isinf(width):

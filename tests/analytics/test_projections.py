@@ -60,11 +60,11 @@ def test_a_missing_projection_gets_no_weight():
 
 
 def test_bornhuetter_ferguson_and_cape_cod_by_hand():
-    current, multiples, premium = np.array([[[80.0, 30]], [[1, 2]], [[100, 200]]])
-    assert projections.cape_cod_rate(current, multiples, premium) == [110 / 200]
-    assert projections.bornhuetter_ferguson(current, multiples, 0.7 * premium)[0] == pytest.approx(
-        [80, 100]
-    )
+    current, factors_to_ultimate, premium = np.array([[[80.0, 30]], [[1, 2]], [[100, 200]]])
+    assert projections.cape_cod_rate(current, factors_to_ultimate, premium) == [110 / 200]
+    assert projections.bornhuetter_ferguson(current, factors_to_ultimate, 0.7 * premium)[
+        0
+    ] == pytest.approx([80, 100])
 
 
 def test_severity_and_hindsight_recover_a_book_that_follows_their_model():

@@ -48,7 +48,7 @@ def term(value: "Term | float") -> Term:
 NOTHING = Term("", math.nan)
 
 
-class Sheet:
+class FormulaSheet:
     def __init__(self) -> None:
         self.cells: dict[Place, tuple[str | float, str | None, str]] = {}  # value, formula, style
 

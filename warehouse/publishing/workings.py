@@ -12,7 +12,7 @@ import duckdb
 import polars as pl
 
 from warehouse.periods import origin_label
-from warehouse.publishing.formulas import NOTHING, Sheet, Term, term
+from warehouse.publishing.formulas import NOTHING, FormulaSheet, Term, term
 from warehouse.records.batch import LOSSES
 
 _QUERIES = {
@@ -114,7 +114,7 @@ class _Layout:
     """Blocks go down the sheet, with a row for each origin."""
 
     def __init__(self, segment: Workings) -> None:
-        self.sheet, self.tables, self.months = Sheet(), segment.tables, segment.origin_months
+        self.sheet, self.tables, self.months = FormulaSheet(), segment.tables, segment.origin_months
         self.origins: list[date] = self.tables["ultimates"]["origin"].unique().sort().to_list()
         self.largest = self.tables["ultimates"]["ultimate"].abs().to_numpy().max()
         self.amount = "small" if self.largest < 1000 else "amount"

@@ -12,7 +12,7 @@ Ints = NDArray[np.integer[Any]]
 
 
 @dataclass(frozen=True)
-class Listing:
+class ClaimStates:
     """A row for each state of each claim, in order of claim and then of valuation."""
 
     segment: Segment

@@ -102,7 +102,7 @@ def _forecast(
 def _tail_left(v: Valuation, row: int, measure: str, pattern: Pattern) -> Floats:
     """Each origin's tail factor: less than the whole for one that is already past the last age."""
     now, tail = v.positions[measure].only(row), pattern.tail[row]
-    left = now.multiples(np.nan_to_num(pattern.factors[[row]], nan=1.0), tail)
+    left = now.factors_to_ultimate(np.nan_to_num(pattern.factors[[row]], nan=1.0), tail)
     return floats(np.where(now.closed, left, tail)[0])
 
 

@@ -116,8 +116,12 @@ class Inputs:
         if "reported_count" not in self.v.current:
             return np.zeros(len(claims.open))
         known, volume = self.v.current["reported_count"][[self.row]], self.volume()[0][None]
-        multiples = np.nan_to_num(divide(claims.ultimate, known), nan=1.0)
-        expected = volume * cape_cod_rate(known, np.where(multiples > 0, multiples, 1), volume)
-        other = bornhuetter_ferguson(known, np.where(multiples > 0, multiples, 1), expected)[0]
+        factors_to_ultimate = np.nan_to_num(divide(claims.ultimate, known), nan=1.0)
+        expected = volume * cape_cod_rate(
+            known, np.where(factors_to_ultimate > 0, factors_to_ultimate, 1), volume
+        )
+        other = bornhuetter_ferguson(
+            known, np.where(factors_to_ultimate > 0, factors_to_ultimate, 1), expected
+        )[0]
         mean = np.where(claims.ultimate > 0, claims.ultimate, np.nan)
         return floats(np.fmax(collective.contagion(mean, ((other - mean) / 2) ** 2), 0))

@@ -28,7 +28,7 @@ def lognormal_method(v: Valuation, measure: str, pattern: Pattern, form: Form) -
         if len(count) and count.max() < 2:
             raise CannotValue("no age that it needs has two ratios, so there is no sigma")
         rng, draws = v.rng(row, measure, name), v.settings.simulation.draws
-        multiples = kreps.simulate(mu, sigma, ages[row] - first, model, draws, rng)
+        factors_to_ultimate = kreps.simulate(mu, sigma, ages[row] - first, model, draws, rng)
         moments = kreps.finite_moments(model, sigma.max(initial=0))
         if form == given.forms[0] and (thin := (count < model.size).sum()):
             message = (
@@ -40,8 +40,8 @@ def lognormal_method(v: Valuation, measure: str, pattern: Pattern, form: Form) -
             absent = "mean, sd or TVaR" if moments == 0 else "sd"
             message = f"This distribution has no finite {absent}. lognormal.cap gives it them."
             v.flag(row, "no_mean", "info", message, measure, name)
-        multiples *= current[row][:, None]
+        factors_to_ultimate *= current[row][:, None]
         central = np.exp(fit.mu[row]) if model.logs else fit.mu[row]
-        return from_draws(v, measure, row, multiples, central, pattern, moments)
+        return from_draws(v, measure, row, factors_to_ultimate, central, pattern, moments)
 
     return Method(measure, name, forecast)

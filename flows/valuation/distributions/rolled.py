@@ -48,11 +48,11 @@ def roll(v: Valuation, measure: str, row: int, factors: Floats, tail: float) -> 
         return None
     cells, factors = v.batch.triangles[measure][[row]], factors[None]
     then = np.nan_to_num(chain_ladder(cells, factors)[0])
-    current, multiples = (
+    current, factors_to_ultimate = (
         np.nan_to_num(position.current[0]),
-        v.multiples(measure, factors, tail, row)[0],
+        v.factors_to_ultimate(measure, factors, tail, row)[0],
     )
-    now = develop(current, multiples) / tail
+    now = develop(current, factors_to_ultimate) / tail
     if np.isnan(now).any():
         raise CannotValue(UNDEFINED)
 

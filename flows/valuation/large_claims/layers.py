@@ -7,7 +7,7 @@ import numpy as np
 from analytics import layers, pareto
 from analytics.arrays import CannotValue, Floats, floats
 from flows.settings.sections import Layer, Pareto
-from warehouse.records.listing import Listing
+from warehouse.records.listing import ClaimStates
 from warehouse.records.results import Results
 
 LIMITS = (1.5, 2, 3, 4, 5, 10, 20)  # in thresholds
@@ -16,9 +16,9 @@ DEFAULT_LAYERS = ((1, 1), (2, 3), (5, 5))  # attachment and width, in thresholds
 
 @dataclass(frozen=True)
 class Experience:
-    listing: Listing
+    listing: ClaimStates
     large: pareto.LargeClaims
-    fit: pareto.Fit
+    fit: pareto.ParetoFit
     q: float  # as selected
     claims: float  # above the threshold, at ultimate where they were developed
 

@@ -10,7 +10,7 @@ from analytics.factors import chain_ladder, volume_factors
 from analytics.regrid import at_ages, even_ages
 from flows.settings.sections import Pareto
 from flows.valuation.large_claims.layers import Experience, expect_excess, publish_layers
-from warehouse.records.listing import Listing
+from warehouse.records.listing import ClaimStates
 from warehouse.records.results import Results
 
 DEFAULT_SHARE, DEFAULT_FEWEST = 0.1, 50
@@ -19,7 +19,7 @@ FEWEST_CLAIMS = 10  # at a truncation point that is shown
 
 @dataclass(frozen=True)
 class ClaimsJob:
-    listing: Listing
+    listing: ClaimStates
     given: Pareto
     probabilities: Floats
     excess_layers: dict[int, tuple[float, float]]  # the foot and top of each derived segment
@@ -92,7 +92,7 @@ def _fit(out: Results, job: ClaimsJob) -> None:
 
 def _warnings(
     large: pareto.LargeClaims,
-    fit: pareto.Fit,
+    fit: pareto.ParetoFit,
     given: Pareto,
     needed: float,
     p_value: float,
@@ -156,7 +156,7 @@ def _publish_thresholds(
         )
 
 
-def _develop(out: Results, listing: Listing, threshold: float) -> tuple[float, float, float]:
+def _develop(out: Results, listing: ClaimStates, threshold: float) -> tuple[float, float, float]:
     """Publish q by accident year and age.
 
     Returns the ultimate count, the part of it that has yet to occur, and q; NaN if there are none.

@@ -9,6 +9,8 @@ def cape_cod(inputs: Inputs) -> dict[str, Floats]:
     found: dict[str, Floats] = {}
     for each in inputs.expectations.values():
         decay, years = floats([rule.decay for rule in each.rules]), inputs.v.batch.years
-        rates = gluck_rates(each.current, each.multiples, each.base, each.index, decay, years)
+        rates = gluck_rates(
+            each.current, each.factors_to_ultimate, each.base, each.index, decay, years
+        )
         found |= each.result("cape_cod", each.at(rates), each.credited(each.at(rates)))
     return found

@@ -21,7 +21,7 @@ class Curved:
 
     ultimates: Floats  # (origins,), before any tail
     at_last_age: Floats
-    reserves: method.Reserves
+    reserves: method.GrowthReserves
     has_tail: bool  # the segment's own follows it
 
 

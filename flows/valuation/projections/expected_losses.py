@@ -22,7 +22,7 @@ class Expectation:
         self, v: Valuation, measure: str, pattern: Pattern, ladder: Floats, previous: Floats
     ) -> None:
         self.v, self.measure, self.ladder, self._previous = v, measure, ladder, previous
-        self.current, self.multiples = v.current[measure], pattern.multiples
+        self.current, self.factors_to_ultimate = v.current[measure], pattern.factors_to_ultimate
         self.rules = [choices.section(v.settings.expected) for choices in v.choices]
         self._premium = v.basis.on_basis("premium")
         self._has_premium = np.asarray((self._premium > 0).any(axis=1, keepdims=True))
@@ -48,7 +48,7 @@ class Expectation:
         return np.where(np.isnan(self._previous), self.at(self._rates()), self._previous)
 
     def credited(self, expected: Floats) -> Floats:
-        return bornhuetter_ferguson(self.current, self.multiples, expected)
+        return bornhuetter_ferguson(self.current, self.factors_to_ultimate, expected)
 
     def result(self, method: str, expected: Floats, ultimates: Floats) -> dict[str, Floats]:
         """An origin with nothing to expect keeps its chain ladder; a segment has no result."""

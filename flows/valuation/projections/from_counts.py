@@ -31,7 +31,7 @@ def ultimate_counts(v: Valuation, patterns: dict[str, Pattern]) -> Floats | None
     measure = next((m for m in ("reported_count", "closed_count") if m in patterns), None)
     if measure is None:
         return None
-    counts = v.ladder(measure, patterns[measure].multiples)
+    counts = v.ladder(measure, patterns[measure].factors_to_ultimate)
     v.add_by_origin(
         "ultimate_counts",
         ~np.isnan(counts),
@@ -60,7 +60,7 @@ def from_counts(inputs: Inputs) -> dict[str, Floats]:
         if measure in restated:
             pattern = select_pattern(v, measure, restated[measure], adjusted=True)
             current = _position(v, measure, restated[measure]).current
-            adjusted[f"{measure}_chain_ladder"] = develop(current, pattern.multiples)
+            adjusted[f"{measure}_chain_ladder"] = develop(current, pattern.factors_to_ultimate)
             tails[measure] = pattern.tail
     paid, closed = restated["paid"], restated["closed_count"]
     adjusted |= _from_severities(v, paid, closed, counts, tails["paid"], adjusted)

@@ -55,14 +55,16 @@ class Inputs:
             now, factors = v.positions[measure], self.patterns[measure].factors
             factors = np.nan_to_num(factors, nan=1.0)  # what an undefined one costs shows later
             there = np.take_along_axis(to_ultimate(factors), places, axis=1)
-            values.append(develop(now.current, now.multiples(factors) / there))
+            values.append(develop(now.current, now.factors_to_ultimate(factors) / there))
         return values[0], values[1], places
 
     def to_ultimate(self, measure: str, at_last_age: Floats) -> Floats:
         """With what is left of the tail, and for the share of each period that is covered."""
         now, pattern = self.v.positions[measure], self.patterns[measure]
         factors = np.nan_to_num(pattern.factors, nan=1.0)
-        tail = np.where(now.closed, now.multiples(factors, pattern.tail), pattern.tail[:, None])
+        tail = np.where(
+            now.closed, now.factors_to_ultimate(factors, pattern.tail), pattern.tail[:, None]
+        )
         return at_last_age * tail * self.v.basis.covered
 
     def flag_overshoot(self, method: str, found: dict[str, Floats], share: float) -> None:

@@ -4,7 +4,7 @@ import pickle
 import numpy as np
 import pytest
 
-from analytics.calibrated.peers import Pattern
+from analytics.calibrated.peers import PeerPattern
 from flows.valuation.remembered import remembered
 
 
@@ -15,7 +15,7 @@ def cache(tmp_path, monkeypatch):
 
 
 def test_a_record_is_worked_out_once_and_comes_back_exactly():
-    learnt = Pattern(np.array([0.1, 1 / 3]), np.ones(2))
+    learnt = PeerPattern(np.array([0.1, 1 / 3]), np.ones(2))
     remembered("pattern", lambda: learnt)
     assert remembered("pattern", pytest.fail).developed.tolist() == [0.1, 1 / 3]
 
