@@ -6,8 +6,10 @@ from pathlib import Path
 
 from docs.transcripts import replayed
 from flows.settings.templates import described_settings, toml_value
+from flows.valuation.findings.kinds import Kind, Topic
 from warehouse.publishing.mart import mart_views
 from warehouse.reader import reading
+from warehouse.sql_files import sql_files
 from warehouse.writer import writing
 
 NOTICE = "<!-- Written by docs/generate.py; a test fails if this page is out of date. -->"
@@ -50,6 +52,28 @@ The [glossary](glossary.md) defines the terms in the table.
 
 | setting | default | meaning |
 | --- | --- | --- |"""
+FINDINGS = """# Findings
+
+Read `mart.data_quality` before you rely on a run. It has a row for each fault in the data, each
+assumption or fallback, and each result that is missing. One bad segment never fails a run.
+
+```sql
+select line, check_name, amount, message from mart.data_quality where severity = 'warning'
+```
+
+A `warning` needs a look, and an `info` is for the record. An `error` is a blocking check or a fault
+in the product. `amount` is the money that a finding puts in doubt, where that can be said. A
+refresh prints the five largest warnings.
+
+One cause gives one warning. Its repeats for other measures and methods, and its consequences, are
+kept as `info`, and their `follows_from` names the cause.
+
+## Checks on the data
+
+These run before any method. If you name one in `checks.blocking`, its findings stop the refresh.
+Nothing is then published, the run is recorded as failed, and `history.data_quality` keeps what was
+found.
+"""
 
 
 def _table(columns):
@@ -76,6 +100,25 @@ def settings_page():
     return "\n".join([NOTICE, "", SETTINGS, *rows]) + "\n"
 
 
+def _findings_table(rows):
+    lines = [f"| `{name}` | {severity} | {meaning} |" for name, severity, meaning in rows]
+    return "\n".join(["| `check_name` | severity | meaning |", "| --- | --- | --- |", *lines])
+
+
+def findings_page():
+    checks = [
+        (each.name, each.entries["@severity"], each.entries["@meaning"])
+        for each in sql_files("checks")
+    ]
+    parts = [NOTICE, FINDINGS.strip(), _findings_table(checks)]
+    for topic in Topic:
+        own = [
+            (kind.check_name, kind.severity, kind.meaning) for kind in Kind if kind.topic is topic
+        ]
+        parts += [f"## {topic.value}", _findings_table(own)]
+    return "\n\n".join(parts) + "\n"
+
+
 def tutorial(folder):
     shutil.copytree(Path(__file__).parent / "tutorial", folder)
     return replayed((folder / "README.md").read_text(encoding="utf-8"), folder)
@@ -86,6 +129,7 @@ if __name__ == "__main__":
         with writing(empty := Path(folder) / "reserving.duckdb"):
             pass
         pages = {"data-dictionary.md": data_dictionary(empty), "settings.md": settings_page()}
+        pages["findings.md"] = findings_page()
         pages["tutorial/README.md"] = tutorial(Path(folder) / "tutorial")
     for page, text in pages.items():
         (Path(__file__).parent / page).write_text(text, encoding="utf-8", newline="\n")

@@ -22,7 +22,9 @@ from flows.steps.reserve_expenses import reserve_expenses
 from flows.steps.score_years import score_year, summarise_scores
 from flows.steps.stage_data import stage_data
 from flows.steps.value_triangles import value_triangles
-from flows.valuation.lender import Lender, Library
+from flows.valuation.calibration.library import Library
+from flows.valuation.calibration.source import CalibrationSource
+from flows.valuation.structure.counting import Structure
 from warehouse.batches import segments
 from warehouse.records.curves import CurveFile
 from warehouse.reference import reference_data
@@ -69,17 +71,22 @@ def analyse_and_publish(
     return run.run_id
 
 
-def analyse(
-    runner: Runner, run: Run, settings: Settings, as_of: date | None, curves: dict[str, CurveFile]
-) -> None:
-    lender = lender_for(run, settings)
+def prepare(runner: Runner, run: Run, settings: Settings, as_of: date | None) -> Structure:
+    """Take the steps before the triangles are valued. The review page takes the same ones."""
     runner.step(stage_data, run, as_of)
     structure = runner.step(derive_segments, run, settings)
     runner.step(check_data, run, settings, structure)
     runner.step(record_selections, run, settings)
     runner.step(fit_large_claims, run, settings, runner, structure)
-    capitals = runner.step(value_triangles, run, settings, runner, lender, curves)
-    runner.step(add_totals, run, settings, runner, lender, structure, capitals)
+    return structure
+
+
+def analyse(
+    runner: Runner, run: Run, settings: Settings, as_of: date | None, curves: dict[str, CurveFile]
+) -> None:
+    structure, source = prepare(runner, run, settings, as_of), calibration_source(run, settings)
+    capitals = runner.step(value_triangles, run, settings, runner, source, curves)
+    runner.step(add_totals, run, settings, runner, source, structure, capitals)
     runner.step(reserve_expenses, run, settings, structure)
     runner.step(model_industry, run, settings, runner)
     runner.step(fold_findings, run)
@@ -92,18 +99,20 @@ def backtest(runner: Runner, database: Path, settings: Settings, years: Sequence
         "backtest", date(max(years), 12, 31), settings.simulation.seed, settings.stored()
     )
     with recorded_run(database, plan, settings.compute.wait_seconds) as run:
-        lender = lender_for(run, settings, blind=True)
+        source = calibration_source(run, settings, blind=True)
         with runner.valuing(len(segments(run.session)) * len(years)):
             for year in years:
-                runner.step(score_year, run, settings, runner, lender, year)
+                runner.step(score_year, run, settings, runner, source, year)
         runner.step(summarise_scores, run)
     return run.run_id
 
 
-def lender_for(run: Run, settings: Settings, *, blind: bool = False) -> Lender:
+def calibration_source(run: Run, settings: Settings, *, blind: bool = False) -> CalibrationSource:
     if (dataset := settings.reference.dataset) is None:
-        return Lender(settings, blind=blind)
-    return Lender(settings, Library(lambda: reference_data(run.session, dataset)), blind=blind)
+        return CalibrationSource(settings, blind=blind)
+    return CalibrationSource(
+        settings, Library(lambda: reference_data(run.session, dataset)), blind=blind
+    )
 
 
 PIPELINES: dict[str, Callable[[Runner, Path, Settings, Any], int]] = {

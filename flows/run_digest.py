@@ -78,6 +78,7 @@ _COUNTS = """
 
 @dataclass(frozen=True)
 class RunSummary:
+    outcome: str
     lines: list[str]
     tables: list[Table]
 
@@ -128,10 +129,9 @@ def summarise_run(database: Path, run_id: int) -> RunSummary:
             )
         if trimmed:
             headline += " With no tail, booked reserves leave out what they hold past the last age."
-        if gravest and warnings > len(gravest):
-            headline += " By money, these warnings matter most:"
-    lines = [headline, *(f"- {shown(text)}" for (text,) in gravest), *late]
-    return RunSummary(lines, [_without_blanks(*table) for table in tables if table[1]])
+    lead = " By money, these warnings matter most:" * (0 < len(gravest) < warnings)
+    lines = [headline + lead, *(f"- {shown(text)}" for (text,) in gravest), *late]
+    return RunSummary(headline, lines, [_without_blanks(*table) for table in tables if table[1]])
 
 
 def _without_blanks(names: list[str], rows: list[tuple[Any, ...]]) -> Table:

@@ -14,6 +14,7 @@ from hypothesis import settings
 
 from flows import Project
 from flows.demo import synthetic_claims
+from tests.memory import MemoryDatabase, MemoryWorkspace
 from tests.support import DATA, Workspace, reserving
 from warehouse.writer import writing
 
@@ -30,6 +31,14 @@ derived = [{ dataset = "claims", line = "excess", claims = "liability", excess_o
 groups = [{ name = "<b>both</b>", members = [{ company = "669" }] }]
 ulae = [{ dataset = "claims", paid = { 2006 = 2e6 } }]
 """
+SLOW_FIXTURES = {"demo", "tested"}  # the whole demo, and the back-test of all Schedule P
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if SLOW_FIXTURES & set(item.fixturenames):
+            item.add_marker(pytest.mark.slow)
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -79,6 +88,18 @@ def space(tmp_path, empty_database):
     """A project with an empty warehouse."""
     shutil.copy(empty_database, tmp_path)
     return Workspace(tmp_path)
+
+
+@pytest.fixture(scope="session")
+def memory_database():
+    return MemoryDatabase()
+
+
+@pytest.fixture
+def memory(tmp_path, memory_database):
+    """A project with an empty warehouse in memory, which is much quicker than `space`."""
+    memory_database.empty()
+    return MemoryWorkspace(tmp_path, memory_database)
 
 
 @pytest.fixture(scope="session")

@@ -1,10 +1,13 @@
 """Imports point one way. Those inside functions count too."""
 
 import ast
+from collections import Counter
 from graphlib import TopologicalSorter
 
 import pytest
 
+from flows.settings.registry import DISTRIBUTION_METHODS, PROJECTION_METHODS
+from flows.settings.selections import RULES, SCOPE, Selection
 from tests.support import ROOT
 
 FILES = {
@@ -66,3 +69,36 @@ def test_no_import_leads_back_to_where_it_started():
 def test_no_private_module_of_a_library_is_imported():
     names = {name for imported in IMPORTS.values() for name in imported}
     assert not {name for name in names if "._" in name}
+
+
+def test_no_two_classes_share_a_name():
+    names = Counter(
+        node.name
+        for path in FILES.values()
+        for node in ast.parse(path.read_text(encoding="utf-8")).body
+        if isinstance(node, ast.ClassDef)
+    )
+    assert [name for name, count in names.items() if count > 1] == []
+
+
+def test_only_the_rows_layer_of_the_valuation_makes_rows():
+    makers = {
+        module
+        for module, path in FILES.items()
+        if inside(module, "flows") and "out.add(" in path.read_text(encoding="utf-8")
+    }
+    assert makers and all(inside(module, "flows.valuation.rows") for module in makers)
+
+
+@pytest.mark.parametrize(
+    ("folder", "registry"),
+    [("projections", PROJECTION_METHODS), ("distributions", DISTRIBUTION_METHODS)],
+)
+def test_the_registry_and_the_methods_modules_agree(folder, registry):
+    package = f"flows.valuation.{folder}.methods"
+    declared = {f"{package}.{each.module or each.name}" for each in registry.values()}
+    assert declared == {module for module in FILES if inside(module, package)} - {package}
+
+
+def test_every_choice_of_a_selection_carries_its_rules():
+    assert set(RULES) == set(Selection.model_fields) - {*SCOPE, "reason"}

@@ -7,8 +7,8 @@ import pytest
 
 from docs import generate
 from flows.settings.model import Settings
+from flows.valuation.findings.kinds import Kind
 from tests.support import ROOT
-from warehouse.sql_files import sql_files
 
 DOCS = ROOT / "docs"
 PAGES = {
@@ -28,8 +28,10 @@ def blocks(language):
 def test_generated_pages_are_up_to_date(empty_database):
     assert PAGES[DOCS / "data-dictionary.md"] == generate.data_dictionary(empty_database)
     assert PAGES[DOCS / "settings.md"] == generate.settings_page()
+    assert PAGES[DOCS / "findings.md"] == generate.findings_page()
 
 
+@pytest.mark.slow
 def test_the_tutorial_prints_what_it_shows(tmp_path):
     page = PAGES[DOCS / "tutorial" / "README.md"]
     assert page.count("$ reserving") > 5
@@ -62,16 +64,6 @@ def test_links_lead_somewhere():
             assert (page.parent / target).exists(), f"{page.name}: {target}"
 
 
-def test_every_finding_is_listed():
-    steps = "".join(path.read_text(encoding="utf-8") for path in (ROOT / "flows").rglob("*.py"))
-    named = re.findall(
-        r'"(\w+)",\s+(?:"info"|"warning"|"error"|severity,)|warn(?:\(\s*|ings\[)"(\w+)"', steps
-    )
-    names = (
-        {"".join(pair) for pair in named}
-        | {check.name for check in sql_files("checks")}
-        | {"not_valued"}
-    )
-    assert names == set(
-        re.findall(r"`([a-z]+(?:_[a-z]+)+)`(?=,| \|)", PAGES[DOCS / "findings.md"])
-    ) - {"check_name"}
+def test_every_finding_of_the_registry_is_raised_somewhere():
+    code = "".join(path.read_text(encoding="utf-8") for path in (ROOT / "flows").rglob("*.py"))
+    assert set(re.findall(r"\bKind\.([A-Z_]+)", code)) == {kind.name for kind in Kind}

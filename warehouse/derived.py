@@ -5,74 +5,79 @@ import polars as pl
 from warehouse.batches import segments
 from warehouse.loading.segments import register
 from warehouse.records.batch import Segment
+from warehouse.records.keys import SegmentKey
 from warehouse.runs import Run
 from warehouse.session import Session
 from warehouse.sql_files import sql_file
 
 
-def loaded_segments(session: Session) -> list[Segment]:
-    """Those with data, whether or not the run's date sees any."""
-    known = segments(session)
-    ids = session.rows(
-        "select segment_id from core.standing_cells union "
-        "select segment_id from core.standing_claims order by 1"
-    )
-    return [known[key] for (key,) in ids]
+class StagedParts:
+    """Reads what derived segments are made from, as the run has staged it."""
 
+    def __init__(self, session: Session) -> None:
+        self._session = session
 
-def staged_cells(session: Session, segment_id: int) -> pl.DataFrame:
-    """Premium and exposure come as the run takes them: one value an origin, at age 0."""
-    return session.frame(
-        """
-        select measure, origin, age_months, valuation_date, value
-        from known_cells
-        where segment_id = $id and in_triangle and measure not in ('premium', 'exposure')
-        union all
-        select measure, origin, 0, origin, value
-        from volumes unpivot (value for measure in (premium, exposure))
-        where segment_id = $id
-            and origin >= (select first_origin from valuations where segment_id = $id)
-        """,
-        {"id": segment_id},
-    )
-
-
-def excess_cells(session: Session, segment_id: int, retention: float) -> pl.DataFrame:
-    query = sql_file("staging", "claim_excess").text
-    return session.frame(query, {"segment_id": segment_id, "retention": retention})
-
-
-def smallest_claim(session: Session, segment_id: int) -> float:
-    """Of a listing's claims that have an amount, each at its largest."""
-    query = """
-        select coalesce(min(size) filter (size > 0), 0)
-        from (
-            select max(greatest(paid, reported)) as size
-            from core.claims_after((select max(load_id) from core.loads))
-            where segment_id = $id
-            group by claim_id
+    def segments(self) -> list[Segment]:
+        """Return those with data, whether or not the run's date sees any."""
+        known = segments(self._session)
+        ids = self._session.rows(
+            "select segment_id from core.standing_cells union "
+            "select segment_id from core.standing_claims order by 1"
         )
-    """
-    return float(session.frame(query, {"id": segment_id}).item())
+        return [known[key] for (key,) in ids]
 
+    def cells(self, segment: Segment) -> pl.DataFrame:
+        """Premium and exposure come as the run takes them: one value an origin, at age 0."""
+        return self._session.frame(
+            """
+            select measure, origin, age_months, valuation_date, value
+            from known_cells
+            where segment_id = $id and in_triangle and measure not in ('premium', 'exposure')
+            union all
+            select measure, origin, 0, origin, value
+            from volumes unpivot (value for measure in (premium, exposure))
+            where segment_id = $id
+                and origin >= (select first_origin from valuations where segment_id = $id)
+            """,
+            {"id": segment.segment_id},
+        )
 
-def origin_months(session: Session) -> dict[int, int]:
-    return dict(session.rows("select segment_id, origin_months from core.segments"))
+    def excess(self, segment: Segment, retention: float) -> pl.DataFrame:
+        query = sql_file("staging", "claim_excess").text
+        return self._session.frame(
+            query, {"segment_id": segment.segment_id, "retention": retention}
+        )
 
-
-def new_segment(session: Session, key: tuple[str, str, str], like: Segment) -> Segment:
-    """It keeps its id from run to run, so that it has a history like any other."""
-    row = session.frame(
+    def smallest_claim(self, segment: Segment) -> float:
+        """Return the least of a listing's claims that have an amount, each at its largest."""
+        query = """
+            select coalesce(min(size) filter (size > 0), 0)
+            from (
+                select max(greatest(paid, reported)) as size
+                from core.claims_after((select max(load_id) from core.loads))
+                where segment_id = $id
+                group by claim_id
+            )
         """
-        select
-            $company as company, $line as line, origin_months,
-            if(company = $company, company_name, $company) as company_name
-        from core.segments where segment_id = $like
-        """,
-        {"company": key[1], "line": key[2], "like": like.segment_id},
-    )
-    ids = register(session, key[0], row, "derived", is_schedule_p=like.is_schedule_p)
-    return Segment(ids["segment_id"].item(), *key, like.is_schedule_p)
+        return float(self._session.frame(query, {"id": segment.segment_id}).item())
+
+    def origin_months(self, segment: Segment) -> int:
+        query = "select origin_months from core.segments where segment_id = ?"
+        return int(self._session.scalar(query, [segment.segment_id]))
+
+    def register(self, key: SegmentKey, like: Segment) -> Segment:
+        """Return a derived segment. It keeps its id from run to run, so that it has a history."""
+        row = self._session.frame(
+            """
+            select
+                $company as company, $line as line, origin_months,
+                if(company = $company, company_name, $company) as company_name
+            from core.segments where segment_id = $like
+            """,
+            {"company": key.company, "line": key.line, "like": like.segment_id},
+        )
+        ids = register(self._session, key.dataset, row, "derived", is_schedule_p=like.is_schedule_p)
+        return Segment(ids["segment_id"].item(), *key.names, like.is_schedule_p)
 
 
 def stage_derived(run: Run, cells: pl.DataFrame) -> None:

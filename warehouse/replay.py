@@ -18,7 +18,8 @@ from warehouse.runs import Run
 from warehouse.session import Session
 from warehouse.sql_files import sql_files
 
-TOLERANCE = 1e-9  # relative: sums may be taken in another order on another machine
+# This is relative. On another machine, a numerical fit can stop at another seventh digit.
+TOLERANCE = 1e-6
 # Findings are no figures, and the draws are judged by the percentiles that are taken from them.
 NOT_COMPARED = ("data_quality", "reserve_draws")
 _ATTRIBUTES = ("company_name", "origin_months", "is_schedule_p")
@@ -163,5 +164,5 @@ def _are_alike(first: pl.DataFrame, second: pl.DataFrame) -> bool:
         return False
     one, other = (rows.select(figures).to_numpy() for rows in (first, second))
     # A difference of two large amounts has their rounding error, however small it is itself.
-    largest = np.nanmax(np.abs(one), axis=1, initial=0, keepdims=True) if one.size else 0
+    largest = np.nanmax(np.abs(one), axis=1, initial=1, keepdims=True) if one.size else 0
     return bool(np.isclose(one, other, rtol=TOLERANCE, atol=1e-12 * largest, equal_nan=True).all())

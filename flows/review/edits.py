@@ -1,25 +1,24 @@
 """What a click on the page does to the `[[selections]]` of the settings."""
 
 from collections.abc import Iterable, Mapping, MutableMapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from typing import Any, Literal
 
 import numpy as np
 from pydantic import BaseModel, ConfigDict
 
-from flows.settings.structure import KEY
-from flows.valuation.grid import on_grid
-from flows.valuation.structure.recipes import Key
+from flows.settings.selections import RULES, SCOPE
+from flows.settings.structure import KEY, Scope
+from flows.valuation.experience.grid import on_grid
 from warehouse.errors import ReservingError
 from warehouse.periods import origin_label
 from warehouse.records.batch import Batch
+from warehouse.records.keys import SegmentKey
+from warehouse.records.measures import TriangleName, is_count
 
 Entry = MutableMapping[str, Any]
-BY_AGE = ("averages", "factors", "exclude")
-# Choosing one of these takes away the others, which would hide it.
-HIDDEN_BY = {"average": ("averages", "factors"), "averages": ("factors",), "weights": ("ultimate",)}
+BY_AGE = tuple(name for name, rule in RULES.items() if rule.by_age)
 TAIL_CHOICE = ("method", "factor", "from_age")  # a tail's other keys say how any tail is worked out
-SCOPE = (*KEY, "group", "origin", "measure")
 
 
 class Edit(BaseModel):
@@ -32,7 +31,7 @@ class Edit(BaseModel):
         "average", "averages", "factors", "exclude", "tail", "benchmark", "weights", "ultimate",
         "expected_loss_ratio",
     ]  # fmt: skip
-    measure: Literal["paid", "reported", "booked", "reported_count", "closed_count"] | None = None
+    measure: TriangleName | None = None
     origin: str | None = None
     age: int | None = None
     value: Any = None
@@ -43,7 +42,7 @@ class Draft:
     """Edits `old` entries in place, taking out what is replaced. New choices go in `new` ones."""
 
     old: Sequence[Entry]
-    keys: Sequence[Key]
+    keys: Sequence[SegmentKey]
     batches: Mapping[int, Batch]  # by segment id
     new: list[Entry] = field(default_factory=list)
 
@@ -51,7 +50,7 @@ class Draft:
         for edit in edits:
             _check(edit, self.batches.get(edit.segment))
             options = self._tail_options(edit)
-            for name in (edit.name, *HIDDEN_BY.get(edit.name, ())):
+            for name in (edit.name, *RULES[edit.name].hidden_by):
                 self._take_out(edit, name)
             if edit.value is not None:
                 self._put(
@@ -62,28 +61,23 @@ class Draft:
     def entries(self) -> list[Entry]:
         return [entry for entry in (*self.old, *self.new) if chooses_something(entry)]
 
-    def _key(self, edit: Edit) -> Key:
+    def _key(self, edit: Edit) -> SegmentKey:
         return next(
             s.key for s in self.batches[edit.segment].segments if s.segment_id == edit.segment
         )
 
-    def _is_own(self, entry: Entry, key: Key) -> bool:
-        """It covers this segment and no other."""
-
-        def covers(each: Key) -> bool:
-            return all(
-                str(entry.get(name, part)) == part for name, part in zip(KEY, each, strict=True)
-            )
-
-        return "group" not in entry and covers(key) and sum(map(covers, self.keys)) == 1
+    def _is_own(self, entry: Entry, key: SegmentKey) -> bool:
+        """Say whether an entry covers this segment and no other."""
+        scope = Scope.model_validate({name: str(entry[name]) for name in KEY if name in entry})
+        return "group" not in entry and scope.covers(key) and sum(map(scope.covers, self.keys)) == 1
 
     def _tail_options(self, edit: Edit) -> dict[str, Any]:
-        """Such as `fit_from`, of the tail that is replaced. The candidates shown follow them."""
+        """Return the options of the tail that is replaced, such as `fit_from`, to be kept."""
         if edit.name != "tail" or not isinstance(edit.value, dict):
             return {}
         return {
             key: value
-            for measure in (None, edit.measure)[(edit.measure or "").endswith("_count") :]
+            for measure in ([edit.measure] if is_count(edit.measure) else [None, edit.measure])
             for entry in (*self.old, *self.new)
             if isinstance(entry.get("tail"), dict)
             and (entry.get("measure"), entry.get("origin")) == (measure, edit.origin)
@@ -105,7 +99,7 @@ class Draft:
                 name not in entry
                 or entry.get("measure") not in (None, edit.measure)
                 or not (origin == edit.origin or (is_row and name == "weights"))
-                or ((edit.measure or "").endswith("_count") and "measure" not in entry)
+                or (is_count(edit.measure) and "measure" not in entry)
                 or (outranks and "measure" not in entry)
                 or not self._is_own(entry, self._key(edit))
             ):
@@ -131,7 +125,7 @@ class Draft:
 
     def _put(self, edit: Edit, span: int | None = None, reason: str | None = None) -> None:
         batch = self.batches[edit.segment]
-        scope: dict[str, Any] = dict(zip(KEY, self._key(edit), strict=True))
+        scope: dict[str, Any] = asdict(self._key(edit))
         if edit.origin:
             scope["origin"] = int(edit.origin) if edit.origin.isdigit() else edit.origin
         if edit.measure:
@@ -161,7 +155,7 @@ def chooses_something(entry: Entry) -> bool:
 
 
 def _ages_replaced(edit: Edit, entry: Entry, name: str, batch: Batch) -> list[int]:
-    """Of the entry's ages. One that has rolled forward acts on links that start at other ages."""
+    """Return the entry's ages that an edit replaces. An age off the grid acts on nearby links."""
     held = [int(age) for age in entry[name]] if name in BY_AGE else []
     if edit.age is None:
         return held
@@ -180,7 +174,7 @@ def _ages_replaced(edit: Edit, entry: Entry, name: str, batch: Batch) -> list[in
 
 
 def _remove(entry: Entry, name: str, ages: list[int]) -> list[tuple[int | None, Any]]:
-    """Returns what was removed, by age."""
+    """Take a choice out of an entry, and return what was removed, by age."""
     held = entry[name]
     if name not in BY_AGE:
         del entry[name]

@@ -5,47 +5,52 @@ from typing import Any
 
 import numpy as np
 
-from analytics.averages import HIGH_LOW
-from analytics.factors import Links, dormant_links, usable
-from flows.settings.methods import PROJECTIONS
+from analytics.averages import HIGH_LOW, named_average
+from analytics.factors import dormant_links, usable
+from flows.settings.registry import ProjectionKey
+from flows.settings.sections import Tail
+from flows.valuation.experience.data import Experience
 from flows.valuation.job import Job
-from flows.valuation.patterns import selected_average
-from flows.valuation.prior import prior_of
-from flows.valuation.value_batch import value_batch
-from flows.valuation.workings import Valuation
+from flows.valuation.rows.batch import tabulate
+from flows.valuation.value_batch import value
+from flows.valuation.values import Valuation
 from warehouse.periods import origin_label
+from warehouse.records.measures import LOSSES
 from warehouse.records.results import Results
 
 Row = dict[str, Any]
 AVERAGES = ("volume", "volume_5", "volume_3", "simple", "simple_5", "simple_3", *HIGH_LOW)
 SHOWN = (
     "factors", "link_ratios", "tail_candidates", "triangle_tests", "ultimates", "expected_losses",
-    "projection_errors", "summaries", "findings", "emergence",
+    "summaries", "findings", "emergence",
 )  # fmt: skip
 BINS = 40
 
 
 def exhibit(job: Job) -> Row:
-    """The figures are the refresh's own rows. Only the unselected averages are worked out here."""
-    results, v = value_batch(job, is_preview=True), Valuation(job.batch, job.settings)
+    """Lay out the refresh's own figures. Only the averages on offer are worked out here."""
+    valuation = value(job, headline_only=True)
+    data, results = valuation.data, tabulate(valuation)
     tables = results.take_tables()
     rows: dict[str, list[Row]] = {
         name: tables[name].to_pylist() if name in tables else [] for name in SHOWN
     }
     summary = next(iter(rows["summaries"]), None)
-    origins = _origins(v, job, rows)
+    origins = _origins(valuation, rows)
     return {
-        "valuation_date": v.batch.valuations[-1],
-        "amount_unit": v.unit(0),
-        "ages": v.batch.ages.tolist(),
-        "net_of": v.batch.losses[0] if v.batch.losses else None,
-        "measures": {measure: _measure(v, job, measure, rows) for measure in v.batch.triangles},
+        "valuation_date": data.batch.valuations[-1],
+        "amount_unit": valuation.choices[0].amount_unit,
+        "ages": data.batch.ages.tolist(),
+        "net_of": data.batch.losses[0] if data.batch.losses else None,
+        "measures": {
+            measure: _measure(valuation, job, measure, rows) for measure in data.batch.triangles
+        },
         "origins": origins,
         "totals": {
             name: _total(row[name] for row in origins if row["latest"] is not None)
             for name in ("premium", "paid", "reported", "ultimate", "reserve", "ibnr")
         },
-        "projections": _projections(rows),
+        "projections": _projections(valuation),
         "summary": summary,
         "histogram": _histogram(results, summary),
         "expected": [row for row in rows["emergence"] if row.get("origin") is None],
@@ -54,7 +59,7 @@ def exhibit(job: Job) -> Row:
 
 
 def _plain(values: Any) -> Any:
-    """Lists, with None for NaN."""
+    """Return an array as lists, with None for NaN."""
     return np.where(np.isfinite(values), values, np.array(None)).tolist()
 
 
@@ -63,17 +68,29 @@ def _total(amounts: Iterable[float | None]) -> float | None:
     return sum(filter(None, known)) if known and None not in known else None
 
 
-def _measure(v: Valuation, job: Job, measure: str, rows: dict[str, list[Row]]) -> Row:
-    cells, choices, now = v.batch.triangles[measure], v.choices[0], v.positions[measure]
+def _averages(valuation: Valuation, measure: str) -> Row:
+    """Return the factors that each average would give, with the selected exclusions."""
+    if (analysis := valuation.analysis) is None:
+        return {name: [] for name in AVERAGES}
+    pattern, rule = analysis.estimate.patterns[measure], valuation.choices.settings.factors
+    found, dormant = {}, dormant_links(pattern.links)
+    for name in dict.fromkeys([*AVERAGES, *pattern.averages[0].tolist()]):
+        average = named_average(name, pattern.links, rule.window, rule.drop, pattern.kept)
+        found[name] = _plain(usable(average.factors, dormant)[0])
+    return found
+
+
+def _measure(valuation: Valuation, job: Job, measure: str, rows: dict[str, list[Row]]) -> Row:
+    data = valuation.data
+    cells, choices, now = (
+        data.batch.triangles[measure],
+        valuation.choices[0],
+        data.positions[measure],
+    )
     own = {name: [r for r in table if r.get("measure") == measure] for name, table in rows.items()}
-    links, averages = Links.of(cells), {}
     selected = [row for row in own["factors"] if row["average"] == "selected"]
-    chosen = [row["source"] for row in selected if row.get("source") not in (None, "typed")]
-    for name in dict.fromkeys([*AVERAGES, *chosen]):
-        average = selected_average(v, links, np.full(links.count.shape, name), measure)
-        averages[name] = _plain(usable(average.factors, dormant_links(links))[0])
-    previous = job.previous.get(int(v.ids[0]))
-    places = {origin: at for at, origin in enumerate(v.batch.origins)}
+    previous = job.previous.get(int(data.ids[0]))
+    places = {origin: at for at, origin in enumerate(data.batch.origins)}
     benchmark = choices.one("benchmark", None, measure)
     return {
         "cells": _plain(cells[0]),
@@ -85,46 +102,49 @@ def _measure(v: Valuation, job: Job, measure: str, rows: dict[str, list[Row]]) -
         ],
         "ratios": [
             row
-            | {"origin": places[row["origin"]], "ends": _year_ended(v, places[row["origin"]], row)}
+            | {
+                "origin": places[row["origin"]],
+                "ends": _year_ended(data, places[row["origin"]], row),
+            }
             for row in own["link_ratios"]
         ],
-        "averages": averages,
+        "averages": _averages(valuation, measure),
         "prior": previous.factors.filter(measure=measure).to_dicts() if previous else [],
         "benchmark": [row for row in own["factors"] if row["average"] == "benchmark"],
         "benchmark_choice": benchmark and benchmark.model_dump(),
         "selected": selected,
-        "tail_method": choices.section(v.settings.tail, None, measure).method
-        if measure in v.batch.losses
+        "tail_method": choices.section(Tail, None, measure).method
+        if measure in data.batch.losses
         else None,
         "tails": own["tail_candidates"],
         "tests": own["triangle_tests"],
     }
 
 
-def _year_ended(v: Valuation, place: int, ratio: Row) -> float:
-    return float(v.batch.origin_numbers[place] + ratio["next_age_months"] - 1) / 12
+def _year_ended(data: Experience, place: int, ratio: Row) -> float:
+    return float(data.batch.origin_numbers[place] + ratio["next_age_months"] - 1) / 12
 
 
-def _origins(v: Valuation, job: Job, rows: dict[str, list[Row]]) -> list[Row]:
-    unknown, first = np.full(v.batch.premium.shape, np.nan), next(iter(v.batch.losses), "")
-    prior = prior_of(v, job.previous).ultimates
+def _origins(valuation: Valuation, rows: dict[str, list[Row]]) -> list[Row]:
+    data = valuation.data
+    unknown, first = np.full(data.batch.premium.shape, np.nan), next(iter(data.batch.losses), "")
     columns = {
-        "premium": v.basis.on_basis("premium"),
-        "latest": v.current.get(first, unknown),
-        "paid": v.current.get("paid", unknown),
-        "reported": v.current.get("reported", unknown),
-        "prior": prior,
-        "typed": v.chosen("ultimate"),
-        "typed_loss_ratio": v.chosen("expected_loss_ratio"),
+        "premium": data.basis.on_basis("premium"),
+        "latest": data.current.get(first, unknown),
+        "paid": data.current.get("paid", unknown),
+        "reported": data.current.get("reported", unknown),
+        "prior": valuation.prior.ultimates,
+        "typed": valuation.choices.numbers("ultimate"),
+        "typed_loss_ratio": valuation.choices.numbers("expected_loss_ratio"),
     }
     found: dict[Any, Row] = {
         origin: {
-            "label": origin_label(origin, v.batch.origin_months),
+            "label": origin_label(origin, data.batch.origin_months),
             **{name: _plain(values[0, at]) for name, values in columns.items()},
             **dict.fromkeys(("ultimate", "reserve", "ibnr", "expected", "carried")),
             "methods": {},
         }
-        for at, origin in enumerate(v.batch.origins)
+        for at, origin in enumerate(data.batch.origins)
     }
     for row in rows["expected_losses"]:
         if row["measure"] == first:
@@ -132,7 +152,10 @@ def _origins(v: Valuation, job: Job, rows: dict[str, list[Row]]) -> list[Row]:
     for row in (row for row in rows["ultimates"] if row["average"] == "selected"):
         own, ultimate = found[row["origin"]], row["ultimate"]
         if row["method"] != "selected":
-            own["methods"][f"{row['measure']}_{row['method']}"] = [ultimate, row["weight"]]
+            own["methods"][str(ProjectionKey(row["measure"], row["method"]))] = [
+                ultimate,
+                row["weight"],
+            ]
             continue
         own |= {
             "ultimate": ultimate,
@@ -143,16 +166,18 @@ def _origins(v: Valuation, job: Job, rows: dict[str, list[Row]]) -> list[Row]:
     return list(found.values())
 
 
-def _projections(rows: dict[str, list[Row]]) -> list[Row]:
-    """Those that have a result, each with its relative error in past years."""
-    held = {f"{row['measure']}_{row['method']}" for row in rows["ultimates"]}
-    found = []
-    for name in sorted(
-        held & set(PROJECTIONS), key=lambda n: (["p", "r", "b"].index(n[0]), PROJECTIONS.index(n))
-    ):
-        past = [r for r in rows["projection_errors"] if f"{r['measure']}_{r['method']}" == name]
-        base, error = (sum(row[n] for row in past) for n in ("hindsight_reserve", "absolute_error"))
-        found.append({"name": name, "past_error": error / base if base > 0 else None})
+def _projections(valuation: Valuation) -> list[Row]:
+    """List those that have a result, each with its relative error in past years."""
+    if (analysis := valuation.analysis) is None:
+        return []
+    ultimates, found = analysis.estimate.projections.ultimates, []
+    for key in sorted(ultimates, key=lambda each: LOSSES.index(each.measure)):
+        if np.isnan(ultimates[key]).all():
+            continue
+        past = [each for each in analysis.past_errors.each if each.key == key and each.is_known[0]]
+        base = sum(float(each.hindsight_reserve[0]) for each in past)
+        error = sum(float(each.absolute_error[0]) for each in past)
+        found.append({"name": str(key), "past_error": error / base if base > 0 else None})
     return found
 
 

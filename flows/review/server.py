@@ -17,8 +17,8 @@ from jinja2 import Environment, FileSystemLoader
 from pydantic import BaseModel
 
 from flows.loopback import for_own_pages
-from flows.review.desk import Desk
 from flows.review.edits import Edit
+from flows.review.session import ReviewSession
 from flows.review.settings_file import Changed
 from warehouse.errors import ReservingError, explained
 
@@ -40,7 +40,7 @@ class Asked(BaseModel):
     reason: str = ""
 
 
-def create_app(desk: Desk, token: str) -> FastAPI:
+def create_app(review: ReviewSession, token: str) -> FastAPI:
     app, turn = FastAPI(openapi_url=None), threading.Lock()
     pages = Environment(loader=FileSystemLoader(Path(__file__).parent / "page"), autoescape=True)
 
@@ -76,24 +76,24 @@ def create_app(desk: Desk, token: str) -> FastAPI:
 
     @app.post("/overview")
     def overview() -> Response:
-        return answer(desk.opened)
+        return answer(review.opened)
 
     @app.post("/value")
     def value(asked: Asked) -> Response:
-        return answer(lambda: desk.value(asked.version, asked.segment, asked.edits))
+        return answer(lambda: review.value(asked.version, asked.segment, asked.edits))
 
     @app.post("/save")
     def save(asked: Asked) -> Response:
-        return answer(lambda: desk.save(asked.version, asked.edits, asked.reason))
+        return answer(lambda: review.save(asked.version, asked.edits, asked.reason))
 
     @app.post("/reload")
     def reload(asked: Asked) -> Response:
-        return answer(lambda: desk.reload(asked.version, asked.edits))
+        return answer(lambda: review.reload(asked.version, asked.edits))
 
     @app.post("/refresh")
     def refresh(asked: Asked) -> Response:
         return answer(
-            lambda: {"said": desk.refresh(asked.version), **desk.reload(asked.version, [])}
+            lambda: {"said": review.refresh(asked.version), **review.reload(asked.version, [])}
         )
 
     return app
@@ -109,7 +109,7 @@ def serve(folder: Path, as_of: date | None, port: int, *, open_browser: bool) ->
     with listener:
         listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         port, token = listener.getsockname()[1], secrets.token_urlsafe(24)
-        app = for_own_pages(create_app(Desk(folder, as_of), token), port)
+        app = for_own_pages(create_app(ReviewSession(folder, as_of), token), port)
         address = f"http://127.0.0.1:{port}/?token={token}"
         print(f"Review at {address}\nCtrl+C stops it.", flush=True)
         if open_browser:

@@ -1,35 +1,19 @@
-"""The methods' names, and the sections of the settings that belong to one method or a few."""
+"""The sections of the settings that belong to one method or a few."""
 
 from datetime import date
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from flows.settings.applies import Applies
+from flows.settings.registry import CostlyName
 from flows.settings.sections import Rate, Section
 
-_BOTH = ("paid", "reported")
-# Each point method, with the measures that it projects. A weight names it `measure_method`.
-POINT_METHODS = {
-    "chain_ladder": (*_BOTH, "booked"),
-    "bornhuetter_ferguson": _BOTH,
-    "cape_cod": _BOTH,
-    "benktander": _BOTH,
-    "expected_claims": _BOTH,
-    "case_outstanding": _BOTH,
-    "munich": _BOTH,
-    "clark": _BOTH,
-    "clark_cape_cod": _BOTH,
-    "severity": ("paid",),
-    "hindsight": ("paid",),
-    "chain_ladder_adjusted": _BOTH,
-    "severity_adjusted": ("paid",),
-    "hindsight_adjusted": ("paid",),
-}
-PROJECTIONS = tuple(f"{m}_{name}" for name, measures in POINT_METHODS.items() for m in measures)
+Age = Annotated[int, Field(ge=1)]
 
 
 class Methods(Section):
-    extra: tuple[Literal["munich", "clark", "clark_cape_cod", "odp_glm"], ...] = Field(
+    extra: tuple[CostlyName, ...] = Field(
         (),
         examples=[["munich", "clark", "odp_glm"]],
         description="Costlier methods to run as well. clark brings its Cape Cod with it. One that "
@@ -41,7 +25,7 @@ class Methods(Section):
 
 
 class Expected(Section):
-    trend: Rate | None = Field(
+    trend: Annotated[Rate | None, Applies(hindsight=True)] = Field(
         None,
         examples=[0.04],
         description="The annual trend in losses per unit of on-level premium, or of exposure. "
@@ -66,15 +50,12 @@ class Expected(Section):
     )
     policy_months: int = Field(12, ge=1, le=120, description="The policies' term.")
 
-    def without_trend(self) -> "Expected":
-        return Expected(**self.model_dump(exclude_unset=True, exclude={"trend"}))
-
 
 class Clark(Section):
     curve: Literal["likeliest", "loglogistic", "weibull"] = Field(
         "likeliest", description="The growth curve: loglogistic, weibull, or the likeliest of them."
     )
-    to_age: Annotated[int, Field(ge=1)] | Literal["ultimate"] | None = Field(
+    to_age: Annotated[Age | Literal["ultimate"] | None, Applies(hindsight=True)] = Field(
         None,
         examples=[240],
         description="The age in months to run the curve to, or ultimate. Unset: the triangle's "

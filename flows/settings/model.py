@@ -1,20 +1,17 @@
 """All the settings of a project."""
 
 import json
-from dataclasses import dataclass
-from datetime import date
-from typing import Any, Self, TypeVar
+from typing import Self
 
 from pydantic import Field, model_validator
 
 from flows.settings import sections as s
 from flows.settings.methods import Benchmark, Clark, Expected, Methods
-from flows.settings.selections import HINDSIGHT, Selection
+from flows.settings.selections import RULES, Selection
 from flows.settings.structure import Derived, Group, Scope, Ulae, check_groups, leaves
 from warehouse.errors import suggestion
 from warehouse.reading.options import LoadOptions
-
-T = TypeVar("T", bound=s.Section)
+from warehouse.records.keys import SegmentKey
 
 
 class SourceEntry(LoadOptions, s.Section):
@@ -68,7 +65,7 @@ class Settings(s.Section):
         for number, selection in enumerate(self.selections, 1):
             for name, _ in selection.choices():
                 first = seen.setdefault((name, str(selection.scope)), number)
-                if first != number and name not in ("exclude", "exclude_diagonals", "span_months"):
+                if first != number and not RULES[name.partition(".")[0]].accumulates:
                     raise ValueError(
                         f"selections {first} and {number} both set {name} for the same data; keep "
                         "one"
@@ -85,21 +82,16 @@ class Settings(s.Section):
         return self
 
     def stored(self) -> str:
-        """JSON with every value spelt out, but for selections, where being unset has a meaning."""
+        """Return JSON with every value spelt out. In a selection, what is unset stays unset."""
         selections = [each.model_dump(mode="json", exclude_unset=True) for each in self.selections]
         return json.dumps(self.model_dump(mode="json") | {"selections": selections})
 
     @classmethod
     def restored(cls, stored: str) -> "Settings":
-        """What a past run used. A setting that it predates has the value that held then."""
+        """Return what a past run used. A setting that it predates has the value that held then."""
         given = json.loads(stored)
         given["tail"] = {"case_reserves": False} | given["tail"]
         return cls.model_validate({"valuation": {"basis": "whole_period"}} | given)
-
-    def for_segment(self, dataset: str, company: str, line: str) -> "Choices":
-        covering = [each for each in self.selections if self.covers(each, dataset, company, line)]
-        covering.sort(key=lambda each: (each.specificity, -len(self.members(each.group))))
-        return Choices(self, tuple(covering))
 
     @property
     def curve_files(self) -> list[str]:
@@ -112,86 +104,25 @@ class Settings(s.Section):
 
     @property
     def table_files(self) -> list[str]:
-        """The files that the settings name, other than sources."""
+        """List the files that the settings name, other than sources."""
         return self.curve_files + [each.file for each in self.benchmarks if each.file]
 
     def members(self, group: str | None) -> list[Scope]:
-        """No group means all the data."""
+        """Return the scopes that a group is made of. No group means all the data."""
         return [Scope()] if group is None else [*leaves(self.groups, group)]
 
-    def covers(self, entry: Selection | Ulae, *key: str) -> bool:
-        return entry.covers(*key) and any(each.covers(*key) for each in self.members(entry.group))
+    def covers(self, selection: Selection, key: SegmentKey) -> bool:
+        """Say whether a segment is within both a selection's names and its group."""
+        members = self.members(selection.group)
+        return selection.covers(key) and any(member.covers(key) for member in members)
 
     def for_backtest(self) -> "Settings":
-        """No figure picked with later knowledge. Outcomes are of whole periods, to the last age."""
-        dropped = dict.fromkeys({*HINDSIGHT, "tail", "valuation", "clark"})
-        kept = tuple(
-            each.model_copy(
-                update=dropped | {"expected": each.expected and each.expected.without_trend()}
-            )
-            for each in self.selections
-            if not each.origin
-        )
-        whole = s.ValuationSettings(basis="whole_period", premium=self.valuation.premium)
-        fixed = {
-            "tail": s.Tail(case_reserves=False),
-            "valuation": whole,
-            "expected": self.expected.without_trend(),
-            "clark": Clark(curve=self.clark.curve),
-        }
-        return self.model_copy(update={"selections": kept, **fixed})
+        """Drop every figure that was picked with later knowledge.
 
-
-@dataclass(frozen=True)
-class Choices:
-    """The settings as they apply to one segment. `selections` run from general to specific."""
-
-    settings: Settings
-    selections: tuple[Selection, ...]
-
-    def making(self, name: str, origin: date | None, measure: str | None) -> list[Selection]:
-        """The selections that choose `name` here, the most specific last.
-
-        A selection that names no measure is about losses, and leaves claim counts alone.
+        A back-test's outcomes are of whole periods and stop at the last age, so its forecasts do.
         """
-        measures = (measure,) if measure and measure.endswith("_count") else (None, measure)
-        return [
-            each
-            for each in self.selections
-            if getattr(each, name) is not None
-            and each.covers_origin(origin)
-            and each.measure in measures
-        ]
-
-    def all(self, name: str, origin: date | None = None, measure: str | None = None) -> list[Any]:
-        return [getattr(each, name) for each in self.making(name, origin, measure)]
-
-    def one(self, name: str, origin: date | None = None, measure: str | None = None) -> Any:
-        return next(reversed(self.all(name, origin, measure)), None)
-
-    def section(self, base: T, origin: date | None = None, measure: str | None = None) -> T:
-        """`base`, with each of its values replaced by the most specific selection of it."""
-        for part in self.all(type(base).__name__.lower(), origin, measure):
-            base = base.model_copy(
-                update={key: getattr(part, key) for key in part.model_fields_set}
-            )
-        return base
-
-    def wants(self, method: str) -> bool:
-        """Whether a costly method is to run."""
-        named: set[str] = {*self.settings.methods.extra, *self.settings.summary.methods}
-        for each in self.selections:
-            named |= {name.partition("_")[2] for name, w in (each.weights or {}).items() if w}
-        return method in named or (
-            method == "clark_cape_cod" and "clark" in self.settings.methods.extra
-        )
-
-    def amount_unit(self, *, is_schedule_p: bool) -> float:
-        unit = 1000 if is_schedule_p else self.settings.amount_unit
-        return float(self.one("amount_unit") or unit)
-
-    def sets_for_origin(self, origin: date, names: tuple[str, ...]) -> bool:
-        return any(
-            each.origin and each.covers_origin(origin) and any(getattr(each, n) for n in names)
-            for each in self.selections
+        kept = tuple(each.without_hindsight() for each in self.selections if not each.origin)
+        whole = s.ValuationSettings(basis="whole_period", premium=self.valuation.premium)
+        return self.without_hindsight().model_copy(
+            update={"selections": kept, "tail": s.Tail(case_reserves=False), "valuation": whole}
         )

@@ -1,25 +1,17 @@
 """The sections of `reserving.toml`. Each description is also the comment that `init` writes."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self, cast
 
 from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
 
+from flows.settings.applies import Applies, rules_of
+from flows.settings.registry import DistributionName
 from warehouse.errors import suggestion
 
 Positive = Annotated[float, Field(gt=0)]
 Probability = Annotated[float, Field(gt=0, lt=1)]
 Rate = Annotated[float, Field(gt=-1, lt=5)]
 Form = Literal["exact", "approximate", "approximate_log", "normal"]
-Method = Literal[
-    "calibrated",
-    "selected",
-    "mack",
-    "bootstrap",
-    "collective_risk",
-    "lognormal",
-    "odp_glm",
-    "clark",
-]
 TailMethod = Literal[
     "none",
     "booked",
@@ -47,6 +39,14 @@ class Section(BaseModel):
                 raise ValueError(f'"{name}" is not a setting. {suggestion(name, cls.model_fields)}')
         return given
 
+    def without_hindsight(self) -> Self:
+        """Return a copy in which each value that is picked with today's knowledge is unset."""
+        picked = {name for name, rule in rules_of(type(self)).items() if rule.hindsight}
+        kept = {name: getattr(self, name) for name in self.model_fields_set - picked}
+        for name, value in kept.items():
+            kept[name] = value.without_hindsight() if isinstance(value, Section) else value
+        return cast(Self, self.model_construct(**cast(Any, kept)))
+
 
 class Simulation(Section):
     draws: int = Field(10_000, ge=100, le=1_000_000, description="Draws for each simulated method.")
@@ -67,12 +67,12 @@ class Simulation(Section):
 
 
 class ValuationSettings(Section):
-    basis: Literal["earned", "whole_period"] = Field(
+    basis: Annotated[Literal["earned", "whole_period"], Applies(origin="never")] = Field(
         "earned",
         description="earned reserves for losses that have occurred by the valuation date. "
         "whole_period takes the open origin in full, as for underwriting years.",
     )
-    premium: Literal["auto", "to_date", "whole_period"] = Field(
+    premium: Annotated[Literal["auto", "to_date", "whole_period"], Applies(origin="never")] = Field(
         "auto",
         description="What the open origin's premium and exposure are for. auto takes the one that "
         "is more in line with the earlier origins.",
@@ -213,7 +213,7 @@ class Collective(Section):
     mixing: float | None = Field(
         None, ge=0, le=10, examples=[0.05], description="Each origin's b, in place of the estimate."
     )
-    overall_mixing: float | None = Field(
+    overall_mixing: Annotated[float | None, Applies(origin="never")] = Field(
         None, ge=0, le=10, examples=[0.001], description="The total's b, in place of the estimate."
     )
     mixing_rule: Literal["paper", "matched"] = Field(
@@ -343,7 +343,7 @@ class Risk(Section):
 
 
 class SummarySettings(Section):
-    methods: tuple[Method, ...] = Field(
+    methods: tuple[DistributionName, ...] = Field(
         ("calibrated", "mack", "bootstrap", "collective_risk", "lognormal"),
         min_length=1,
         description="A segment's headline is the first of these that can value it. selected "

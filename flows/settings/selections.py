@@ -3,11 +3,13 @@
 import re
 from collections.abc import Iterator
 from datetime import date
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from flows.settings.methods import PROJECTIONS, Benchmark, Clark, Expected
+from flows.settings.applies import Applies, rules_of
+from flows.settings.methods import Benchmark, Clark, Expected
+from flows.settings.registry import PROJECTIONS
 from flows.settings.sections import (
     AVERAGE,
     CalibrationSettings,
@@ -20,68 +22,68 @@ from flows.settings.sections import (
     Tail,
     ValuationSettings,
 )
+from flows.settings.structure import Scope
 from warehouse.errors import suggestion
 from warehouse.periods import origin_start, period_months
+from warehouse.records.measures import TriangleName
 
 SCOPE = ("origin", "company", "line", "group", "dataset", "measure")  # the most specific first
-BY_MEASURE = {
-    "average",
-    "averages",
-    "benchmark",
-    "exclude",
-    "exclude_diagonals",
-    "factors",
-    "span_months",
-    "tail",
-}
-NOT_BY_ORIGIN = {
-    "severity_trend",
-    "amount_unit",
-    "pareto",
-    "calibration",
-    "expected",
-    "clark",
-    "exclude_diagonals",
-}
-HINDSIGHT = {
-    "exclude",
-    "factors",
-    "expected_loss_ratio",
-    "ultimate",
-    "severity_trend",
-    "benchmark",
-    "exclude_diagonals",
-}
+AverageName = Annotated[str, Field(pattern=AVERAGE)]
+Weight = Annotated[float, Field(ge=0)]
+WHOLE_SEGMENT = Applies(origin="never")
 
 
-class Selection(Section):
-    dataset: str | None = None
-    line: str | None = None
-    company: str | None = None
+class Selection(Scope):
+    """Holds one `[[selections]]` entry: a part of the data, and the choices made for it."""
+
     group: str | None = None
     origin: str | None = None
-    measure: Literal["paid", "reported", "booked", "reported_count", "closed_count"] | None = None
+    measure: TriangleName | None = None
 
-    average: Annotated[str, Field(pattern=AVERAGE)] | None = None
-    averages: dict[int, Annotated[str, Field(pattern=AVERAGE)]] | None = None
-    exclude: tuple[int, ...] | None = None
-    exclude_diagonals: tuple[str, ...] | None = None
-    benchmark: Benchmark | None = None
-    factors: dict[int, Positive] | None = None
-    span_months: Annotated[int, Field(ge=1, le=120)] | None = None
-    tail: Tail | None = None
-    expected_loss_ratio: Annotated[float, Field(ge=0, le=10)] | None = None
-    severity_trend: Rate | None = None
-    weights: dict[str, Annotated[float, Field(ge=0)]] | None = None
-    ultimate: float | None = None
-    amount_unit: Positive | None = None
-    valuation: ValuationSettings | None = None
-    collective: Collective | None = None
-    pareto: Pareto | None = None
-    calibration: CalibrationSettings | None = None
-    discount: Discount | None = None
-    expected: Expected | None = None
-    clark: Clark | None = None
+    average: Annotated[
+        AverageName | None,
+        Applies(by_measure=True, shapes_pattern=True, hidden_by=("averages", "factors")),
+    ] = None
+    averages: Annotated[
+        dict[int, AverageName] | None,
+        Applies(by_measure=True, by_age=True, shapes_pattern=True, hidden_by=("factors",)),
+    ] = None
+    exclude: Annotated[
+        tuple[int, ...] | None,
+        Applies(origin="required", by_measure=True, by_age=True, hindsight=True, accumulates=True),
+    ] = None
+    exclude_diagonals: Annotated[
+        tuple[str, ...] | None,
+        Applies(origin="never", by_measure=True, hindsight=True, accumulates=True),
+    ] = None
+    benchmark: Annotated[
+        Benchmark | None,
+        Applies(by_measure=True, shapes_pattern=True, hindsight=True, is_one_value=True),
+    ] = None
+    factors: Annotated[
+        dict[int, Positive] | None,
+        Applies(by_measure=True, by_age=True, shapes_pattern=True, hindsight=True),
+    ] = None
+    span_months: Annotated[
+        int | None, Field(ge=1, le=120), Applies(by_measure=True, accumulates=True)
+    ] = None
+    tail: Annotated[Tail | None, Applies(by_measure=True, shapes_pattern=True, hindsight=True)] = (
+        None
+    )
+    expected_loss_ratio: Annotated[float | None, Field(ge=0, le=10), Applies(hindsight=True)] = None
+    severity_trend: Annotated[Rate | None, Applies(origin="never", hindsight=True)] = None
+    weights: Annotated[
+        dict[str, Weight] | None, Applies(is_one_value=True, hidden_by=("ultimate",))
+    ] = None
+    ultimate: Annotated[float | None, Applies(origin="required", hindsight=True)] = None
+    amount_unit: Annotated[Positive | None, WHOLE_SEGMENT] = None
+    valuation: Annotated[ValuationSettings | None, Applies(hindsight=True)] = None
+    collective: Annotated[Collective | None, Applies()] = None
+    pareto: Annotated[Pareto | None, Applies(origin="never", needs_triangle=False)] = None
+    calibration: Annotated[CalibrationSettings | None, WHOLE_SEGMENT] = None
+    discount: Annotated[Discount | None, Applies()] = None
+    expected: Annotated[Expected | None, WHOLE_SEGMENT] = None
+    clark: Annotated[Clark | None, WHOLE_SEGMENT] = None
 
     reason: str | None = None
 
@@ -115,22 +117,28 @@ class Selection(Section):
 
     @model_validator(mode="after")
     def _fits_its_scope(self) -> Self:
-        chosen = {name.partition(".")[0] for name, _ in self.choices()}
-        if not chosen:
+        if not (chosen := self.rules()):
             raise ValueError("it chooses nothing")
-        if self.origin is None and (stray := chosen & {"exclude", "ultimate"}):
-            raise ValueError(f"{min(stray)} needs an origin")
-        if self.origin and (stray := chosen & NOT_BY_ORIGIN):
-            raise ValueError(f"{min(stray)} cannot be set for one origin")
-        if self.origin and self.collective and "overall_mixing" in self.collective.model_fields_set:
-            raise ValueError("collective.overall_mixing cannot be set for one origin")
-        if self.origin and self.valuation and self.valuation.model_fields_set - {"previous"}:
-            raise ValueError("of valuation, only previous can be set for one origin")
-        if self.span_months and not chosen & {"factors", "exclude", "averages"}:
+        for name, rule in sorted(chosen.items()):
+            if self.origin is None and rule.origin == "required":
+                raise ValueError(f"{name} needs an origin")
+            if self.origin and rule.origin == "never":
+                raise ValueError(f"{name} cannot be set for one origin")
+            if self.measure and not rule.by_measure:
+                raise ValueError(f"{name} cannot be set for one measure")
+        if self.span_months and not any(rule.by_age for rule in chosen.values()):
             raise ValueError("span_months needs factors, averages or exclude")
-        if self.measure and (stray := chosen - BY_MEASURE):
-            raise ValueError(f"{min(stray)} cannot be set for one measure")
         return self
+
+    def rules(self) -> dict[str, Applies]:
+        """Return the rules of each choice made, and of each value within one that has its own."""
+        found = {}
+        for dotted, _ in self.choices():
+            name, _, key = dotted.partition(".")
+            found[name] = rules_of(Selection)[name]
+            if isinstance(value := getattr(self, name), Section) and key in rules_of(type(value)):
+                found[dotted] = rules_of(type(value))[key]
+        return found
 
     @property
     def specificity(self) -> tuple[bool, ...]:
@@ -141,19 +149,15 @@ class Selection(Section):
         return {name: getattr(self, name) for name in SCOPE if getattr(self, name) is not None}
 
     def choices(self) -> Iterator[tuple[str, Any]]:
-        """Each thing chosen, under a dotted name."""
+        """Yield each thing chosen, under a dotted name."""
         given = self.model_dump(
             mode="json", exclude={*SCOPE, "reason"}, exclude_unset=True, exclude_none=True
         )
         for name, value in given.items():
-            if isinstance(value, dict) and name not in ("weights", "benchmark"):
+            if isinstance(value, dict) and not rules_of(Selection)[name].is_one_value:
                 yield from ((f"{name}.{key}", part) for key, part in value.items())
             else:
                 yield name, value
-
-    def covers(self, dataset: str, company: str, line: str) -> bool:
-        pairs = ((self.dataset, dataset), (self.company, company), (self.line, line))
-        return all(wanted in (None, actual) for wanted, actual in pairs)
 
     def covers_origin(self, origin: date | None) -> bool:
         """A bare year covers every origin that starts in it."""
@@ -162,3 +166,7 @@ class Selection(Section):
         if re.fullmatch(r"\d{4}", self.origin):
             return origin.year == int(self.origin)
         return origin == origin_start(self.origin)
+
+
+RULES = rules_of(Selection)
+PATTERN_CHOICES = tuple(name for name, rule in RULES.items() if rule.shapes_pattern)

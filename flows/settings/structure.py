@@ -7,6 +7,7 @@ from typing import Annotated, Self
 from pydantic import Field, model_validator
 
 from flows.settings.sections import Positive, Section
+from warehouse.records.keys import SegmentKey
 
 KEY = ("dataset", "company", "line")
 Name = Annotated[str, Field(min_length=1)]
@@ -14,7 +15,7 @@ Year = Annotated[int, Field(ge=1900, le=2199)]
 
 
 class Scope(Section):
-    """Some segments. A name that is left out stands for all."""
+    """Names some segments. A name that is left out stands for all."""
 
     dataset: str | None = None
     company: str | None = None
@@ -28,13 +29,22 @@ class Scope(Section):
     def label(self) -> str:
         return ", ".join(f'{name} "{value}"' for name, value in self.named.items()) or "all data"
 
-    def covers(self, dataset: str, company: str, line: str) -> bool:
-        pairs = ((self.dataset, dataset), (self.company, company), (self.line, line))
-        return all(wanted in (None, actual) for wanted, actual in pairs)
+    def covers(self, key: SegmentKey) -> bool:
+        return (
+            self.dataset in (None, key.dataset)
+            and self.company in (None, key.company)
+            and self.line in (None, key.line)
+        )
+
+    def filled_from(self, key: SegmentKey) -> SegmentKey:
+        """Return the key that has this scope's names, and `key`'s where it leaves one out."""
+        return SegmentKey(
+            self.dataset or key.dataset, self.company or key.company, self.line or key.line
+        )
 
 
 class Member(Scope):
-    """A bare name is a line's."""
+    """Names a part of a group or of a derived segment. A bare name is a line's."""
 
     @model_validator(mode="before")
     @classmethod
@@ -70,7 +80,7 @@ class Derived(Scope):
 
     @property
     def parts(self) -> list[tuple[Member, int]]:
-        """Each with its sign."""
+        """Return each part with its sign."""
         added = (self.claims,) if self.claims else self.add
         return [(part, 1) for part in added] + [(part, -1) for part in self.subtract]
 
@@ -108,7 +118,7 @@ def check_groups(groups: Sequence[Group]) -> None:
 
 
 def leaves(groups: Sequence[Group], name: str) -> Iterator[Member]:
-    """A group's members, with each inner group replaced by its own."""
+    """Yield a group's members, with each inner group replaced by its own."""
     group = next(each for each in groups if each.name == name)
     inner = _inner(groups, group)
     for member in group.members:

@@ -2,6 +2,7 @@
 
 import polars as pl
 
+from flows.settings.choices import Choices
 from flows.settings.model import Settings
 from flows.valuation.structure.counting import Structure
 from warehouse import batches
@@ -20,7 +21,7 @@ def _stage_units(run: Run, settings: Settings, structure: Structure) -> None:
     units = [
         (
             key,
-            settings.for_segment(*each.key).amount_unit(is_schedule_p=each.is_schedule_p),
+            Choices.of(settings, each).amount_unit,
             each.key in structure.in_totals,
         )
         for key, each in batches.segments(run.session).items()

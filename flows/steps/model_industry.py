@@ -2,9 +2,11 @@
 
 import polars as pl
 
+from analytics.arrays import floats
 from flows.runner import Runner
 from flows.settings.model import Settings
-from flows.valuation.industry_model import model_line
+from flows.valuation.industry.model import model_line
+from flows.valuation.rows.industry import add_industry_model
 from warehouse.records.results import Results
 from warehouse.runs import Run
 
@@ -20,5 +22,7 @@ def model_industry(run: Run, settings: Settings, runner: Runner) -> None:
 def model_lines(job: tuple[pl.DataFrame, Settings]) -> Results:
     out, (ratios, settings) = Results(), job
     for (dataset, line), rows in ratios.group_by("dataset", "line", maintain_order=True):
-        model_line(out, (dataset, line), rows, settings)
+        if found := model_line(rows, settings):
+            probabilities = floats(settings.simulation.probabilities)
+            add_industry_model(out, dataset, line, found, probabilities)
     return out.finished()

@@ -7,8 +7,9 @@ from analytics.discounting import Curve
 from analytics.severity import ParetoTail
 from flows.runner import Runner
 from flows.settings.model import Settings
-from flows.valuation.job import Job, Previous
-from flows.valuation.lender import Lender
+from flows.valuation.calibration.source import CalibrationSource
+from flows.valuation.job import Job
+from flows.valuation.movement.prior import Previous
 from flows.valuation.value_batch import value_batch
 from warehouse import batches
 from warehouse.records.curves import CurveFile
@@ -19,10 +20,14 @@ from warehouse.sql_files import sql_file
 
 
 def value_triangles(
-    run: Run, settings: Settings, runner: Runner, lender: Lender, curves: dict[str, CurveFile]
+    run: Run,
+    settings: Settings,
+    runner: Runner,
+    source: CalibrationSource,
+    curves: dict[str, CurveFile],
 ) -> dict[int, Capital]:
     jobs = (
-        replace(job, borrowings=lender.borrowings(job.batch))
+        replace(job, borrowings=source.borrowings(job.batch))
         for job in bare_jobs(run, settings, runner, curves)
     )
     capitals: dict[int, Capital] = {}
@@ -40,7 +45,7 @@ def value_triangles(
 def bare_jobs(
     run: Run, settings: Settings, runner: Runner, curves: dict[str, CurveFile]
 ) -> Iterator[Job]:
-    """With all but their borrowings."""
+    """Yield the job of each batch, with all but its borrowings."""
     fits = "select segment_id, threshold, selected_q from results.pareto_fits where run_id = ?"
     tails = {key: ParetoTail(*fit) for key, *fit in run.session.rows(fits, [run.run_id])}
     previous = _previous_runs(run.session)
@@ -52,7 +57,7 @@ def bare_jobs(
 
 
 def _previous_runs(session: Session) -> dict[int, Previous]:
-    """By segment id, the last refresh that valued it at an earlier date."""
+    """Return the last refresh that valued each segment at an earlier date, by segment id."""
     session.stage("previous_runs")
     stored = (
         "select run_id, settings from results.runs where run_id in (select previous_run_id "

@@ -1,41 +1,97 @@
-"""The valuation of one batch of segments, a line a stage."""
+"""The valuation of one batch of segments, with a line for each stage."""
 
-from flows.valuation.checks_on_selection import check_selection
-from flows.valuation.diagnostics import diagnose
-from flows.valuation.distributions.catalogue import distribution_methods
-from flows.valuation.emergence import compare_with_expected
+from collections.abc import Iterator
+
+from analytics.arrays import floats
+from flows.valuation.checks.development import check_development
+from flows.valuation.checks.experience import check_experience
+from flows.valuation.checks.headline import check_headline
+from flows.valuation.checks.high_low import check_high_low
+from flows.valuation.checks.movement import check_tails_stayed
+from flows.valuation.checks.selection import check_selection
+from flows.valuation.choices import BatchChoices
+from flows.valuation.development.averages import develop_alternatives
+from flows.valuation.development.diagnostics import diagnose
+from flows.valuation.distributions.catalogue import all_forecasters
+from flows.valuation.distributions.forecast import DistributionInputs
+from flows.valuation.distributions.ranges import forecast_ranges
+from flows.valuation.distributions.summary import summarise_headline
+from flows.valuation.estimate import Estimate, estimate_ultimates
+from flows.valuation.experience.data import Experience
 from flows.valuation.finance.discounting import discount
-from flows.valuation.finance.margins import add_margins
+from flows.valuation.finance.margins import margins_of
+from flows.valuation.finance.payments import expect_payments
 from flows.valuation.finance.unwinding import move_discounted
 from flows.valuation.job import Job
-from flows.valuation.past_errors import try_past_years
-from flows.valuation.patterns import develop
-from flows.valuation.payments import expect_payments
-from flows.valuation.prior import prior_of
-from flows.valuation.revaluation import flag_moved_tails, revalue
-from flows.valuation.summary_row import publish_distributions
-from flows.valuation.ultimates import select_ultimates
-from flows.valuation.workings import Valuation
-from warehouse.records.results import Results
+from flows.valuation.movement.emergence import compare_with_expected
+from flows.valuation.movement.prior import Prior, prior_of
+from flows.valuation.movement.revaluation import revalue
+from flows.valuation.projections.past_errors import try_past_years
+from flows.valuation.rows.batch import tabulate
+from flows.valuation.values import Analysis, Uncertainty, Valuation
+from warehouse.records.results import Finding, Results
 
 
-def value_batch(job: Job, *, is_preview: bool = False) -> Results:
-    """A preview has no distribution but its headline."""
-    v = Valuation(job.batch, job.settings)
-    if v.can_project():
-        prior, patterns = prior_of(v, job.previous), develop(v)
-        selected = select_ultimates(v, patterns, prior)
-        check_selection(v, patterns, selected)
-        diagnose(v, patterns)
-        try_past_years(v, patterns, selected)
-        methods = distribution_methods(v, job, patterns, selected)
-        payments = expect_payments(v, patterns, selected)
-        present = discount(v, payments, job.curves)
-        headlines = publish_distributions(v, methods, patterns, selected, headline_only=is_preview)
-        for headline in headlines:
-            add_margins(v, headline, payments, present)
-        revalue(v, job.previous, prior)
-        move_discounted(v, job.previous, prior, present)
-        flag_moved_tails(v, job.previous, patterns)
-        compare_with_expected(v, job.previous, prior)
-    return v.out.finished()
+def value_batch(job: Job) -> Results:
+    return tabulate(value(job))
+
+
+def value(job: Job, *, headline_only: bool = False) -> Valuation:
+    """Value a batch. With `headline_only`, no other distribution is worked out."""
+    choices = BatchChoices.of(job.batch, job.settings)
+    data = Experience.of(job.batch, choices)
+    prior, findings = prior_of(data, job.previous), check_experience(data)
+    if data.why_not_projected:
+        return Valuation(data, choices, prior, None, [], findings)
+    analysis = _analyse(job, estimate_ultimates(data, choices, prior), prior)
+    uncertainties = _uncertainties(job, analysis, headline_only=headline_only)
+    return Valuation(
+        data, choices, prior, analysis, uncertainties, findings + _check(job, analysis)
+    )
+
+
+def _analyse(job: Job, estimate: Estimate, prior: Prior) -> Analysis:
+    data, choices, patterns = estimate.data, estimate.choices, estimate.patterns
+    payments = expect_payments(data, patterns, estimate.selected)
+    discounted = discount(data, choices, payments, job.curves)
+    return Analysis(
+        estimate=estimate,
+        alternatives=develop_alternatives(data, job.settings.factors, patterns),
+        diagnostics=diagnose(data, job.settings.factors, patterns),
+        past_errors=try_past_years(estimate),
+        payments=payments,
+        discounted=discounted,
+        revaluations=revalue(data, job.previous, prior),
+        discounted_movements=move_discounted(data, job.previous, prior, discounted),
+        emergence=compare_with_expected(data, job.previous, prior),
+    )
+
+
+def _check(job: Job, analysis: Analysis) -> list[Finding]:
+    estimate = analysis.estimate
+    return [
+        *estimate.findings,
+        *analysis.alternatives.findings,
+        *analysis.diagnostics.findings,
+        *analysis.past_errors.findings,
+        *analysis.discounted.findings,
+        *check_development(estimate.data, estimate.patterns),
+        *check_selection(estimate),
+        *check_high_low(estimate.data, job.settings.factors, estimate.patterns),
+        *check_tails_stayed(estimate.data, estimate.patterns, job.previous),
+    ]
+
+
+def _uncertainties(job: Job, analysis: Analysis, *, headline_only: bool) -> Iterator[Uncertainty]:
+    estimate, probabilities = analysis.estimate, floats(job.settings.simulation.probabilities)
+    inputs = DistributionInputs(estimate, job.borrowings, job.pareto_tails, probabilities)
+    forecasters = all_forecasters(inputs)
+    for row in range(len(job.batch.segments)):
+        ranges = forecast_ranges(estimate, forecasters, row, headline_only=headline_only)
+        if (headline := ranges.headline) is None:
+            yield Uncertainty(ranges, None, None, ranges.findings)
+            continue
+        summary = summarise_headline(estimate, headline)
+        margins = margins_of(estimate, headline, analysis.payments, analysis.discounted)
+        doubts = check_headline(estimate, headline, summary)
+        yield Uncertainty(ranges, summary, margins, [*ranges.findings, *doubts, *margins.findings])

@@ -1,5 +1,6 @@
 -- One row for each segment that has closed more claims than were reported.
 -- @severity: warning
+-- @meaning: More claims are closed than were reported.
 select
     segment_id,
     format(

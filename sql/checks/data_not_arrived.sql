@@ -1,5 +1,6 @@
 -- One row for each dataset whose triangles stop a month or more before the date asked for.
 -- @severity: warning
+-- @meaning: A dataset stops a month or more before the date asked for.
 select
     dataset,
     format(

@@ -1,5 +1,6 @@
 -- One row for each segment whose cumulative paid falls somewhere.
 -- @severity: info
+-- @meaning: Cumulative paid losses fall somewhere.
 with changes as (
     select
         segment_id,

@@ -1,6 +1,8 @@
 -- One row for each segment and load that lowered its paid to date, or removed origins or claims.
 -- It is repeated until a run that said so is signed, or the segment is valued at a later date.
 -- @severity: warning
+-- @meaning: A [load](loading.md#when-a-load-takes-losses-away) lowered paid to date by over 3%, or
+--     removed claims or origins.
 with said as (
     select segment_id, last_load_id
     from results.findings

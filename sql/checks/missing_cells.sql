@@ -1,5 +1,6 @@
 -- One row for each segment and measure with a hole between two of an origin's cells.
 -- @severity: warning
+-- @meaning: An origin has a hole between two of its cells.
 with regular as ( -- one stray cell makes no diagonal
     from known_cells
     where in_triangle and measure not in ('premium', 'exposure')

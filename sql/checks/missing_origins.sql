@@ -1,6 +1,7 @@
 -- One row for each segment and measure that lacks an origin between its first and last, or that its
 -- other measures have.
 -- @severity: warning
+-- @meaning: A triangle lacks an origin between its first and last, or one that another measure has.
 with spans as (
     select
         segment_id,

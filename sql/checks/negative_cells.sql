@@ -1,5 +1,6 @@
 -- One row for each segment and measure with a cumulative value below zero.
 -- @severity: warning
+-- @meaning: A cumulative value is below zero.
 select
     segment_id,
     measure,

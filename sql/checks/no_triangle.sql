@@ -1,5 +1,6 @@
 -- One row for each segment that has nothing to value.
 -- @severity: warning
+-- @meaning: A segment has no cell that the run may see.
 select
     segment_id,
     'It has no losses known at the valuation date'

@@ -1,5 +1,6 @@
 -- One row for each segment where cumulative paid exceeds reported: a negative case reserve.
 -- @severity: warning
+-- @meaning: A case reserve is negative.
 select
     segment_id,
     format(

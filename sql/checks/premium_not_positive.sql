@@ -1,5 +1,6 @@
 -- One row for each segment with an origin whose premium is zero or negative.
 -- @severity: warning
+-- @meaning: An origin's premium is zero or negative.
 select
     segment_id,
     'premium' as measure,

@@ -1,5 +1,6 @@
 -- One row for each segment and measure where an origin short of the last age has no latest cell.
 -- @severity: warning
+-- @meaning: An origin that is still developing lacks the latest valuation.
 with ends as (
     select segment_id, measure, origin, max(age_months) as age, max(valuation_date) as valued
     from known_cells

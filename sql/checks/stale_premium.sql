@@ -1,6 +1,7 @@
 -- One row for each segment with an origin whose premium was last given part-way through its period,
 -- and looks as if it were earned to that date.
 -- @severity: warning
+-- @meaning: An origin's premium to date was given part-way through its period, and not since.
 with given as (
     select segment_id, origin, arg_max(age_months, (load_id, age_months)) as premium_age
     from known_cells

@@ -1,5 +1,6 @@
 -- One row for each segment whose data stop before the rest of its dataset's.
 -- @severity: warning
+-- @meaning: A segment's data stop before the rest of its dataset's.
 select
     segment_id,
     format(

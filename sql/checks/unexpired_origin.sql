@@ -1,5 +1,6 @@
 -- One row for each segment whose newest origin is still running at the valuation date.
 -- @severity: info
+-- @meaning: The newest origin is still running.
 select
     segment_id,
     format('Origin {} is {} months into its {}.', origin, age_months, origin_months) as message

@@ -1,5 +1,6 @@
 -- One row for each segment and measure that has both zero and other values.
 -- @severity: info
+-- @meaning: Some cumulative values are zero, and others are not.
 select
     segment_id,
     measure,

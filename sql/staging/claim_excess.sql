@@ -31,8 +31,8 @@ select
     measure, origin, age_months, valuation_date,
     coalesce(
         case measure
-            when 'paid' then fsum(greatest(paid - $retention, 0))
-            when 'reported' then fsum(greatest(reported - $retention, 0))
+            when 'paid' then sum(greatest(paid - $retention, 0)::decimal(38, 6))
+            when 'reported' then sum(greatest(reported - $retention, 0)::decimal(38, 6))
             when 'reported_count' then count(origin_date)
             else count(*) filter (closed)
         end,

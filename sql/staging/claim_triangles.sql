@@ -1,5 +1,6 @@
 -- One row for each cell of the triangles of the segments that a load listed, from all their claims.
--- A claim that a later snapshot leaves out keeps its last state.
+-- A claim that a later snapshot leaves out keeps its last state. Amounts are summed as decimals, so
+-- that the order of the rows cannot change a cell, and amounts that cancel leave exactly zero.
 with valuations as (
     select distinct segment_id, last_date as valuation_date
     from core.standing_spans
@@ -21,7 +22,7 @@ spells as (
     select
         segment_id, valuation_date as starts_on, replaced_on,
         origin_month - (origin_month - $year_end) % origin_months as start,
-        fsum(paid) as paid, fsum(reported) as reported,
+        sum(paid::decimal(38, 6)) as paid, sum(reported::decimal(38, 6)) as reported,
         count(*) as reported_count, sum(closed) as closed_count
     from states
     join core.segments using (segment_id)
@@ -38,8 +39,8 @@ wide as (
         grid.segment_id,
         make_date(grid.start // 12, grid.start % 12 + 1, 1) as origin,
         year(valuation_date) * 12 + month(valuation_date) - grid.start as age_months,
-        fsum(paid) as paid,
-        fsum(reported) as reported,
+        sum(paid)::double as paid,
+        sum(reported)::double as reported,
         sum(reported_count)::double as reported_count,
         sum(closed_count)::double as closed_count
     from grid

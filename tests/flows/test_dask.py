@@ -9,6 +9,8 @@ import pytest
 
 from tests.support import Workspace, command, differing_views, environment, free_port, wait_for
 
+pytestmark = pytest.mark.slow
+
 distributed = pytest.importorskip("distributed", reason="the dask extra is not installed")
 
 

@@ -73,56 +73,56 @@ def test_two_independent_lines_need_root_two_of_the_margin_and_share_it(ashe):
     assert not totals
 
 
-def test_nothing_is_discounted_without_a_rate_and_every_payment_has_a_date(space):
-    space.add(KnownBook(paid_months=40, first_year=2019).csv(DECEMBER))
-    space.run(tail__factor=1.2, **QUICK)
-    assert not space.rows("from mart.discounted_reserves")
-    assert space.rows("select distinct discounted from mart.risk_adjustments") == [(False,)]
-    undated, first, paid = space.rows(
+def test_nothing_is_discounted_without_a_rate_and_every_payment_has_a_date(memory):
+    memory.add(KnownBook(paid_months=40, first_year=2019).csv(DECEMBER))
+    memory.run(tail__factor=1.2, **QUICK)
+    assert not memory.rows("from mart.discounted_reserves")
+    assert memory.rows("select distinct discounted from mart.risk_adjustments") == [(False,)]
+    undated, first, paid = memory.rows(
         "select count(*) - count(period_end), min(period_start), sum(amount) "
         "from mart.expected_payments_by_origin"
     )[0]
     assert (undated, first) == (0, date(2025, 1, 1))
-    assert paid == pytest.approx(space.one("select selected_reserve from mart.reserve_summary"))
+    assert paid == pytest.approx(memory.one("select selected_reserve from mart.reserve_summary"))
     sds = "select max(remaining_sd) from mart.one_year_runoff where measure = 'paid'"
     mack = "select sd from mart.reserve_distributions where method = 'mack' and measure = 'paid'"
-    assert space.one(sds) == pytest.approx(space.one(mack))
+    assert memory.one(sds) == pytest.approx(memory.one(mack))
 
 
 @pytest.mark.parametrize(("months", "valued"), [(12, DECEMBER), (3, JUNE), (12, JUNE)])
-def test_an_exponential_lag_has_its_closed_form_present_value(space, months, valued):
+def test_an_exponential_lag_has_its_closed_form_present_value(memory, months, valued):
     """Whatever is unpaid is then due in an exponential time, with or without a tail."""
     book = KnownBook(paid_months=36, first_year=2018, origin_months=months, measures=("paid",))
-    space.add(book.csv(DECEMBER, months))
-    space.add(book.csv(valued, history=months == 3, every=months), name="latest.csv")
-    last = space.one("select max(age_months) from core.cells where age_months % ? = 0", months)
-    space.run(discount__rate=0.05, tail__factor=1 / book.share(36, last), **MACK)
-    ratio, duration = space.rows(
+    memory.add(book.csv(DECEMBER, months))
+    memory.add(book.csv(valued, history=months == 3, every=months), name="latest.csv")
+    last = memory.one("select max(age_months) from core.cells where age_months % ? = 0", months)
+    memory.run(discount__rate=0.05, tail__factor=1 / book.share(36, last), **MACK)
+    ratio, duration = memory.rows(
         "select discounted_reserve / reserve, duration from mart.discounted_reserves"
     )[0]
     assert ratio == pytest.approx(1 / (1 + 3 * np.log(1.05)), abs=0.003)
     assert duration == pytest.approx(1 / (1 / 3 + np.log(1.05)), rel=0.03)
 
 
-def test_each_draw_of_a_bootstrap_is_discounted_by_its_own_origins(space):
-    space.load(DATA / "raa.csv", measure="paid")
-    space.run(discount__rate=0.1, summary__methods=["bootstrap"], **QUICK)
+def test_each_draw_of_a_bootstrap_is_discounted_by_its_own_origins(memory):
+    memory.load(DATA / "raa.csv", measure="paid")
+    memory.run(discount__rate=0.1, summary__methods=["bootstrap"], **QUICK)
     drawn = "select reserve from mart.reserve_draws where method = ? order by draw"
-    plain, present = (space.query(drawn, [m])["reserve"] for m in ("bootstrap", "discounted"))
+    plain, present = (memory.query(drawn, [m])["reserve"] for m in ("bootstrap", "discounted"))
     assert 0.99 < np.corrcoef(plain, present)[0, 1] < 0.99999
-    ratio = space.one("select discounted_reserve / reserve from mart.discounted_reserves")
+    ratio = memory.one("select discounted_reserve / reserve from mart.discounted_reserves")
     assert present.mean() / plain.mean() == pytest.approx(ratio, abs=0.005)
 
 
-def test_a_book_that_runs_as_expected_moves_by_unwinding_and_rates_alone(space):
+def test_a_book_that_runs_as_expected_moves_by_unwinding_and_rates_alone(memory):
     book = KnownBook(paid_months=10, measures=("paid",), first_year=2010)
-    space.add(book.csv(date(2025, 12, 31)))
-    space.write("curve.csv", "date,term,rate\n2024-12-31,1,4%\n2025-12-31,1,6%\n")
+    memory.add(book.csv(date(2025, 12, 31)))
+    memory.write("curve.csv", "date,term,rate\n2024-12-31,1,4%\n2025-12-31,1,6%\n")
     for day in (DECEMBER, date(2025, 12, 31)):
-        space.run(day, discount__curve="curve.csv", **MACK)
-    moved = space.query("from mart.discounted_movements").row(0, named=True)
+        memory.run(day, discount__curve="curve.csv", **MACK)
+    moved = memory.query("from mart.discounted_movements").row(0, named=True)
     old = "select amount, year(period_end) - 2024.5 from history.expected_payments where run_id = 1"
-    amounts, times = np.array(space.rows(old), dtype=float).T
+    amounts, times = np.array(memory.rows(old), dtype=float).T
     opening, rolled = (amounts @ 1.04**-times), (amounts * 1.04 ** (1 - times))[times > 1].sum()
     assert moved["opening_reserve"] == pytest.approx(opening)
     assert moved["unwinding"] == pytest.approx(rolled + amounts[times < 1].sum() - opening)
@@ -130,15 +130,15 @@ def test_a_book_that_runs_as_expected_moves_by_unwinding_and_rates_alone(space):
     assert moved["changed_rates"] == pytest.approx(later - rolled, rel=1e-3)
     assert moved["changed_estimates"] == pytest.approx(0, abs=0.1)
     newest = "select arg_max(discounted_reserve, origin) from mart.discounted_reserves_by_origin"
-    assert moved["new_origins"] == pytest.approx(space.one(newest))
+    assert moved["new_origins"] == pytest.approx(memory.one(newest))
 
 
-def test_a_first_rate_is_a_change_of_rates_and_a_half_year_unwinds_half(space):
+def test_a_first_rate_is_a_change_of_rates_and_a_half_year_unwinds_half(memory):
     book = KnownBook(measures=("paid", "premium"), first_year=2012)
-    space.add(book.csv(date(2025, 9, 30), every=3))
+    memory.add(book.csv(date(2025, 9, 30), every=3))
     for day, rate in ((DECEMBER, None), (date(2025, 3, 31), 0.04), (date(2025, 9, 30), 0.04)):
-        space.run(day, discount__rate=rate, **MACK)
-    first, second = space.query("from history.discounted_movements order by run_id").to_dicts()
+        memory.run(day, discount__rate=rate, **MACK)
+    first, second = memory.query("from history.discounted_movements order by run_id").to_dicts()
     assert first["opening_reserve"] == pytest.approx(book.unpaid(DECEMBER), rel=0.005)
     assert first["unwinding"] == 0 > first["changed_rates"]
     assert second["changed_rates"] == pytest.approx(0, abs=1e-6)
@@ -146,10 +146,10 @@ def test_a_first_rate_is_a_change_of_rates_and_a_half_year_unwinds_half(space):
     assert abs(second["changed_estimates"]) < 0.005 * second["closing_reserve"]
 
 
-def test_rates_can_differ_by_group_and_origin_and_none_is_assumed(space):
+def test_rates_can_differ_by_group_and_origin_and_none_is_assumed(memory):
     for line in "abc":
-        space.load(DATA / "raa.csv", measure="paid", line=line)
-    space.write(
+        memory.load(DATA / "raa.csv", measure="paid", line=line)
+    memory.write(
         "reserving.toml",
         """
         groups = [{ name = "long", members = ["a"] }]
@@ -160,14 +160,14 @@ def test_rates_can_differ_by_group_and_origin_and_none_is_assumed(space):
         ]
         """,
     )
-    space.run(**MACK)
+    memory.run(**MACK)
     used = (
         "select line, list(distinct curve order by curve) from mart.discounted_reserves_by_origin"
     )
-    assert dict(space.rows(f"{used} group by all")) == {"a": ["2%", "5%"], "c": ["0%", "5%"]}
-    assert any("some origins have no rate" in each for each in space.findings("not_valued"))
-    assert not space.rows("from mart.company_risk_adjustments")
-    assert "other lines are discounted" in space.findings("mixed_bases")[0]
+    assert dict(memory.rows(f"{used} group by all")) == {"a": ["2%", "5%"], "c": ["0%", "5%"]}
+    assert any("some origins have no rate" in each for each in memory.findings("not_valued"))
+    assert not memory.rows("from mart.company_risk_adjustments")
+    assert "other lines are discounted" in memory.findings("mixed_bases")[0]
 
 
 @pytest.mark.parametrize(

@@ -196,22 +196,22 @@ def test_past_errors_are_those_of_the_chain_ladder_on_the_earlier_triangle(value
 
 
 @pytest.mark.parametrize(("months", "day"), [(12, MARCH), (3, JUNE)])
-def test_every_method_finds_the_true_reserve_inside_the_year(space, months, day):
+def test_every_method_finds_the_true_reserve_inside_the_year(memory, months, day):
     book = KnownBook(origin_months=months, noise=0.02, paid_months=14, first_year=2016)
-    space.add(book.csv(DECEMBER if months == 12 else day, months))
-    space.add(book.csv(day, history=False), name="latest.csv")
+    memory.add(book.csv(DECEMBER if months == 12 else day, months))
+    memory.add(book.csv(day, history=False), name="latest.csv")
     annual = replace(book, origin_months=12).share(14, ages := np.arange(12, 181, 12))
-    space.write(
+    memory.write(
         "pattern.csv", "age,paid developed\n" + "".join(map("{},{}\n".format, ages, annual))
     )
-    space.write(
+    memory.write(
         "reserving.toml", 'selections = [{ benchmark = { file = "pattern.csv", weight = 1 } }]'
     )
-    space.run(methods__extra=["munich", "clark", "odp_glm"], lognormal__forms=[])
-    reserves = space.rows(
+    memory.run(methods__extra=["munich", "clark", "odp_glm"], lognormal__forms=[])
+    reserves = memory.rows(
         "select measure, method, reserve from mart.reserves where average = 'selected'"
     )
-    reserves += space.rows(
+    reserves += memory.rows(
         "select measure, method, mean from mart.reserve_distributions where method in ('clark', "
         "'odp_glm')"
     )
@@ -220,7 +220,7 @@ def test_every_method_finds_the_true_reserve_inside_the_year(space, months, day)
         # Clark's curves only come near this pattern, and his LDF method multiplies a few months.
         near = 0.1 if method == "clark" else 0.05
         assert reserve == pytest.approx(book.unpaid(day), rel=near), (measure, method)
-    errors = space.query("from mart.projection_error_summary")
+    errors = memory.query("from mart.projection_error_summary")
     assert len(errors) == 18
     assert errors["relative_error"].max() < 0.06
 
@@ -264,9 +264,9 @@ def test_a_pattern_that_cannot_mean_what_it_says_is_refused(space, text, message
         ('benchmark = { file = "lags.csv", weight = 1 }', "lags.csv, line 2.*whole months"),
     ],
 )
-def test_a_selection_that_cannot_apply_is_an_error(space, choice, message):
-    space.load(DATA / "raa.csv", measure="paid")
-    space.write("lags.csv", "age,factor\n1,2\n2,1.5\n3,1\n")
-    space.write("reserving.toml", f"[[selections]]\n{choice}\n")
+def test_a_selection_that_cannot_apply_is_an_error(memory, choice, message):
+    memory.load(DATA / "raa.csv", measure="paid")
+    memory.write("lags.csv", "age,factor\n1,2\n2,1.5\n3,1\n")
+    memory.write("reserving.toml", f"[[selections]]\n{choice}\n")
     with pytest.raises(ReservingError, match=message):
-        space.run()
+        memory.run()

@@ -4,8 +4,10 @@ import os
 import subprocess
 import sys
 
+import pytest
+
 from flows.orchestration.launch import launch_temporary
-from flows.review.desk import Desk
+from flows.review.session import ReviewSession
 from tests.support import DATA, environment, free_port, plant_modules
 
 USERS_PROGRAM = """
@@ -45,6 +47,7 @@ assert not [name for name in changed if name.startswith(("PREFECT", "DO_NOT", "P
 """
 
 
+@pytest.mark.slow
 def test_a_refresh_is_untracked_and_leaves_prefect_and_the_users_modules_alone(space):
     space.load(DATA / "raa.csv", measure="paid")
     ran = plant_modules(space.folder)
@@ -76,8 +79,8 @@ def test_a_server_reports_no_usage_whatever_the_settings_say(monkeypatch):
 def test_the_review_pages_refresh_runs_no_file_of_the_working_folder(space, monkeypatch):
     space.load(DATA / "raa.csv", measure="paid")
     space.write("reserving.toml", "simulation = { draws = 100 }")
-    desk = Desk(space.folder, None)
+    review = ReviewSession(space.folder, None)
     ran = plant_modules(space.folder)
     monkeypatch.chdir(space.folder)
-    assert desk.refresh(desk.overview()["version"]).startswith("Run 1 is published")
+    assert review.refresh(review.overview()["version"]).startswith("Run 1 is published")
     assert not ran.exists()

@@ -112,14 +112,14 @@ def test_the_quarters_in_between_do_not_change_the_next_year_end(rolled, space):
         assert space.rows(query) == rolled.rows(query)
 
 
-def test_no_range_jumps_between_quarters_on_a_noisy_book(space):
+def test_no_range_jumps_between_quarters_on_a_noisy_book(memory):
     book, spreads = KnownBook(noise=0.6, seed=4), []
     for valued in DATES:
-        space.add(book.csv(valued, history=valued == DECEMBER))
-        space.run(**QUICK, simulation__draws=4000)
+        memory.add(book.csv(valued, history=valued == DECEMBER))
+        memory.run(**QUICK, simulation__draws=4000)
         spreads.append(
             dict(
-                space.rows(
+                memory.rows(
                     "select method, sd from mart.reserve_distributions where measure = 'paid'"
                 )
             )
@@ -132,92 +132,92 @@ def test_no_range_jumps_between_quarters_on_a_noisy_book(space):
 
 @pytest.mark.parametrize("measures", [("paid", "reported", "premium"), ("paid",)])
 @pytest.mark.parametrize("every", [3, None], ids=["quarterly history", "year ends"])
-def test_a_heavy_first_quarter_is_not_multiplied_up(space, measures, every):
+def test_a_heavy_first_quarter_is_not_multiplied_up(memory, measures, every):
     book = KnownBook(measures=measures)
     if not every:
-        space.add(book.csv(DECEMBER))
-    space.add(book.csv(MARCH, every, history=bool(every)))
-    space.run(**QUICK)
+        memory.add(book.csv(DECEMBER))
+    memory.add(book.csv(MARCH, every, history=bool(every)))
+    memory.run(**QUICK)
     summary = "select selected_reserve, mean, p99_5 from mart.reserve_summary"
-    [usual] = space.rows(summary)
+    [usual] = memory.rows(summary)
     tripled = replace(book, first_year=2025, losses=3 * book.losses)
-    space.add(replace(tripled, measures=measures[:2]).csv(MARCH))
-    space.run(**QUICK)
+    memory.add(replace(tripled, measures=measures[:2]).csv(MARCH))
+    memory.run(**QUICK)
     known_cases = (
         2 * book.losses * (book.share(7, 3) - book.share(18, 3)) * ("reported" in measures)
     )
-    assert space.rows(summary) == [pytest.approx(np.add(usual, known_cases), rel=0.05)]
+    assert memory.rows(summary) == [pytest.approx(np.add(usual, known_cases), rel=0.05)]
     ladder = "select reserve from mart.reserves where average = 'volume' and measure = 'paid'"
-    assert space.one(ladder) > usual[0] + 4000  # it takes the quarter's 2,500 as 7,500
+    assert memory.one(ladder) > usual[0] + 4000  # it takes the quarter's 2,500 as 7,500
 
 
-def test_the_whole_period_ties_out_with_the_plain_chain_ladder(space):
-    space.load(BOOKS / "midyear_earned_premium.csv")
+def test_the_whole_period_ties_out_with_the_plain_chain_ladder(memory):
+    memory.load(BOOKS / "midyear_earned_premium.csv")
     newest = "select ultimate from mart.reserves_by_origin where origin_year = 2025 and method = ?"
     ratio = "select selected_loss_ratio from mart.loss_ratios where origin_year = 2025"
     for basis, ultimate in (("earned", 4200), ("whole_period", 8400)):
-        space.run(**QUICK, valuation__basis=basis)
+        memory.run(**QUICK, valuation__basis=basis)
         for method in ("chain_ladder", "cape_cod", "bornhuetter_ferguson", "selected"):
-            found = space.query(newest, [method])["ultimate"].to_list()
+            found = memory.query(newest, [method])["ultimate"].to_list()
             assert found == pytest.approx([ultimate] * len(found), rel=0.002)
-        assert space.one(ratio) == pytest.approx(0.7, rel=0.002)
-    assert "premium of 6,000 is taken as to date" in space.findings("open_origin")[0]
+        assert memory.one(ratio) == pytest.approx(0.7, rel=0.002)
+    assert "premium of 6,000 is taken as to date" in memory.findings("open_origin")[0]
 
 
-def test_the_user_settles_a_premium_that_could_be_either(space):
+def test_the_user_settles_a_premium_that_could_be_either(memory):
     book = KnownBook()
-    space.add(book.csv(JUNE))
-    space.add("origin,premium\n2025,10000\n")
+    memory.add(book.csv(JUNE))
+    memory.add("origin,premium\n2025,10000\n")
     premium = "select basis_premium from mart.loss_ratios where origin_year = 2025"
-    space.run(**QUICK)
-    assert "set valuation.premium" in space.findings("unclear_premium")[0]
+    memory.run(**QUICK)
+    assert "set valuation.premium" in memory.findings("unclear_premium")[0]
     for meaning, earned in (("to_date", 10_000), ("whole_period", 5000)):
-        space.run(**QUICK, valuation__premium=meaning)
-        assert space.one(premium) == earned
-        assert not space.findings("unclear_premium")
+        memory.run(**QUICK, valuation__premium=meaning)
+        assert memory.one(premium) == earned
+        assert not memory.findings("unclear_premium")
 
 
-def test_an_exact_booking_at_midyear_is_in_the_middle_of_the_range(space):
-    space.load(BOOKS / "midyear_booked.csv", line="private_passenger_auto")
-    space.run(**QUICK)
-    [(mean, booked, chance)] = space.rows(
+def test_an_exact_booking_at_midyear_is_in_the_middle_of_the_range(memory):
+    memory.load(BOOKS / "midyear_booked.csv", line="private_passenger_auto")
+    memory.run(**QUICK)
+    [(mean, booked, chance)] = memory.rows(
         "select mean, booked_reserve, booked_probability from mart.reserve_summary"
     )
     assert (mean, booked) == pytest.approx((9999, 9999), rel=0.005)
     assert 0.4 < chance < 0.65
 
 
-def test_recoveries_are_dated_and_a_falling_pattern_is_read_between_its_ages(space):
-    space.load(BOOKS / "net_of_salvage.csv")
-    space.run(**QUICK)
+def test_recoveries_are_dated_and_a_falling_pattern_is_read_between_its_ages(memory):
+    memory.load(BOOKS / "net_of_salvage.csv")
+    memory.run(**QUICK)
     dated = (
         "select period_end, amount from mart.expected_payments_by_origin where origin_year = 2022 "
         "order by 1"
     )
-    assert space.rows(dated) == [
+    assert memory.rows(dated) == [
         (date(year, 12, 31), pytest.approx(amount, abs=1))
         for year, amount in ((2025, -600), (2026, -300), (2027, -100))
     ]
-    space.add("origin,paid\n2022,10680\n", valuation=JUNE)
-    space.run(**QUICK)
-    factor = space.one("select to_ultimate from mart.origin_factors where origin_year = 2022")
+    memory.add("origin,paid\n2022,10680\n", valuation=JUNE)
+    memory.run(**QUICK)
+    factor = memory.one("select to_ultimate from mart.origin_factors where origin_year = 2022")
     assert 10_000 / 11_000 < factor < 10_000 / 10_400
 
 
-def test_a_surprise_ranks_its_segment_first(space):
+def test_a_surprise_ranks_its_segment_first(memory):
     books = {f"line {seed}": KnownBook(noise=0.3, seed=seed) for seed in range(5)}
     for valued in (DECEMBER, MARCH):
         for line, book in books.items():
-            space.add(book.csv(valued, history=valued == DECEMBER), line=line)
+            memory.add(book.csv(valued, history=valued == DECEMBER), line=line)
         if valued == MARCH:
-            space.add("origin,reported\n2021,11500\n", valuation=MARCH, line="line 3")
-        space.run(**QUICK)
+            memory.add("origin,reported\n2021,11500\n", valuation=MARCH, line="line 3")
+        memory.run(**QUICK)
     ranked = (
         "select line, measure, percentile from mart.actual_vs_expected_summary order by surprise "
         "desc"
     )
-    assert space.rows(ranked)[0] == ("line 3", "reported", pytest.approx(1, abs=0.01))
+    assert memory.rows(ranked)[0] == ("line 3", "reported", pytest.approx(1, abs=0.01))
     assert (
-        space.one("select arg_max(origin_year, reported_percentile) from mart.actual_vs_expected")
+        memory.one("select arg_max(origin_year, reported_percentile) from mart.actual_vs_expected")
         == 2021
     )

@@ -87,6 +87,7 @@ def test_nothing_that_a_signed_run_shows_changes(changed_since, later):
     assert (later.one(names, 3), later.one(names, 4)) == ("Beta Mutual", "Beta Group")
 
 
+@pytest.mark.slow
 def test_a_replay_gives_the_same_figures_and_leaves_the_mart_alone(later):
     mart = shown(later, 4)
     home = {"PREFECT_HOME": str(later.folder / "prefect")}

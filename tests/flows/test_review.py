@@ -10,8 +10,8 @@ import httpx
 import pytest
 
 from flows import ReservingError
-from flows.review.desk import Desk
 from flows.review.edits import Edit
+from flows.review.session import ReviewSession
 from tests.books import KnownBook
 from tests.quarters import DECEMBER, JUNE, MARCH
 from tests.support import command, environment
@@ -65,16 +65,16 @@ def book(space):
 @pytest.mark.parametrize("newline", ["\n", "\r\n"])
 def test_saving_keeps_comments_and_other_measures_and_a_refresh_agrees(book, newline):
     (path := book.folder / "reserving.toml").write_text(SETTINGS + QUICK, newline=newline)
-    desk = Desk(book.folder, None)
-    version = desk.overview()["version"]
-    before, shown = (desk.value(version, 1, each) for each in ([], EDITS))
+    review = ReviewSession(book.folder, None)
+    version = review.overview()["version"]
+    before, shown = (review.value(version, 1, each) for each in ([], EDITS))
     assert shown["measures"]["reported"]["selected"] == before["measures"]["reported"]["selected"]
     sources = [row["source"] for row in shown["measures"]["paid"]["selected"]]
     assert sources[:4] == ["simple_3", "typed", "volume", "typed"]
     with pytest.raises(ReservingError, match="reason"):
-        desk.save(version, EDITS, " ")
+        review.save(version, EDITS, " ")
 
-    desk.save(version, EDITS, 'The "new" view.')
+    review.save(version, EDITS, 'The "new" view.')
     text = path.read_bytes().decode()
     assert text.count("\n") == text.count(newline)
     assert all(comment in text for comment in re.findall("#.*", SETTINGS + QUICK))
@@ -95,8 +95,8 @@ def test_saving_keeps_comments_and_other_measures_and_a_refresh_agrees(book, new
 )
 def test_the_page_runs_one_distribution_and_it_is_the_refreshs_headline(book, methods, headline):
     (book.folder / "reserving.toml").write_text(f"{QUICK}[summary]\nmethods = {methods}\n")
-    desk = Desk(book.folder, None)
-    shown = desk.value(desk.overview()["version"], 1, [])["summary"]
+    review = ReviewSession(book.folder, None)
+    shown = review.value(review.overview()["version"], 1, [])["summary"]
     book.refresh(direct=True)
     published = book.query("from mart.reserve_summary where line = 'auto'").row(0, named=True)
     assert shown["method"] == published["method"] == headline
@@ -106,8 +106,8 @@ def test_the_page_runs_one_distribution_and_it_is_the_refreshs_headline(book, me
 
 def test_the_page_falls_back_to_mack_without_paid_data(space):
     space.add(KnownBook(noise=0.4, measures=("reported",)).csv(DECEMBER), line="auto")
-    desk = Desk(space.folder, None)
-    shown = desk.value(desk.overview()["version"], 1, [])["summary"]
+    review = ReviewSession(space.folder, None)
+    shown = review.value(review.overview()["version"], 1, [])["summary"]
     assert (shown["measure"], shown["method"]) == ("reported", "mack")
 
 
@@ -135,11 +135,11 @@ method = "exponential"
 fit_from = 60  # past the hump
 """,
     )
-    desk = Desk(space.folder, None)
-    version = desk.overview()["version"]
+    review = ReviewSession(space.folder, None)
+    version = review.overview()["version"]
 
     def measures(edits):
-        return desk.value(version, 1, edits)["measures"]
+        return review.value(version, 1, edits)["measures"]
 
     edits = [edit("exclude", None, "paid", "2019", 15), edit("factors", None, "paid", age=51)]
     before, after = measures([]), measures([*edits, edit("average", "volume", "paid")])
@@ -150,22 +150,22 @@ fit_from = 60  # past the hump
 
     edits = [edit("tail", {"method": "inverse_power"}, "paid")]
     offered = {row["method"]: row["factor"] for row in before["paid"]["tails"]}
-    version = desk.save(version, edits, "Longer.")["version"]
+    version = review.save(version, edits, "Longer.")["version"]
     assert measures([])["paid"]["selected"][-1]["factor"] == offered["inverse_power"]
     assert "# past the hump" in path.read_text()
 
 
 def test_an_edit_made_meanwhile_is_never_overwritten(book):
     path = book.write("reserving.toml", f'selections = [{{ line = "auto", tail = 1.01 }}]\n{QUICK}')
-    desk = Desk(book.folder, None)
-    version, edits = desk.overview()["version"], EDITS[3:5]
+    review = ReviewSession(book.folder, None)
+    version, edits = review.overview()["version"], EDITS[3:5]
     path.write_text(theirs := path.read_text().replace("1.01", "1.03"))
     with pytest.raises(ReservingError, match="edited after"):
-        desk.save(version, edits, "Mine.")
+        review.save(version, edits, "Mine.")
     assert path.read_text() == theirs
-    again = desk.reload(version, edits)
+    again = review.reload(version, edits)
     assert again["standing"] == [True, False]
-    desk.save(again["version"], edits[:1], "Mine.")
+    review.save(again["version"], edits[:1], "Mine.")
     first, second = tomllib.loads(path.read_text())["selections"]
     assert (first["tail"], second["factors"]) == (1.03, {"48": 1.07})
 
@@ -175,13 +175,13 @@ def test_the_page_sees_new_sources_and_derived_segments_without_storing_them(spa
     space.write("data/auto.csv", quarterly.csv(MARCH, every=3))
     derived = '[[derived]]\nline = "copy"\nadd = ["auto"]\n'
     space.write("reserving.toml", f'[[sources]]\npath = "data/*"\nline = "auto"\n{derived}{QUICK}')
-    desk = Desk(space.folder, None)
+    review = ReviewSession(space.folder, None)
     edits = [edit("factors", 1.3, "paid", age=12, segment=2)]
-    shown = desk.value(version := desk.overview()["version"], 2, edits)
+    shown = review.value(version := review.overview()["version"], 2, edits)
     factors = {row["age_months"]: row["factor"] for row in shown["measures"]["paid"]["selected"]}
     assert factors[12] == 1.3
     assert not space.rows("from mart.loads")
-    desk.save(version, edits, "Typed.")
+    review.save(version, edits, "Typed.")
     space.refresh(direct=True)
     published = space.one("select selected_reserve from mart.reserve_summary where line = 'copy'")
     assert published == pytest.approx(shown["totals"]["reserve"], rel=1e-12)
@@ -281,9 +281,9 @@ def test_choices_saved_in_march_still_hold_on_junes_ages(space):
     book = KnownBook(noise=0.3)
     space.add(book.csv(MARCH))
     space.write("reserving.toml", QUICK)
-    desk = Desk(space.folder, None)
+    review = ReviewSession(space.folder, None)
     edits = [edit("factors", 2.0, "paid", age=15), edit("exclude", True, "paid", "2018", 39)]
-    desk.save(desk.overview()["version"], edits, "March.")
+    review.save(review.overview()["version"], edits, "March.")
     space.add(book.csv(JUNE), name="june.csv")
     space.refresh(direct=True)
     paid = "where measure = 'paid'"

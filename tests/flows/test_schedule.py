@@ -31,6 +31,8 @@ from tests.support import (
     wait_for,
 )
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize(
     ("moment", "timezone", "expected"),

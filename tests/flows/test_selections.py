@@ -15,16 +15,16 @@ auto,2022,12,200,1000
 
 
 @pytest.fixture
-def choose(space):
-    space.add(TRIANGLE + TRIANGLE.partition("\n")[2].replace("auto", "home"))
+def choose(memory):
+    memory.add(TRIANGLE + TRIANGLE.partition("\n")[2].replace("auto", "home"))
 
     def run(*selections):
-        space.write(
+        memory.write(
             "reserving.toml",
             "".join(f"[[selections]]\n{text}\n".replace("; ", "\n") for text in selections),
         )
-        space.run()
-        return space
+        memory.run()
+        return memory
 
     return run
 

@@ -23,6 +23,7 @@ pytestmark = pytest.mark.skipif(os.name == "nt", reason="they send POSIX signals
     [([], signal.SIGINT), (["--direct"], signal.SIGINT), ([], signal.SIGTERM)],
     ids=["prefect", "direct", "sigterm"],
 )
+@pytest.mark.slow
 def test_ctrl_c_or_sigterm_ends_a_refresh_in_seconds_and_leaves_nothing(space, options, stop):
     space.load("bundled:schedule-p")
     before = space.database.read_bytes()
@@ -84,6 +85,7 @@ def test_an_interrupt_that_a_library_swallows_still_publishes_nothing(space):
     assert space.run() == 1
 
 
+@pytest.mark.slow
 def test_a_proxy_is_not_asked_for_the_temporary_server(space):
     space.load(DATA / "raa.csv", measure="paid")
     with socket.create_server(("127.0.0.1", 0)) as proxy:

@@ -88,7 +88,7 @@ def _views(database):
 
 
 def _findings(root):
-    """tests/test_docs.py holds this page to the findings that the code raises."""
+    """This page is generated from the registry of findings, and a test holds it up to date."""
     page = (root / "docs" / "findings.md").read_text(encoding="utf-8")
     for cell in re.findall(r"^\| (`.*?) \|", page, re.MULTILINE):
         yield from (f"finding {n}" for n in re.findall(r"`(\w+)`", cell) if n != "check_name")

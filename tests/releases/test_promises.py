@@ -138,6 +138,7 @@ def test_the_next_diagonal_moves_on_from_the_old_run(old):
     assert old.rows("select distinct note from noted") == [("Agreed in March.",)]
 
 
+@pytest.mark.slow
 def test_it_is_reported_and_exported_without_being_changed(old):
     stored = old.database.read_bytes()
     for arguments in (["report"], ["export", "xlsx", "out.xlsx"], ["export", "parquet", "out"]):

@@ -23,6 +23,7 @@ def changed(place, row=None):
 FAULTS = {
     "closed_exceeds_reported": changed(2, "2020,36,18,22,6,7,50"),
     "falling_paid": changed(2, "2020,36,14,22,6,5,50"),
+    "history_lost": changed(5, "2022,12,1,20,5,2,50"),
     "missing_cells": changed(1),
     "missing_origins": CLEAN[:3] + CLEAN[5:],
     "negative_cells": changed(5, "2022,12,-1,20,5,2,50"),
@@ -43,8 +44,11 @@ FAULTS = {
 }
 
 
-def test_each_check_finds_its_own_fault_and_passes_clean_data(space):
-    space.add(
+def test_each_check_finds_its_own_fault_and_passes_clean_data(memory):
+    memory.add(
+        HEADER + "".join(f"history_lost,{row}\n" for row in CLEAN), "earlier.csv", ages="months"
+    )
+    memory.add(
         HEADER
         + "".join(
             f"{line},{row}\n" for line, rows in (FAULTS | {"clean": CLEAN}).items() for row in rows
@@ -52,18 +56,18 @@ def test_each_check_finds_its_own_fault_and_passes_clean_data(space):
         ages="months",
         valuation=date(2030, 12, 31),
     )
-    space.run(date(2023, 3, 31))
+    memory.run(date(2023, 3, 31))
     checks = {check.name for check in sql_files("checks")}
     found = {
         pair
-        for pair in space.rows("select check_name, line from mart.data_quality")
+        for pair in memory.rows("select check_name, line from mart.data_quality")
         if pair[0] in checks
     }
     also = {("data_not_arrived", None), ("stale_segment", "unexpired_origin")}
     assert found == {(name, name) for name in checks - {"data_not_arrived"}} | also
 
 
-def test_a_misspelt_blocking_check_is_an_error(space):
-    space.add(HEADER + "".join(f"clean,{row}\n" for row in CLEAN))
+def test_a_misspelt_blocking_check_is_an_error(memory):
+    memory.add(HEADER + "".join(f"clean,{row}\n" for row in CLEAN))
     with pytest.raises(ReservingError, match='Did you mean "zero_cells"'):
-        space.run(checks__blocking=["zero_cell"])
+        memory.run(checks__blocking=["zero_cell"])

@@ -128,19 +128,19 @@ def test_lists_of_losses(space, name, count, total):
     assert space.rows("select count(*), sum(reported) from core.claims") == [(count, total)]
 
 
-def test_formulas_that_were_never_calculated_are_refused(space):
+def test_formulas_that_were_never_calculated_are_refused(memory):
     with pytest.raises(ReservingError, match=r'row 2: "=18834\*1".*recalculate and save'):
-        space.load(FILES / "uncalculated_formulas.xlsx")
+        memory.load(FILES / "uncalculated_formulas.xlsx")
 
 
-def test_formatting_far_from_the_data_costs_nothing(space):
+def test_formatting_far_from_the_data_costs_nothing(memory):
     tracemalloc.start()
-    space.load(FILES / "wide_formatting.xlsx")
+    memory.load(FILES / "wide_formatting.xlsx")
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 100e6
     raa = [[x for x in row if x == x] for row in triangle("raa")[0]]
-    assert space.cells() == cells(1981, raa)
+    assert memory.cells() == cells(1981, raa)
 
 
 WIDE = "2021,500,900,1100\n2022,550,1000,\n2023,600,,\n"
@@ -205,15 +205,15 @@ def test_payments_with_no_claim_ids_are_added_up(space):
     assert space.cells() == cells(2021, [[15, 22], [3]])
 
 
-def test_a_source_is_advised_in_its_own_words(space):
+def test_a_source_is_advised_in_its_own_words(memory):
     source = f"[[sources]]\npath = '{FILES / 'numbered_origins_paid.csv'}'\n"
-    space.write("reserving.toml", source)
+    memory.write("reserving.toml", source)
     with pytest.raises(ReservingError, match=r'first_origin = "\d{4}"'):
-        space.run()
-    space.write("reserving.toml", source + "first_origin = 2020\n")
-    space.run()
+        memory.run()
+    memory.write("reserving.toml", source + "first_origin = 2020\n")
+    memory.run()
     reserve = "select reserve from mart.reserves where method = 'selected'"
-    assert space.one(reserve) == pytest.approx(1383, abs=0.5)
+    assert memory.one(reserve) == pytest.approx(1383, abs=0.5)
 
 
 def test_advice_keeps_awkward_text_as_text():
@@ -227,9 +227,9 @@ def test_advice_keeps_awkward_text_as_text():
     )
 
 
-def test_the_date_offered_for_a_lone_diagonal_has_passed(space):
+def test_the_date_offered_for_a_lone_diagonal_has_passed(memory):
     year = date.today().year
     with pytest.raises(ReservingError, match="--valuation") as refusal:
-        space.add(f"accident_year,paid,incurred\n{year - 1},50,80\n{year},10,40\n")
+        memory.add(f"accident_year,paid,incurred\n{year - 1},50,80\n{year},10,40\n")
     offered = re.search(r"--valuation (\S+)", str(refusal.value))[1]
     assert 0 < (date.today() - date.fromisoformat(offered)).days <= 92

@@ -44,30 +44,30 @@ def triangles(space):
 
 
 @pytest.mark.parametrize("text", [SNAPSHOTS, TRANSACTIONS, BALANCES])
-def test_a_listing_becomes_four_triangles(space, text):
-    space.add(text)
-    assert triangles(space) == EXPECTED
+def test_a_listing_becomes_four_triangles(memory, text):
+    memory.add(text)
+    assert triangles(memory) == EXPECTED
 
 
 @pytest.mark.parametrize(("text", "first_rows"), [(SNAPSHOTS, 1), (TRANSACTIONS, 3), (BALANCES, 2)])
 @pytest.mark.parametrize("whole", [False, True])
-def test_the_next_file_may_hold_only_what_is_new_or_everything(space, text, first_rows, whole):
+def test_the_next_file_may_hold_only_what_is_new_or_everything(memory, text, first_rows, whole):
     header, *rows = text.splitlines(keepends=True)
-    space.add(
+    memory.add(
         header + "".join(rows[:first_rows]),
         case_reserves="change" if text == TRANSACTIONS else None,
     )
-    space.add(header + "".join(rows[0 if whole else first_rows :]), "next.csv")
-    assert triangles(space) == EXPECTED
+    memory.add(header + "".join(rows[0 if whole else first_rows :]), "next.csv")
+    assert triangles(memory) == EXPECTED
 
 
-def test_a_claim_counts_from_its_report_date_and_closes_on_its_close_date(space):
-    space.add(
+def test_a_claim_counts_from_its_report_date_and_closes_on_its_close_date(memory):
+    memory.add(
         "claim_id,loss_date,report_date,close_date,transaction_date,paid\n"
         "A,2020-03-01,2020-12-01,2022-01-05,2021-06-01,50\n",
         valuation=date(2022, 12, 31),
     )
-    assert triangles(space) == {
+    assert triangles(memory) == {
         "paid": [0, 50, 50],
         "reported": [],
         "reported_count": [1, 1, 1],
@@ -84,13 +84,13 @@ def test_a_claim_counts_from_its_report_date_and_closes_on_its_close_date(space)
         ({"fiscal_year_end": 6}, 12, 12, 6),
     ],
 )
-def test_random_transactions_match_a_loop_over_them(space, options, grain, step, shift):
+def test_random_transactions_match_a_loop_over_them(memory, options, grain, step, shift):
     rng, last, rows = np.random.default_rng(24), date(2022, 6, 30), []
     for claim in range(400):
         lost = date(2020, 1, 1) + timedelta(int(rng.integers(900)))
         days = [lost + timedelta(int(wait)) for wait in rng.integers(0, 500, 4)]
         rows += [(claim, lost, day, float(rng.integers(-5, 99))) for day in days if day <= last]
-    space.load(
+    memory.load(
         pl.DataFrame(rows, schema=["claim_id", "loss_date", "payment_date", "paid"], orient="row"),
         **options,
     )
@@ -101,32 +101,35 @@ def test_random_transactions_match_a_loop_over_them(space, options, grain, step,
             expected[month_start(start), age] += paid * (
                 day <= valuation_date(month_start(start), age)
             )
-    found = space.rows("select origin, age_months, value from core.cells where measure = 'paid'")
+    found = memory.rows("select origin, age_months, value from core.cells where measure = 'paid'")
     assert {(origin, age): x for origin, age, x in found} == expected
 
 
-def test_an_updated_list_of_losses_replaces_the_dates_it_covers(space):
-    space.add("date,loss\n2020-01-05,10\n2020-06-01,20\n")
-    space.add("date,loss\n2020-01-05,11\n2020-06-01,20\n")
-    space.add("date,loss\n2021-02-02,30\n", "later.csv")
-    assert space.rows("select reported from core.claims_after(9) order by 1") == [
+def test_an_updated_list_of_losses_replaces_the_dates_it_covers(memory):
+    memory.add("date,loss\n2020-01-05,10\n2020-06-01,20\n")
+    memory.add("date,loss\n2020-01-05,11\n2020-06-01,20\n")
+    memory.add("date,loss\n2021-02-02,30\n", "later.csv")
+    assert memory.rows("select reported from core.claims_after(9) order by 1") == [
         (11,),
         (20,),
         (30,),
     ]
 
 
-def test_a_listing_does_not_replace_a_loaded_triangle(space):
-    space.add("origin,age,paid\n2020,12,9000\n", "triangle.csv")
+def test_a_listing_does_not_replace_a_loaded_triangle(memory):
+    memory.add("origin,age,paid\n2020,12,9000\n", "triangle.csv")
     with pytest.raises(ReservingError, match="--fits-only"):
-        space.add(SNAPSHOTS)
-    space.add(SNAPSHOTS, fits_only=True)
-    assert (space.cells(), space.one("select count(*) from core.claims")) == ({(2020, 12): 9000}, 4)
+        memory.add(SNAPSHOTS)
+    memory.add(SNAPSHOTS, fits_only=True)
+    assert (memory.cells(), memory.one("select count(*) from core.claims")) == (
+        {(2020, 12): 9000},
+        4,
+    )
 
 
-def test_a_single_column_of_losses(space):
-    space.add("Loss\n1,5\n22,75\n")
-    assert space.rows("select reported from core.claims order by 1") == [(1.5,), (22.75,)]
+def test_a_single_column_of_losses(memory):
+    memory.add("Loss\n1,5\n22,75\n")
+    assert memory.rows("select reported from core.claims order by 1") == [(1.5,), (22.75,)]
 
 
 @pytest.mark.parametrize(
@@ -142,10 +145,10 @@ def test_a_single_column_of_losses(space):
         ("date,loss\n2020-01-02,5\n2020-01-03,\n", "line 3.*needs an amount"),
     ],
 )
-def test_bad_listings_load_nothing(space, text, message):
+def test_bad_listings_load_nothing(memory, text, message):
     with pytest.raises(ReservingError, match=message):
-        space.add(text)
-    assert space.one("select count(*) from core.claims") == 0
+        memory.add(text)
+    assert memory.one("select count(*) from core.claims") == 0
 
 
 def test_a_status_that_is_not_understood_can_be_mapped(space):
@@ -155,10 +158,10 @@ def test_a_status_that_is_not_understood_can_be_mapped(space):
     assert triangles(space) == EXPECTED
 
 
-def test_a_type_can_be_mapped_or_skipped(space):
+def test_a_type_can_be_mapped_or_skipped(memory):
     text = TRANSACTIONS.replace("Recovery", "S&S") + "C,2021-05-05,2021-06-06,Fee,99\n"
-    space.add(text, map={"S&S": "recovery", "Fee": "skip"})
-    assert triangles(space) == EXPECTED
+    memory.add(text, map={"S&S": "recovery", "Fee": "skip"})
+    assert triangles(memory) == EXPECTED
 
 
 @pytest.mark.parametrize(
@@ -170,12 +173,12 @@ def test_a_type_can_be_mapped_or_skipped(space):
         ("accident_period,dev_lag,paid", "1,1,10|1,2,15|2,1,7", {"incremental": False}),
     ],
 )
-def test_a_listing_timed_in_period_numbers(space, header, rows, options):
+def test_a_listing_timed_in_period_numbers(memory, header, rows, options):
     lines = (f"{claim},{row}\n" for claim, row in zip("AAB", rows.split("|"), strict=True))
     text = f"claim_no,{header}\n{''.join(lines)}"
     with pytest.raises(ReservingError, match="--first-origin"):
-        space.add(text, **options)
-    space.add(text, first_origin="2020-07", grain="quarter", **options)
+        memory.add(text, **options)
+    memory.add(text, first_origin="2020-07", grain="quarter", **options)
     paid = "select origin, age_months, value from core.cells where measure = 'paid' order by all"
     july, october = date(2020, 7, 1), date(2020, 10, 1)
-    assert space.rows(paid) == [(july, 3, 10), (july, 6, 15), (october, 3, 7)]
+    assert memory.rows(paid) == [(july, 3, 10), (july, 6, 15), (october, 3, 7)]

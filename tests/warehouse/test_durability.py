@@ -57,6 +57,7 @@ def is_whole(space):
     return len(set(counts)) == 1 and counts[0][0] > 0
 
 
+@pytest.mark.slow
 def test_a_refresh_killed_at_many_points_leaves_the_results_whole(refreshed):
     work = Path(f"{refreshed.database}.work")
     refresh = command("refresh", "--direct", "--project", refreshed.folder)

@@ -6,7 +6,7 @@ import pytest
 
 from flows import ReservingError
 from tests.warehouse.test_reading import CELLS, LONG, WIDE, cells, workbook
-from warehouse.reading.judging.effects import refuse_idle_options
+from warehouse.reading.judging.effects import idle_options
 from warehouse.reading.options import LoadOptions
 
 TWICE = {cell: 2 * x for cell, x in CELLS.items()}
@@ -121,7 +121,7 @@ FROM_2020 = {"first_origin": 2020}
 def test_any_rectangle_of_numbers_can_be_loaded(read, content, options):
     reading = read(content, measure="paid", **options)
     assert cells(reading) == CELLS
-    refuse_idle_options("input.csv", LoadOptions(**options), reading.used)
+    assert idle_options(LoadOptions(**options), reading.used) == []
 
 
 def test_a_range_keeps_the_title_above_it_and_may_name_its_sheet(read, tmp_path):
@@ -210,16 +210,16 @@ def test_the_implausible_is_asked_about(read, content, message, options):
         {"valuation": date(2024, 12, 31)},
     ],
 )
-def test_an_option_with_no_effect_leads_the_output_as_a_warning(space, options):
-    first = space.add(LONG, **options).description[0]
+def test_an_option_with_no_effect_leads_the_output_as_a_warning(memory, options):
+    first = memory.add(LONG, **options).description[0]
     assert first.startswith("warning: --") and "has no effect" in first
-    assert space.cells() == CELLS
+    assert memory.cells() == CELLS
 
 
-def test_an_option_need_bear_on_only_one_of_a_commands_files(space):
-    numbered = space.write("reported.csv", "AY,12,24\n1,300,400\n2,350,\n")
-    space.load(space.write("paid.csv", WIDE), numbered, first_origin=2021)
-    assert (space.cells(), space.cells("reported")[2022, 12]) == (CELLS, 350)
+def test_an_option_need_bear_on_only_one_of_a_commands_files(memory):
+    numbered = memory.write("reported.csv", "AY,12,24\n1,300,400\n2,350,\n")
+    memory.load(memory.write("paid.csv", WIDE), numbered, first_origin=2021)
+    assert (memory.cells(), memory.cells("reported")[2022, 12]) == (CELLS, 350)
 
 
 def test_a_wide_line_is_refused_before_the_rest_is_padded_to_it(read):

@@ -127,7 +127,7 @@ def statement_part(title, *rows):
     )
 
 
-def test_the_annual_statements_schedule_p(space):
+def test_the_annual_statements_schedule_p(memory):
     def rows(base):
         return (
             f"2. 2020,{base},{base + 1},{base + 2},1,2",
@@ -136,7 +136,7 @@ def test_the_annual_statements_schedule_p(space):
         )
 
     path = workbook(
-        space.folder / "statement.xlsx",
+        memory.folder / "statement.xlsx",
         Page_35=(
             "SCHEDULE P - PART 1D\n,Premiums Earned,,,Loss Payments\n,Direct and "
             "Assumed,Ceded,Net,Direct\n1. Prior,XXX,XXX,XXX,5\n2. 2020,1000,100,900,5\n3. "
@@ -150,12 +150,12 @@ def test_the_annual_statements_schedule_p(space):
             for at, base in ((1, 3), (2, 10), (3, 60))
         ),
     )
-    space.load(path)
-    assert space.rows("select line, is_schedule_p from core.segments") == [
+    memory.load(path)
+    assert memory.rows("select line, is_schedule_p from core.segments") == [
         ("workers_compensation", True)
     ]
     latest = {
-        m: space.cells(m)[2021, 24]
+        m: memory.cells(m)[2021, 24]
         for m in ("booked", "paid", "reported", "reported_count", "closed_count")
     }
     assert latest == {
@@ -165,8 +165,8 @@ def test_the_annual_statements_schedule_p(space):
         "reported_count": 64,
         "closed_count": 50,
     }
-    assert len(space.cells()) == 6
-    assert space.cells("premium")[2021, 0] == 950
+    assert len(memory.cells()) == 6
+    assert memory.cells("premium")[2021, 0] == 950
 
 
 def test_mid_year_valuations(read):

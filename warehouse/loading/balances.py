@@ -5,7 +5,7 @@ import polars as pl
 from warehouse.session import Session
 
 CLAIM = ["segment_id", "claim_id"]
-NOTHING = 1e-6  # a case reserve below this is rounding
+DECIMALS = 6  # that a balance keeps, so that the order of its transactions cannot change it
 
 
 def claim_states(
@@ -106,6 +106,8 @@ def _balances(held: set[str]) -> dict[str, pl.Expr]:
         columns["closed"] = pl.col("closed").fill_null(False)
     elif columns.keys() == {"paid", "reported"}:
         columns["closed"] = pl.col("has_moved").is_not_null() & (
-            (columns["reported"] - paid).abs() < NOTHING
+            (columns["reported"] - paid).round(DECIMALS) == 0
         )
-    return columns
+    return {
+        name: each if name == "closed" else each.round(DECIMALS) for name, each in columns.items()
+    }

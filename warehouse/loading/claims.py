@@ -57,7 +57,10 @@ def store_listing(
     if listing.form == "transactions" and options.valuation:
         rows = rows.filter(pl.col("dated") <= options.valuation)
         if left := listing.rows.height - rows.height:
-            remarks.note(f"{left:,} transactions after {options.valuation} were left out.")
+            remarks.note(
+                f"{left:,} transactions after {options.valuation} were left out. They will count "
+                "only if a later file lists them, or this one is loaded again for a later date."
+            )
         if not rows.height:
             raise ReservingError(
                 f"{listing.place} 1: every transaction is after {options.valuation}. Give a later "

@@ -99,14 +99,15 @@ def rehearse(path: Path, sources: Sequence[Source]) -> list[Loaded]:
     return [outcomes[at] for at in range(len(sources))]
 
 
-def store_new(session: Session, sources: Sequence[Source]) -> None:
-    """What a refresh would load of `sources`, into a session that is already open."""
-    keys = [_key(source) for source in sources]
+def store_new(session: Session, sources: Sequence[Source]) -> list[Loaded]:
+    """Store what a refresh would load of `sources`, in a session that is already open."""
+    keys, outcomes = [_key(each) for each in sources], [Loaded(each.name) for each in sources]
     readings = _read_all(sources, [session.scalar(_LOADED_AS_SOURCE, key) for key in keys])
     first_id = _next_id(session)
     for at in sorted(readings, key=lambda at: _order(readings[at])):
-        _store(session, sources[at], readings.pop(at), keys[at])
+        outcomes[at] = _store(session, sources[at], readings.pop(at), keys[at])
     _refuse_rivals(session, first_id)
+    return outcomes
 
 
 def _key(source: Source) -> dict[str, str]:
@@ -172,7 +173,8 @@ def _store(session: Session, source: Source, read: Reading, key: dict[str, str])
     shrinkage.record_falls_in_paid(session, load_id)
     remarks.warnings[:0] = shrinkage.warnings_of(session, load_id)
     if read.listings and restated:
-        remarks.warnings += shrinkage.moved_valuations(session, load_id)
+        was_added = source.options.overlap == "add"
+        remarks.warnings += shrinkage.moved_valuations(session, load_id, was_added=was_added)
     totals = summary.control_totals(session, valued_to)
     facts += [*summary.extent(session), *[f"valuation date: {valued_to}"] * bool(valued_to)]
     facts += summary.told(totals)

@@ -168,11 +168,14 @@ def _unclear(overlaps: Sequence[Overlap], extent: Extent, corrected: Period | No
     known = f"{exact:,} of them are loaded already" if exact else "none of them is loaded already"
     if any(each.history.balances_only for each in overlaps) and not exact:
         known = "only balances are stored, so it cannot be told whether they are loaded already"
-    period = _to_replace(overlaps, extent, corrected)[most.history.segment_id]
+    period = min(_to_replace(overlaps, extent, corrected).values(), key=lambda each: each.first)
+    missed = (
+        " If it is a quarter that was missed, unload the later files and load them all in order."
+    ) * (not exact and month_number(extent.last_day) < month_number(most.history.stored_to))
     return Refusal(
         f"{extent.top}: {back_dated:,} of {rows:,} transactions are dated within the stored "
         f"history, which for {most.history.name} runs to {most.history.stored_to}, and {known}. "
-        "It is unclear whether the file adds to that history or corrects it.",
+        f"It is unclear whether the file adds to that history or corrects it.{missed}",
         Cure({"overlap": "add"}, "to add those that are not loaded already"),
         Cure({"overlap": "replace"}, f"to put the file in place of all that is stored {period}"),
     )

@@ -27,7 +27,7 @@ def as_stored(session: Session, dataset: str, rows: pl.DataFrame) -> pl.DataFram
 def register(
     session: Session, dataset: str, rows: pl.DataFrame, place: str, *, is_schedule_p: bool
 ) -> pl.DataFrame:
-    """From company, company_name, line and origin_months, to company, line and segment_id."""
+    """Return each company and line of `rows` with its segment id, and record its name and grain."""
     seen = rows.group_by("company", "line").agg(
         pl.col("company_name").max(), pl.col("origin_months").first()
     )
@@ -52,8 +52,7 @@ def register(
         session.execute(
             """
             update core.segments
-            set company_name = coalesce(seen.company_name, segments.company_name),
-                origin_months = seen.origin_months,
+            set origin_months = seen.origin_months,
                 is_schedule_p = if(
                     segment_id in (select segment_id from core.standing_cells), is_schedule_p, ?
                 )
@@ -61,6 +60,15 @@ def register(
             where dataset = ? and (segments.company, segments.line) = (seen.company, seen.line)
             """,
             [is_schedule_p, dataset],
+        )
+        session.execute(  # a company has one name, whichever of its lines the file holds
+            """
+            update core.segments set company_name = named.company_name
+            from (select company, max(company_name) as company_name from seen group by all) as named
+            where dataset = ? and segments.company = named.company
+                and named.company_name is not null
+            """,
+            [dataset],
         )
         session.execute(
             """

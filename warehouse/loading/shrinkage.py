@@ -67,7 +67,7 @@ def warnings_of(session: Session, load_id: int) -> list[str]:
     return [*lines, f"If that is not meant, run `reserving unload {load_id}`."] if lines else []
 
 
-def moved_valuations(session: Session, load_id: int) -> list[str]:
+def moved_valuations(session: Session, load_id: int, *, was_added: bool) -> list[str]:
     """Return a warning if the load has changed the totals of a valuation that was stored."""
     moved = session.rows(sql_file("staging", "moved_valuations").text)
     if not moved:
@@ -77,10 +77,13 @@ def moved_valuations(session: Session, load_id: int) -> list[str]:
         for day, paid, case in moved[:MOST_NAMED]
     ]
     more = f"; and at {len(moved) - MOST_NAMED} earlier dates" if len(moved) > MOST_NAMED else ""
+    cure = (
+        "If the file corrects nothing, and differs only by late postings, run "
+        f"`reserving unload {load_id}` and load it with --overlap add."
+    )
     return [
         f"It changes valuations that were stored: {'; '.join(changes)}{more}. They no longer tie "
-        "to a ledger that was closed on the earlier figures. If the difference is late postings, "
-        f"run `reserving unload {load_id}`, and load the file with --overlap add."
+        "to a ledger that was closed on the earlier figures." + f" {cure}" * (not was_added)
     ]
 
 

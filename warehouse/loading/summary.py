@@ -8,7 +8,7 @@ from typing import TypeVar
 import polars as pl
 
 from warehouse.periods import GRAIN_NAMES, origin_label
-from warehouse.reading.options import MEASURES
+from warehouse.records.measures import MEASURES
 from warehouse.session import Session
 
 MOST_SEGMENTS = 6  # that are totalled or drawn one by one

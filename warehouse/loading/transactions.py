@@ -1,14 +1,22 @@
 """Stores a file of transactions, and sums again the valuations that it bears on."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from datetime import date, timedelta
+from datetime import date
 from itertools import pairwise
 
 import numpy as np
 import polars as pl
 
 from warehouse.errors import ReservingError
+from warehouse.loading.arrivals import (
+    DAY,
+    Arrival,
+    counted,
+    describe,
+    warn_of_gap,
+    warn_of_lookalikes,
+    warn_of_moved_claims,
+)
 from warehouse.loading.balances import claim_states
 from warehouse.loading.cells import record_bases
 from warehouse.loading.history import (
@@ -20,55 +28,17 @@ from warehouse.loading.history import (
     stored_histories,
 )
 from warehouse.loading.overlap import Extent, Period, replaced_periods
-from warehouse.loading.summary import Remarks, figure
+from warehouse.loading.summary import Remarks
 from warehouse.periods import GRAINS, month_end, month_number
 from warehouse.reading.advice import Cure, Refusal
 from warehouse.reading.naming.listing import Listing
 from warehouse.reading.options import LoadOptions
 from warehouse.session import Session
 
-DAY = timedelta(1)
-BUSY_MONTH = 100  # transactions, from which a month with under SILENT_SHARE of them is odd
-SILENT_SHARE = 0.05
 _OPTIONAL = (
     *("report_date", "close_date", "counted_from"),
     *("paid", "case", "reported", "claim_limit", "closed"),
 )
-
-
-@dataclass(frozen=True)
-class _Arrival:
-    """How the file joins one segment."""
-
-    segment_id: int
-    history: History | None
-    replaces: Period | None
-    goes_on: bool  # past the last stored valuation
-
-    @property
-    def is_from_the_start(self) -> bool:
-        return self.history is None or bool(self.replaces and self.replaces.is_whole_history)
-
-    @property
-    def opens_on(self) -> date | None:
-        """The first day of the file's period, or None if its rows all go by their own dates."""
-        if self.history is None or self.is_from_the_start:
-            return None
-        return self.replaces.first if self.replaces else self.late_rows_count_on
-
-    @property
-    def late_rows_count_on(self) -> date | None:
-        if self.history is None or self.is_from_the_start:
-            return None
-        if self.goes_on:
-            return self.history.stored_to + DAY
-        return self.replaces.first if self.replaces else self.history.opens_on
-
-    @property
-    def rests_on_history(self) -> bool:
-        if self.history is None or self.replaces is None:
-            return self.history is not None
-        return not self.is_from_the_start or self.replaces.last < self.history.stored_to
 
 
 def store_transactions(
@@ -102,7 +72,7 @@ def store_transactions(
     for key in ids:
         history = histories.get(key)
         goes_on = history is None or last_day > history.stored_to
-        arrivals.append(_Arrival(key, history, periods.get(key), goes_on))
+        arrivals.append(Arrival(key, history, periods.get(key), goes_on))
     if not options.valuation and any(each.goes_on for each in arrivals):
         remarks.note(
             f"The transactions were taken as complete to {extent.complete_to}; --valuation sets "
@@ -111,9 +81,11 @@ def store_transactions(
     case_form = _case_form(listing, histories, remarks)
     if histories:
         rows = _placed(rows, arrivals, remarks)
-        _describe(rows, arrivals, overlaps, remarks)
-        _warn_of_gap(rows, arrivals, remarks)
+        describe(rows, arrivals, overlaps, remarks)
+        warn_of_gap(rows, arrivals, remarks)
+        warn_of_lookalikes(rows, remarks)
     _store_rows(session, load_id, rows, arrivals, case_form)
+    warn_of_moved_claims(session, load_id, remarks)
 
     adds_diagonals = bool(options.valuation or options.development_grain)
     spans = _spans(rows, arrivals, own_ends, adds_diagonals, top)
@@ -177,7 +149,7 @@ def _case_form(listing: Listing, histories: dict[int, History], remarks: Remarks
     return form
 
 
-def _placed(rows: pl.DataFrame, arrivals: Sequence[_Arrival], remarks: Remarks) -> pl.DataFrame:
+def _placed(rows: pl.DataFrame, arrivals: Sequence[Arrival], remarks: Remarks) -> pl.DataFrame:
     """Return the rows that are to be stored, each with the day from which it counts.
 
     A row that replaces a stored one counts when that one did. One that is stored outside the
@@ -195,7 +167,7 @@ def _placed(rows: pl.DataFrame, arrivals: Sequence[_Arrival], remarks: Remarks) 
     is_loaded = pl.col("is_exact").fill_null(False) & ~is_replacing
     if (loaded := rows.filter(is_loaded)).height:
         remarks.warn(
-            f"{_counted(loaded)} are loaded already, and were not counted again. The first is in "
+            f"{counted(loaded)} are loaded already, and were not counted again. The first is in "
             f"row {loaded['row'][0]}. If one is really a second, identical transaction, list it "
             "twice and give --overlap add."
         )
@@ -211,71 +183,11 @@ def _placed(rows: pl.DataFrame, arrivals: Sequence[_Arrival], remarks: Remarks) 
     )
 
 
-def _describe(
-    rows: pl.DataFrame, arrivals: Sequence[_Arrival], overlaps: Sequence[Overlap], remarks: Remarks
-) -> None:
-    """Say how the file joined the stored history."""
-    periods = {each.segment_id: each.replaces for each in arrivals if each.replaces}
-    for period in dict.fromkeys(periods.values()):
-        own = [each for each in overlaps if periods.get(each.history.segment_id) == period]
-        dropped = sum(
-            count
-            for each in own
-            for month, count in (each.stored - each.repeated).items()
-            if month in period.months
-        )
-        lacks = f", and lacks {dropped:,} of those transactions" if dropped else ""
-        remarks.facts.append(f"history: the file replaces what was stored {period}{lacks}")
-    if any(each.history and not each.replaces for each in arrivals):
-        remarks.facts.append("history: the file is added to what was stored")
-    late = rows.filter(pl.col("dated") < pl.col("counted_from"), ~pl.col("is_replacing"))
-    if late.height:
-        remarks.facts.append(
-            f"late postings: {_counted(late)} are back-dated, and count from "
-            f"{late.select(pl.col('counted_from').max()).item()}"
-        )
-    checked_from = {
-        each.history.segment_id: each.history.balances_only[-1]
-        for each in overlaps
-        if each.history.balances_only
-    }
-    if (unchecked := late.filter(pl.col("dated") <= by_segment(checked_from))).height:
-        remarks.warn(
-            f"{_counted(unchecked)} are dated in periods of which only balances are stored, so it "
-            "could not be checked that they are new. Tie paid to date to the ledger."
-        )
-
-
-def _warn_of_gap(rows: pl.DataFrame, arrivals: Sequence[_Arrival], remarks: Remarks) -> None:
-    """A busy book that is all but silent just after its stored history has missed a file."""
-    stored_to = {
-        each.segment_id: each.history.stored_to
-        for each in arrivals
-        if each.history and not each.replaces
-    }
-    days = rows.filter(pl.col("dated") > by_segment(stored_to))["dated"]
-    by_month = dict(days.dt.month_start().value_counts().rows())
-    if not by_month or (busiest := max(by_month.values())) < BUSY_MONTH:
-        return
-    next_day = max(stored_to.values()) + DAY
-    starts = min(month for month, count in by_month.items() if count >= SILENT_SHARE * busiest)
-    if starts > next_day:
-        remarks.warn(
-            f"The stored history stops at {next_day - DAY}, and the file has few or no "
-            f"transactions until {starts}. If a file was missed, unload this one and load that "
-            "first."
-        )
-
-
-def _counted(rows: pl.DataFrame) -> str:
-    return f"{rows.height:,} transactions, paying {figure(float(rows['paid'].sum()))},"
-
-
 def _store_rows(
     session: Session,
     load_id: int,
     rows: pl.DataFrame,
-    arrivals: Sequence[_Arrival],
+    arrivals: Sequence[Arrival],
     case_form: str | None,
 ) -> None:
     held = [name for name in _OPTIONAL if name in rows and rows[name].count()]
@@ -300,7 +212,7 @@ def _ends_of(period: Period | None) -> tuple[date | None, date | None]:
 
 def _spans(
     rows: pl.DataFrame,
-    arrivals: Sequence[_Arrival],
+    arrivals: Sequence[Arrival],
     own_ends: Sequence[date],
     adds_diagonals: bool,
     top: str,

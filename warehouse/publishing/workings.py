@@ -13,7 +13,7 @@ import polars as pl
 
 from warehouse.periods import origin_label
 from warehouse.publishing.formulas import NOTHING, FormulaSheet, Term, term
-from warehouse.records.batch import LOSSES
+from warehouse.records.measures import LOSSES
 
 _QUERIES = {
     "cells": "select measure, origin, age_months, value from history.triangles "

@@ -8,8 +8,8 @@ from typing import Any
 import polars as pl
 
 from warehouse.reading.headers import PAID_IN_PERIOD
-from warehouse.reading.options import VOLUMES
 from warehouse.reading.sheet import ROW, Sheet, cell_place
+from warehouse.records.measures import VOLUMES
 
 SEGMENT = ["company", "line"]
 SERIES = [*SEGMENT, "measure", "start"]

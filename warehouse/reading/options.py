@@ -8,12 +8,11 @@ from pydantic import BaseModel, ConfigDict, Field, field_validator
 from warehouse.errors import suggestion
 from warehouse.periods import origin_start
 from warehouse.reading.rectangle import Rectangle
+from warehouse.records.measures import MEASURES
 
 Kind = Literal["triangle", "claims", "schedule-p"]
 Grain = Literal["year", "half", "quarter", "month"]
 
-VOLUMES = ("premium", "exposure")
-MEASURES = ("paid", "reported", "booked", "reported_count", "closed_count", *VOLUMES)
 # A part is stored through the measure that it gives: (that measure, the one it joins, its sign).
 PARTS = {
     "case": ("reported", "paid", 1),

@@ -10,8 +10,8 @@ import polars as pl
 from numpy.typing import NDArray
 
 from warehouse.periods import month_number
-
-LOSSES = ("paid", "reported", "booked")
+from warehouse.records.keys import SegmentKey
+from warehouse.records.measures import LOSSES
 
 Array = NDArray[np.floating[Any]]
 
@@ -25,13 +25,13 @@ class Segment:
     is_schedule_p: bool
 
     @property
-    def key(self) -> tuple[str, str, str]:
-        return self.dataset, self.company, self.line
+    def key(self) -> SegmentKey:
+        return SegmentKey(self.dataset, self.company, self.line)
 
 
 @dataclass(frozen=True)
 class Batch:
-    """Segments that share their origins, ages and measures. NaN is a cell not observed."""
+    """Holds segments that share their origins, ages and measures. NaN is a cell not observed."""
 
     segments: tuple[Segment, ...]
     origins: tuple[date, ...]
@@ -52,17 +52,17 @@ class Batch:
 
     @property
     def origin_numbers(self) -> NDArray[np.integer[Any]]:
-        """The month number that each origin starts in."""
+        """Return the number of the month that each origin starts in."""
         return np.array([month_number(origin) for origin in self.origins])
 
     @property
     def ages_today(self) -> NDArray[np.integer[Any]]:
-        """Each origin's age at the valuation date, whether or not it has a cell there."""
+        """Return each origin's age at the valuation date, whether or not it has a cell there."""
         return month_number(self.valuations[-1]) + 1 - self.origin_numbers
 
     @property
     def link_ends(self) -> NDArray[np.integer[Any]]:
-        """(origins, links): the number of the month at whose end each link closes."""
+        """Return the number of the month at whose end each link closes, (origins, links)."""
         return np.asarray(self.origin_numbers[:, None] + self.ages[1:] - 1)
 
     @property
@@ -71,11 +71,11 @@ class Batch:
 
     @property
     def losses(self) -> list[str]:
-        """The loss measures held. The first is the one that reserves are net of."""
+        """Name the loss measures held. The first is the one that reserves are net of."""
         return [measure for measure in LOSSES if measure in self.triangles]
 
     def earlier(self, months: int) -> "Batch | None":
-        """As it stood that many months ago, if it had any cell. Premium stays as it is."""
+        """Return the batch as it stood months ago, if it had any cell. Premium stays as it is."""
         last = month_number(self.valuations[-1]) - months
         valuations = tuple(day for day in self.valuations if month_number(day) <= last)
         if not valuations:
@@ -96,7 +96,7 @@ class Batch:
         )
 
     def only(self, rows: Sequence[int]) -> "Batch":
-        """Some of the segments. Each is valued the same alone as among the others."""
+        """Return some of the segments. Each is valued the same alone as among the others."""
         return replace(
             self,
             segments=tuple(self.segments[row] for row in rows),
@@ -107,7 +107,7 @@ class Batch:
 
 
 def to_array(rows: pl.DataFrame, column: str, axes: Mapping[str, Sequence[Any]]) -> Array:
-    """`column`, laid out along sorted `axes` that hold every row's keys."""
+    """Lay `column` out along sorted `axes` that hold every row's keys."""
     values = np.full([len(labels) for labels in axes.values()], np.nan)
     places = tuple(
         np.searchsorted(pl.Series(labels).to_numpy(), rows[name].to_numpy())

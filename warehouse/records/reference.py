@@ -6,7 +6,8 @@ import numpy as np
 import polars as pl
 
 from warehouse.bundled import bundled_table
-from warehouse.records.batch import LOSSES, Array, to_array
+from warehouse.records.batch import Array, to_array
+from warehouse.records.measures import LOSSES
 
 
 @dataclass(frozen=True)

@@ -1,8 +1,9 @@
 """Rows for the `results` tables, gathered away from the database."""
 
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -20,6 +21,20 @@ _FINDING = pa.schema(
 )
 
 
+class Finding(NamedTuple):
+    """Holds a row of `data_quality`. It is about one segment, or else about a dataset or line."""
+
+    segment_id: int | None
+    dataset: str | None
+    line: str | None
+    amount: float | None  # the money that it puts in doubt, where that can be said
+    measure: str | None
+    method: str | None
+    check_name: str
+    severity: Severity
+    message: str
+
+
 @dataclass(frozen=True)
 class DrawSet:
     segment_id: int
@@ -31,7 +46,7 @@ class DrawSet:
 
 @dataclass(frozen=True)
 class Capital:
-    """What a total needs of one segment, for its cost-of-capital margin."""
+    """Holds what a total needs of one segment, for its cost-of-capital margin."""
 
     rises: NDArray[np.float32]  # evenly spaced quantiles of the next year's change
     p99_5: float
@@ -39,16 +54,16 @@ class Capital:
 
 
 class Results:
-    def __init__(self) -> None:
+    def __init__(self, findings: Iterable[Finding] = ()) -> None:
         # By table: each piece's length and columns. A label is one string, for all its rows.
         self._pieces: dict[str, list[Piece]] = defaultdict(list)
-        self._findings: list[tuple[Any, ...]] = []
+        self._findings = list(findings)
         self._tables: dict[str, pa.Table] = {}
         self.draw_sets: list[DrawSet] = []
         self.capitals: dict[int, Capital] = {}  # by segment id
 
     def add(self, table: str, where: ArrayLike = True, **columns: Any) -> None:
-        """A row wherever `where` holds. It and the columns broadcast; NaN or infinity is NULL."""
+        """Add a row wherever `where` holds. All broadcast together; NaN or infinity is NULL."""
         given = {
             name: value if isinstance(value, str) else np.asarray(value)
             for name, value in columns.items()
@@ -61,51 +76,8 @@ class Results:
             given |= {name: _spread(value, shape)[kept] for name, value in arrays.items()}
             self._pieces[table].append((count, given))
 
-    def flag(
-        self,
-        about: ArrayLike | tuple[str | None, str | None],
-        check: str,
-        severity: Severity,
-        message: str,
-        measure: str | None = None,
-        method: str | None = None,
-        amount: float | None = None,
-    ) -> None:
-        """A finding about each of some segment ids, or about a (dataset, line).
-
-        `amount` is the money that it puts in doubt, where that can be said.
-        """
-        finding = (
-            None if amount is None else abs(float(amount)),
-            measure,
-            method,
-            check,
-            severity,
-            message,
-        )
-        if isinstance(about, tuple):
-            self._findings.append((None, *about, *finding))
-        else:
-            self._findings += [(int(each), None, None, *finding) for each in np.atleast_1d(about)]
-
-    def skip(
-        self,
-        about: ArrayLike,
-        method: str,
-        reason: object,
-        measure: str | None = None,
-        *,
-        expected: bool = False,
-    ) -> None:
-        """Say why a method has no rows."""
-        message = f"No {method} result: {reason}."
-        self.flag(about, "not_valued", "info" if expected else "warning", message, measure, method)
-
-    def keep_only(self, tables: set[str], checks: set[str], prefix: str) -> None:
-        """Forget all but some tables and some findings, whose messages get `prefix`."""
-        self._pieces = defaultdict(list, {k: v for k, v in self._pieces.items() if k in tables})
-        kept = [finding for finding in self._findings if finding[-3] in checks]
-        self._findings = [(*finding[:-1], prefix + finding[-1]) for finding in kept]
+    def report(self, findings: Iterable[Finding]) -> None:
+        self._findings += findings
 
     def finished(self) -> "Results":
         """Turn the rows into Arrow tables. A worker does so, to spare whoever stores them."""
@@ -143,7 +115,7 @@ def _table(pieces: list[Piece]) -> pa.Table:
 
 
 def _column(parts: list[Any], counts: NDArray[Any]) -> pa.Array:
-    """From each piece's array, its one value, or None."""
+    """Build a column from each piece's array, its one value, or None."""
     if all(part is None or isinstance(part, str) for part in parts):
         return pa.array(parts, pa.string()).take(np.repeat(np.arange(len(parts)), counts))
     given = [np.asarray(part) for part in parts if part is not None]

@@ -1,1 +1,1 @@
-"""A module for each method that gives a distribution of reserves. `catalogue` lists them."""
+"""Works out each segment's distributions of reserves, and picks its headline."""

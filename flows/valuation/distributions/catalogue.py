@@ -1,31 +1,39 @@
-"""The distribution methods that a batch is given. A refresh and a back-test share the list."""
+"""Makes every distribution method of the registry ready. A refresh and a back-test share them."""
 
-from flows.valuation.distributions.bootstrap import bootstrap_method
-from flows.valuation.distributions.calibrated import calibrated_method, selected_method
-from flows.valuation.distributions.clark import clark_method
-from flows.valuation.distributions.collective_risk import collective_method
-from flows.valuation.distributions.lognormal import lognormal_method
-from flows.valuation.distributions.mack import mack_method
-from flows.valuation.distributions.method import Method
-from flows.valuation.distributions.odp_glm import odp_glm_method
-from flows.valuation.job import Job
-from flows.valuation.patterns import Pattern
-from flows.valuation.ultimates import Selected
-from flows.valuation.workings import Valuation
+from collections.abc import Iterator
+from importlib import import_module
+
+from analytics.arrays import CannotValue
+from flows.settings.registry import COSTLY, DISTRIBUTION_METHODS
+from flows.valuation.distributions.forecast import DistributionInputs, Forecaster, MethodRange
+from flows.valuation.estimate import Estimate
+from flows.valuation.findings.kinds import Kind, not_valued
+from warehouse.records.results import Finding
+
+MODULES = {
+    name: import_module(f"{__package__}.methods.{name}")
+    for name in (method.module or method.name for method in DISTRIBUTION_METHODS.values())
+}
 
 
-def distribution_methods(
-    v: Valuation, job: Job, patterns: dict[str, Pattern], selected: Selected
-) -> list[Method]:
-    """Every method on the first measure; Mack on the others, and exact Kreps on reported."""
-    first, *others = v.batch.losses
-    forms = dict.fromkeys(v.settings.lognormal.forms)
-    methods = [mack_method(v, first, patterns[first]), bootstrap_method(v, first, patterns[first])]
-    methods += [lognormal_method(v, first, patterns[first], form) for form in forms]
-    methods += [mack_method(v, measure, patterns[measure]) for measure in others]
-    if "reported" in others and "exact" in forms:
-        methods.append(lognormal_method(v, "reported", patterns["reported"], "exact"))
-    methods += [odp_glm_method(v, first, patterns[first]), clark_method(v, first, patterns[first])]
-    methods.append(collective_method(v, selected, job.pareto_tails))
-    calibrated = calibrated_method(v, patterns, job.borrowings)
-    return [*methods, calibrated, selected_method(v, selected, calibrated)]
+def all_forecasters(inputs: DistributionInputs) -> list[Forecaster]:
+    return [each for module in MODULES.values() for each in module.forecasters(inputs)]
+
+
+def attempts(
+    estimate: Estimate, forecasters: list[Forecaster], row: int
+) -> Iterator[MethodRange | Finding]:
+    """Yield each method's range for one segment, or else the finding that says why it has none."""
+    data = estimate.data
+    for each in forecasters:
+        if each.needs_losses and not data.has_losses[each.measure][row]:
+            continue
+        if each.method in COSTLY and not estimate.choices[row].wants(each.method):
+            continue
+        try:
+            yield MethodRange(each.measure, each.method, each.forecast(row))
+        except CannotValue as reason:
+            yield from not_valued(data.ids[row], each.method, reason, each.measure)
+        except (ArithmeticError, ValueError) as error:  # one bad segment never fails the run
+            message = f"The calculation failed, which is a fault worth reporting: {error}"
+            yield from Kind.METHOD_FAILED.about(data.ids[row], message, each.measure, each.method)

@@ -1,1 +1,1 @@
-"""From a reserve to the figures that are booked: discounted, with a margin, and in total."""
+"""Takes a reserve to the figures that are booked: discounted, with a margin, and in total."""

@@ -1,7 +1,7 @@
-"""The present value of the selected reserve, and of each draw of the headline."""
+"""Works out the present value of the selected reserve, and of each draw of the headline."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date
 
 import numpy as np
@@ -11,23 +11,30 @@ from analytics.dependence import covariance_shares
 from analytics.discounting import Curve, mid_times
 from analytics.distributions import Summary, summarise
 from flows.settings.sections import Discount
-from flows.valuation.distributions.method import Forecast, Headline, keep_draws, publish
-from flows.valuation.payments import Payments
-from flows.valuation.workings import Valuation
+from flows.valuation.choices import BatchChoices
+from flows.valuation.distributions.forecast import Forecast
+from flows.valuation.experience.data import Experience
+from flows.valuation.finance.payments import Payments
+from flows.valuation.findings.kinds import not_valued
 from warehouse.records.curves import CurveFile
+from warehouse.records.results import Finding
 
 
 @dataclass(frozen=True)
 class Present:
-    """One segment's expected payments, (origins, periods), and each origin's curve."""
+    """Holds one segment's expected payments, (origins, periods), and each origin's curve."""
 
     amounts: Floats
     starts: Floats
     ends: Floats
     curves: list[Curve]
 
+    @classmethod
+    def of(cls, payments: Payments, row: int, curves: list[Curve]) -> "Present":
+        return cls(payments.amounts[row], payments.starts[row], payments.ends[row], curves)
+
     def factors(self, times: Floats) -> Floats:
-        """`times` are (origins, ...)."""
+        """Return the discount factors at `times`, which are (origins, ...)."""
         return floats([curve.factors(t) for curve, t in zip(self.curves, times, strict=True)])
 
     @property
@@ -35,33 +42,40 @@ class Present:
         return self.amounts * self.factors(mid_times(self.starts, self.ends))
 
 
+@dataclass(frozen=True)
+class Discounted:
+    by_row: dict[int, Present]  # for the segments that have a rate
+    curve_names: dict[int, list[str]]  # for each of their origins
+    curves: dict[str, Curve]
+    findings: list[Finding]
+
+
 def discount(
-    v: Valuation, payments: Payments | None, files: Mapping[str, CurveFile]
-) -> dict[int, Present]:
-    """By row, for the segments that have a rate."""
-    found, used = {}, dict[str, Curve]()
-    for row, choices in enumerate(v.choices):
-        origins = v.batch.origins if choices.selections else v.batch.origins[:1]
-        rules = [choices.section(v.settings.discount, origin) for origin in origins]
+    data: Experience,
+    choices: BatchChoices,
+    payments: Payments | None,
+    files: Mapping[str, CurveFile],
+) -> Discounted:
+    found, origins = Discounted({}, {}, {}, []), data.batch.origins
+    for row, own in enumerate(choices):
+        rules = [own.section(Discount, each) for each in (origins if own.selections else [None])]
         if all(rule == Discount() for rule in rules):
             continue
         try:
             if payments is None:
                 raise CannotValue("it needs paid data to date the payments")
-            named = [_curve(rule, files, v.batch.valuations[-1]) for rule in rules]
+            named = [_curve(rule, files, data.batch.valuations[-1]) for rule in rules]
         except CannotValue as reason:
-            v.out.skip(v.ids[row], "discounted", reason)
+            found.findings.extend(not_valued(data.ids[row], "discounted", reason))
             continue
-        names, curves = zip(*named * (len(v.batch.origins) // len(named)), strict=True)
-        own = payments.amounts[row], payments.starts[row], payments.ends[row]
-        if payments.is_known[row]:
-            found[row] = Present(*own, list(curves))
-            _publish(v, row, found[row], names)
-            used |= named
-        else:
-            v.out.skip(v.ids[row], "discounted", "there is no selected reserve", expected=True)
-    for name, curve in used.items():
-        v.out.add("curves", curve=name, term=curve.terms, rate=curve.rates)
+        if not payments.is_known[row]:
+            why = "there is no selected reserve"
+            found.findings.extend(not_valued(data.ids[row], "discounted", why, expected=True))
+            continue
+        named *= len(origins) // len(named)
+        found.by_row[row] = Present.of(payments, row, [curve for _, curve in named])
+        found.curve_names[row] = [name for name, _ in named]
+        found.curves.update(named)
     return found
 
 
@@ -76,26 +90,12 @@ def _curve(rule: Discount, files: Mapping[str, CurveFile], valued: date) -> tupl
     return rule.curve + (f" at {day}" if day else ""), Curve(*files[rule.curve][day])
 
 
-def _publish(v: Valuation, row: int, present: Present, names: tuple[str, ...]) -> None:
-    values = present.values
-    v.out.add(
-        "discounted",
-        v.held("paid")[row],
-        segment_id=v.ids[row],
-        origin=v.batch.origin_dates,
-        curve=np.array(names),
-        reserve=present.amounts.sum(axis=1),
-        discounted_reserve=values.sum(axis=1),
-        timed=(values * mid_times(present.starts, present.ends)).sum(axis=1),
-    )
-
-
-def discounted_headline(v: Valuation, headline: Headline, present: Present) -> Forecast:
-    """Whatever a draw adds to an origin's reserve is paid along that origin's expected payments.
+def discount_forecast(forecast: Forecast, present: Present, probabilities: Floats) -> Forecast:
+    """Discount each draw. What it adds to an origin's reserve is paid along that one's payments.
 
     A method that draws only the total has it shared among origins by their covariance with it.
     """
-    forecast, sizes = headline.forecast, np.abs(present.amounts).sum(axis=1)
+    sizes = np.abs(present.amounts).sum(axis=1)
     values, reserves = present.values, present.amounts.sum(axis=1)
     soon = present.factors(np.full(len(sizes), 0.5))
     factors = np.where(sizes > 0, divide(np.abs(values).sum(axis=1), sizes), soon)
@@ -111,9 +111,5 @@ def discounted_headline(v: Valuation, headline: Headline, present: Present) -> F
     by_origin = Summary(
         each.mean * factors, each.sd * factors, each.percentiles * across, each.tvar * across
     )
-    total = summarise(sample, v.probabilities).with_moments(moments)
-    result = Forecast(total, by_origin.less(-shifts), sample, forecast.simulated)
-    method = replace(headline.method, name="discounted")
-    publish(v, headline.row, method, result)
-    keep_draws(v, headline.row, method, result)
-    return result
+    total = summarise(sample, probabilities).with_moments(moments)
+    return Forecast(total, by_origin.less(-shifts), sample, forecast.simulated)

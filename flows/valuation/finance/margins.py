@@ -1,7 +1,7 @@
-"""One segment's risk adjustments and cost-of-capital margin."""
+"""Works out one segment's risk adjustments and its cost-of-capital margin."""
 
+from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any
 
 import numpy as np
 
@@ -10,16 +10,44 @@ from analytics.arrays import Floats, divide, floats
 from analytics.discounting import Curve, value_later
 from analytics.scoring import probability_at_most
 from flows.settings.sections import Risk
-from flows.valuation.distributions.method import Headline
-from flows.valuation.finance.discounting import Present, discounted_headline
-from flows.valuation.payments import Payments
-from flows.valuation.workings import Valuation
-from warehouse.records.results import Capital
+from flows.valuation.distributions.forecast import MethodRange
+from flows.valuation.distributions.ranges import Headline
+from flows.valuation.estimate import Estimate
+from flows.valuation.finance.discounting import Discounted, Present, discount_forecast
+from flows.valuation.finance.payments import Payments
+from flows.valuation.findings.kinds import Kind, not_valued
+from warehouse.records.results import Capital, Finding
+
+
+@dataclass(frozen=True)
+class RiskAdjustments:
+    """Holds the margin above a distribution's mean under each technique."""
+
+    mean: float
+    amounts: dict[str, float]
+    confidence_levels: list[float]  # the chance that the mean and each margin suffice
+    is_discounted: bool
+
+    @classmethod
+    def of(
+        cls, sample: Floats, amounts: dict[str, float], *, is_discounted: bool
+    ) -> "RiskAdjustments":
+        mean = float(sample.mean())
+        levels = [probability_at_most(sample, mean + each) for each in amounts.values()]
+        return cls(mean, amounts, levels, is_discounted)
+
+
+@dataclass(frozen=True)
+class Margins:
+    discounted: MethodRange | None  # the headline at present value
+    adjustments: RiskAdjustments | None
+    capital: Capital | None
+    findings: list[Finding]
 
 
 @lru_cache(maxsize=2)
 def techniques(risk: Risk, count: int) -> dict[str, Floats]:
-    """Each one's weights on `count` sorted draws."""
+    """Return each technique's weights on `count` sorted draws."""
     tail = risk.confidence if risk.tvar_level is None else risk.tvar_level
     return {
         "var": margins.value_at_risk(count, risk.confidence),
@@ -28,54 +56,49 @@ def techniques(risk: Risk, count: int) -> dict[str, Floats]:
     }
 
 
-def margin_columns(sample: Floats, amounts: dict[str, float]) -> dict[str, Any]:
-    mean = float(sample.mean())
-    return {
-        "technique": np.array(list(amounts)),
-        "amount": list(amounts.values()),
-        "confidence_level": [probability_at_most(sample, mean + a) for a in amounts.values()],
-        "mean": mean,
-    }
-
-
-def add_margins(
-    v: Valuation, headline: Headline, payments: Payments | None, presents: dict[int, Present]
-) -> None:
-    row, forecast, present = headline.row, headline.forecast, presents.get(headline.row)
-    is_paid = v.net_of(headline.method.measure) == "paid"
-    if present and is_paid:
-        forecast = discounted_headline(v, headline, present)
+def margins_of(
+    estimate: Estimate, headline: Headline, payments: Payments | None, discounted: Discounted
+) -> Margins:
+    data, settings, row = estimate.data, estimate.choices.settings, headline.row
+    forecast, present, at_present_value = headline.forecast, discounted.by_row.get(row), None
+    if present and data.net_of(headline.measure) == "paid":
+        forecast = discount_forecast(forecast, present, floats(settings.simulation.probabilities))
+        at_present_value = MethodRange(headline.measure, "discounted", forecast)
     if np.isnan(forecast.total.mean):
-        v.out.skip(v.ids[row], "risk_adjustment", "the headline has no mean", expected=True)
-        return
-    ordered = np.sort(forecast.sample)
+        reason = "the headline has no mean"
+        findings = not_valued(data.ids[row], "risk_adjustment", reason, expected=True)
+        return Margins(at_present_value, None, None, findings)
+    ordered, findings, capital = np.sort(forecast.sample), [], None
     amounts = {
         name: float(weights @ (ordered - ordered.mean()))
-        for name, weights in techniques(v.settings.risk, len(ordered)).items()
+        for name, weights in techniques(settings.risk, len(ordered)).items()
     }
     if amounts["var"] < -1e-9 * abs(ordered.mean()):
         message = (
-            f"The mean is above the {v.settings.risk.confidence:.0%} percentile, so the risk "
+            f"The mean is above the {settings.risk.confidence:.0%} percentile, so the risk "
             "adjustment by value at risk is negative. Use another technique for so skewed a book."
         )
-        v.flag(row, "negative_margin", "info", message, None, "var", amounts["var"])
+        findings += Kind.NEGATIVE_MARGIN.about(
+            data.ids[row], message, method="var", amount=amounts["var"]
+        )
     if headline.next_year and payments and payments.is_known[row]:
-        at_par = [Curve.flat(0)] * len(v.batch.origins)
-        own = Present(payments.amounts[row], payments.starts[row], payments.ends[row], at_par)
-        cost = _cost_of_a_unit(present or own, v.settings.risk)
-        capital = max(headline.next_year.p99_5, 0)
-        amounts["cost_of_capital"] = cost * capital
+        at_par = Present.of(payments, row, [Curve.flat(0)] * len(data.batch.origins))
+        cost = _cost_of_a_unit(present or at_par, settings.risk)
         rises = headline.next_year.quantiles.astype(np.float32)
-        v.out.capitals[int(v.ids[row])] = Capital(rises, capital, cost)
+        capital = Capital(rises, max(headline.next_year.p99_5, 0), cost)
+        amounts["cost_of_capital"] = cost * capital.p99_5
     else:
         reason = "it needs a one-year view, and expected payments for the capital to run off with"
-        v.out.skip(v.ids[row], "cost_of_capital", reason, expected=True)
-    columns = margin_columns(ordered, amounts)
-    v.out.add("risk_adjustments", segment_id=v.ids[row], discounted=bool(present), **columns)
+        findings += not_valued(data.ids[row], "cost_of_capital", reason, expected=True)
+    adjustments = RiskAdjustments.of(ordered, amounts, is_discounted=bool(present))
+    return Margins(at_present_value, adjustments, capital, findings)
 
 
 def _cost_of_a_unit(present: Present, risk: Risk) -> float:
-    """Capital runs off with the value of the payments to come. A recovery is at risk too."""
+    """Return the cost of holding one unit of capital today, and its run-off.
+
+    Capital runs off with the value of the payments to come. A recovery is at risk too.
+    """
     due = present.amounts != 0
     years = np.arange(np.ceil(present.ends[due].max(initial=1)))
     left, costed = floats(np.zeros((2, len(years))))

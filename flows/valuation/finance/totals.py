@@ -2,19 +2,19 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from analytics.arrays import Floats, floats, generator
 from analytics.dependence import correlated
-from analytics.distributions import midpoints, summarise
+from analytics.distributions import Summary, midpoints, summarise
 from analytics.margins import allocated, value_at_risk
 from analytics.one_year import CAPITAL_LEVEL, KNOTS
 from flows.settings.model import Settings
-from flows.valuation.finance.margins import margin_columns, techniques
-from flows.valuation.structure.recipes import Key
-from warehouse.records.results import Capital, Results
+from flows.valuation.finance.margins import RiskAdjustments, techniques
+from flows.valuation.findings.kinds import Kind
+from warehouse.records.keys import SegmentKey
+from warehouse.records.results import Capital, Finding
 
 CAPITAL_DRAWS = 10_000
 
@@ -28,7 +28,7 @@ class Sum:
 
 @dataclass(frozen=True)
 class Line:
-    key: Key
+    key: SegmentKey
     segment_id: int
     unit: float
     sample: Floats  # of its headline
@@ -38,7 +38,7 @@ class Line:
 
 @dataclass(frozen=True)
 class Total:
-    """A company, or else a group."""
+    """Holds the lines of a company, or else of a group."""
 
     group: str | None
     lines: list[Line]
@@ -47,8 +47,21 @@ class Total:
     correlation: float
 
 
+@dataclass(frozen=True)
+class AddedTotal:
+    """Amounts are in `unit`, but for the shares, which are in each line's own."""
+
+    total: Total
+    unit: float
+    summary: Summary
+    undiversified: Floats  # the sums of the lines' own percentiles
+    adjustments: RiskAdjustments | None
+    shares: dict[str, Floats]  # by technique: each line's part of the margin
+    findings: list[Finding]
+
+
 def add_lines(
-    keys: Sequence[Key],
+    keys: Sequence[SegmentKey],
     samples: Sequence[Floats],
     units: Sequence[float],
     correlation: float,
@@ -57,31 +70,34 @@ def add_lines(
     """The streams follow the segments' names, so a group of a company's lines equals its total."""
     alike = floats(samples) * (floats(units) / min(units))[:, None]
     if len(keys) > 1:
-        own = [generator(seed, *key, "company") for key in keys]
-        alike = correlated(list(alike), correlation, generator(seed, *keys[0][:2]), own)
+        own = [generator(seed, *key.names, "company") for key in keys]
+        alike = correlated(list(alike), correlation, generator(seed, *keys[0].company_names), own)
     return Sum(min(units), alike, alike.sum(axis=0))
 
 
-def add_up(job: tuple[list[Total], Settings]) -> Results:
-    out, (totals, settings) = Results(), job
-    for total in totals:
-        whole = _added(total, [line.sample for line in total.lines], settings)
-        _publish_percentiles(out, total, whole, floats(settings.simulation.probabilities))
-        present = [line.discounted for line in total.lines if line.discounted is not None]
-        if not total.has_mean:
-            continue
-        if 0 < len(present) < len(total.lines):
-            bare = [line.segment_id for line in total.lines if line.discounted is None]
-            message = (
-                f"{f'Group {total.group}' if total.group else 'Its company'} has no risk "
-                "adjustment, as other lines are discounted and this one is not. It needs a "
-                "selected reserve and a discount.rate, even of 0."
-            )
-            out.flag(bare, "mixed_bases", "warning", message)
-            continue
-        whole = _added(total, present, settings) if present else whole
-        _publish_margins(out, total, whole, settings, discounted=bool(present))
-    return out.finished()
+def add_total(total: Total, settings: Settings) -> AddedTotal:
+    whole = _added(total, [line.sample for line in total.lines], settings)
+    probabilities = floats(settings.simulation.probabilities)
+    summary = summarise(whole.sample, probabilities).with_moments(2 * total.has_mean)
+    undiversified = summarise(whole.lines, probabilities).percentiles.sum(axis=0)
+    present = [line.discounted for line in total.lines if line.discounted is not None]
+    adjustments, shares, findings = None, dict[str, Floats](), list[Finding]()
+    if total.has_mean and 0 < len(present) < len(total.lines):
+        bare = [line.segment_id for line in total.lines if line.discounted is None]
+        message = (
+            f"{f'Group {total.group}' if total.group else 'Its company'} has no risk "
+            "adjustment, as other lines are discounted and this one is not. It needs a "
+            "selected reserve and a discount.rate, even of 0."
+        )
+        findings = Kind.MIXED_BASES.about(bare, message)
+    elif total.has_mean:
+        valued = _added(total, present, settings) if present else whole
+        shares = _shares_of_margins(total, valued, settings)
+        amounts = {name: float(each.sum()) for name, each in shares.items()}
+        adjustments = RiskAdjustments.of(valued.sample, amounts, is_discounted=bool(present))
+        units = [line.unit for line in total.lines]
+        shares = {name: each * whole.unit / units for name, each in shares.items()}
+    return AddedTotal(total, whole.unit, summary, undiversified, adjustments, shares, findings)
 
 
 def _added(total: Total, samples: Sequence[Floats], settings: Settings) -> Sum:
@@ -89,33 +105,7 @@ def _added(total: Total, samples: Sequence[Floats], settings: Settings) -> Sum:
     return add_lines(keys, samples, units, total.correlation, settings.simulation.seed)
 
 
-def _names(total: Total) -> dict[str, Any]:
-    dataset, company, _ = total.lines[0].key
-    names = {"group_name": total.group} if total.group else {"dataset": dataset, "company": company}
-    return {column: np.array(name) for column, name in names.items()}
-
-
-def _publish_percentiles(out: Results, total: Total, whole: Sum, probabilities: Floats) -> None:
-    summary = summarise(whole.sample, probabilities).with_moments(2 * total.has_mean)
-    out.add(
-        "group_percentiles" if total.group else "company_percentiles",
-        np.isfinite(summary.percentiles),
-        probability=probabilities,
-        reserve=summary.percentiles,
-        tvar=summary.tvar,
-        undiversified_reserve=summarise(whole.lines, probabilities).percentiles.sum(axis=0),
-        mean=summary.mean,
-        correlation=total.correlation,
-        lines=len(total.lines),
-        lines_left_out=total.left_out,
-        amount_unit=whole.unit,
-        **_names(total),
-    )
-
-
-def _publish_margins(
-    out: Results, total: Total, whole: Sum, settings: Settings, *, discounted: bool
-) -> None:
+def _shares_of_margins(total: Total, whole: Sum, settings: Settings) -> dict[str, Floats]:
     weights = techniques(settings.risk, len(whole.sample))
     shares = dict(zip(weights, allocated(whole.lines, list(weights.values())), strict=True))
     capitals = [line.capital for line in total.lines if line.capital]
@@ -126,14 +116,4 @@ def _publish_margins(
             year = _added(total, rises, settings)
             (capital,) = allocated(year.lines, [value_at_risk(CAPITAL_DRAWS, CAPITAL_LEVEL)])
         shares["cost_of_capital"] = capital * floats([each.cost for each in capitals])
-    amounts = {name: float(each.sum()) for name, each in shares.items()}
-    columns = margin_columns(whole.sample, amounts) | _names(total)
-    out.add("total_adjustments", discounted=discounted, amount_unit=whole.unit, **columns)
-    out.add(
-        "allocations",
-        True,
-        segment_id=[line.segment_id for line in total.lines],
-        group_name=np.array(total.group) if total.group else None,
-        technique=np.array(list(shares))[:, None],
-        amount=floats(list(shares.values())) * whole.unit / [line.unit for line in total.lines],
-    )
+    return shares

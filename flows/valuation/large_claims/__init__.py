@@ -1,1 +1,1 @@
-"""The Pareto fit of a claim listing, and the layers priced from it."""
+"""Fits a Pareto to a claim listing, and prices layers from it."""

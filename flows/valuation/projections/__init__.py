@@ -1,1 +1,1 @@
-"""The point projections, a module each. `catalogue` lists them."""
+"""Projects each origin's ultimate by every point method, and selects from the projections."""

@@ -1,17 +1,110 @@
-"""The point projections, in the order that they run. Each may use those before it."""
+"""Runs every point projection of the registry that a batch has the inputs for."""
 
-from flows.valuation.projections.benktander import benktander
-from flows.valuation.projections.bornhuetter_ferguson import bornhuetter_ferguson
-from flows.valuation.projections.cape_cod import cape_cod
-from flows.valuation.projections.case_outstanding import case_outstanding
-from flows.valuation.projections.chain_ladder import chain_ladder
-from flows.valuation.projections.clark import clark
-from flows.valuation.projections.expected_claims import expected_claims
-from flows.valuation.projections.from_counts import from_counts
-from flows.valuation.projections.inputs import Projection
-from flows.valuation.projections.munich import munich
+from dataclasses import dataclass
+from importlib import import_module
 
-# The default weights are shared among these.
-WEIGHTED: tuple[Projection, ...] = (chain_ladder, cape_cod, bornhuetter_ferguson, from_counts)
-# These count only where a selection gives them weight.
-OPTIONAL: tuple[Projection, ...] = (benktander, expected_claims, case_outstanding, munich, clark)
+import numpy as np
+
+from analytics.arrays import Floats
+from analytics.factors import develop
+from flows.settings.registry import PROJECTION_METHODS, Need, ProjectionKey, ProjectionMethod, Role
+from flows.valuation.choices import BatchChoices
+from flows.valuation.development.averages import all_or_none, why_undefined
+from flows.valuation.development.patterns import Pattern
+from flows.valuation.experience.data import Experience
+from flows.valuation.findings.kinds import not_valued
+from flows.valuation.movement.prior import TakenForward
+from flows.valuation.projections.expected_losses import Expectation
+from flows.valuation.projections.inputs import Projected, ProjectionInputs
+from flows.valuation.projections.restatement import Restatement, restate
+from warehouse.records.measures import COUNTS
+from warehouse.records.results import Finding
+
+MODULES = {
+    method.name: import_module(f"{__package__}.methods.{method.module or method.name}")
+    for method in PROJECTION_METHODS.values()
+}
+
+
+@dataclass(frozen=True)
+class Projections:
+    """Holds every projection of a batch. A segment has an ultimate for all its origins or none."""
+
+    ultimates: dict[ProjectionKey, Floats]  # (segments, origins)
+    counts: Floats | None  # ultimate claim counts
+    expectations: dict[str, Expectation]  # by measure
+    restatement: Restatement | None
+    workings: list[object]
+    findings: list[Finding]
+
+    def ladder(self, measure: str) -> Floats:
+        return self.ultimates[ProjectionKey(measure, "chain_ladder")]
+
+
+def project_all(
+    data: Experience, choices: BatchChoices, patterns: dict[str, Pattern], forward: TakenForward
+) -> Projections:
+    counts, triangles = _ultimate_counts(data, patterns), data.batch.triangles
+    raw = ProjectionInputs(
+        data, choices, triangles, data.positions, patterns, counts, forward.expected_by_measure
+    )
+    restatement, findings = restate(raw)
+    findings += [each for own in raw.expectations.values() for each in own.findings]
+    restated = restatement.inputs if restatement else None
+    ultimates, workings = dict[ProjectionKey, Floats](), list[object]()
+    for method in PROJECTION_METHODS.values():
+        inputs = restated if method.role is Role.ADJUSTED else raw
+        if inputs is None:
+            continue
+        projected = _attempt(inputs, method)
+        findings += projected.findings
+        workings += projected.workings
+        for measure, values in projected.ultimates.items():
+            key = ProjectionKey(measure, method.name)
+            ultimates[key], reasons = _completed(data, key, values)
+            findings += reasons
+    return Projections(ultimates, counts, raw.expectations, restatement, workings, findings)
+
+
+def _ultimate_counts(data: Experience, patterns: dict[str, Pattern]) -> Floats | None:
+    """Develop the reported counts, or else the closed ones."""
+    if (measure := next((each for each in COUNTS if each in patterns), None)) is None:
+        return None
+    return develop(data.current[measure], patterns[measure].factors_to_ultimate)
+
+
+def _attempt(inputs: ProjectionInputs, method: ProjectionMethod) -> Projected:
+    """Run a method if any segment wants it and has what it needs."""
+    data, findings = inputs.data, list[Finding]()
+    rows = inputs.choices.wanting(method.name) if method.is_costly else np.full(len(data.ids), True)
+    if Need.BOTH_LOSSES in method.needs:
+        has_any = np.any([data.has_losses[measure] for measure in data.batch.losses], axis=0)
+        lacking, reason = (
+            rows & has_any & ~inputs.has_both_losses,
+            "it needs both paid and reported losses",
+        )
+        findings = not_valued(data.ids[lacking], method.name, reason, expected=True)
+        rows = rows & inputs.has_both_losses
+    can_run = (
+        any(measure in inputs.triangles for measure in method.measures)
+        and (Need.ULTIMATE_COUNTS not in method.needs or inputs.counts is not None)
+        and (Need.CLOSED_COUNTS not in method.needs or "closed_count" in inputs.triangles)
+    )
+    if not can_run or not rows.any():
+        return Projected({}, findings)
+    found: Projected = MODULES[method.name].project(inputs, method)
+    return Projected(found.ultimates, findings + found.findings, found.workings)
+
+
+def _completed(
+    data: Experience, key: ProjectionKey, values: Floats
+) -> tuple[Floats, list[Finding]]:
+    """Blank the segments in which some origin has no ultimate, and say why."""
+    whole, broken = all_or_none(data, key.measure, values)
+    is_optional = key.role is Role.ALTERNATIVE
+    if is_optional or Need.EXPECTED_LOSS in key.declared.needs:
+        broken &= ~np.isnan(values).all(axis=1)  # it has given its own reason for those
+    is_dispensable = is_optional or key.measure == "booked"
+    return whole, not_valued(
+        data.ids[broken], key.method, why_undefined(), key.measure, expected=is_dispensable
+    )

@@ -1,1 +1,1 @@
-"""How segments are built from one another, and which of them a total counts."""
+"""Builds segments from one another, and decides which of them a total counts."""

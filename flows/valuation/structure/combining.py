@@ -4,11 +4,10 @@ from dataclasses import dataclass, field, replace
 
 import polars as pl
 
-from flows.valuation.wording import counted
-from warehouse.records.batch import LOSSES
+from flows.valuation.findings.wording import counted
+from warehouse.records.measures import LOSSES, MONEY, is_count
 
 CELL = ["origin", "age_months", "valuation_date"]
-AMOUNTS = (*LOSSES, "premium")
 
 
 @dataclass(frozen=True)
@@ -21,7 +20,7 @@ class Part:
         return self.cells.filter(measure=measure).select(*CELL, "value").sort(CELL)
 
     def scaled(self, factor: float) -> "Part":
-        scale = pl.when(pl.col("measure").is_in(AMOUNTS)).then(factor).otherwise(1)
+        scale = pl.when(pl.col("measure").is_in(MONEY)).then(factor).otherwise(1)
         return replace(self, cells=self.cells.with_columns(pl.col("value") * scale))
 
 
@@ -44,7 +43,7 @@ def combine(parts: list[Part], *, missing_as_zero: bool) -> Combined:
 def _terms(
     out: Combined, parts: list[Part], measure: str, missing_as_zero: bool
 ) -> list[tuple[Part, pl.DataFrame]]:
-    """The parts that go into one measure, with their cells of it; none if it cannot be had."""
+    """Return the parts that go into one measure, with their cells, or none if it cannot be had."""
     terms = [(part, part.of(measure)) for part in parts]
     lacking = " and ".join(part.name for part, cells in terms if cells.is_empty())
     if measure in LOSSES:
@@ -59,7 +58,7 @@ def _terms(
             )
             return []
         return terms
-    if measure.endswith("_count") and (lacking or any(part.sign < 0 for part in parts)):
+    if is_count(measure) and (lacking or any(part.sign < 0 for part in parts)):
         message = "Claims are counted only where all the parts are added, and all have counts."
         out.assumptions.append((measure, message))
         return []

@@ -1,4 +1,4 @@
-"""Which segments a total counts, so that no loss is in it twice."""
+"""Decides which segments a total counts, so that no loss is in it twice."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
@@ -7,36 +7,49 @@ from functools import cached_property
 from math import inf
 
 from flows.settings.structure import Scope
-from flows.valuation.structure.recipes import Key, Recipe
+from flows.valuation.structure.recipes import Recipe
+from warehouse.records.keys import SegmentKey
 
-Slice = tuple[Key, float, float, int]  # a loaded segment, the band of each claim, and a sign
+
+@dataclass(frozen=True)
+class Slice:
+    """Holds a band of each claim of a loaded segment, added or subtracted."""
+
+    loaded: SegmentKey
+    low: float
+    high: float
+    sign: int
 
 
 @dataclass(frozen=True)
 class Counted:
-    keys: list[Key]
-    repeats: dict[Key, Key]  # each one left out, and the one that already holds its losses
+    keys: list[SegmentKey]
+    repeats: dict[
+        SegmentKey, SegmentKey
+    ]  # each one left out, and the one that already holds its losses
 
 
 @dataclass(frozen=True)
 class Structure:
-    ids: dict[Key, int]  # of the segments that have triangles in the run
-    recipes: dict[Key, Recipe] = field(default_factory=dict)  # in the order that they were made
+    ids: dict[SegmentKey, int]  # of the segments that have triangles in the run
+    recipes: dict[SegmentKey, Recipe] = field(
+        default_factory=dict
+    )  # in the order that they were made
 
     @cached_property
     def companies(self) -> dict[tuple[str, str], Counted]:
         """A derived segment that is in the total stands for all that it was made from."""
-        lines, replaced = defaultdict(list), set[Key]()
+        lines, replaced = defaultdict(list), set[SegmentKey]()
         for key in reversed(self.recipes):
             if self.recipes[key].in_total:
-                replaced |= {part for part in self._within(key) if part[:2] == key[:2]}
+                replaced |= {part for part in self._within(key) if part.same_company(key)}
         for key in [*self.recipes, *self._ordered(self.ids.keys() - self.recipes.keys())]:
             if key not in replaced and (key not in self.recipes or self.recipes[key].in_total):
-                lines[key[:2]].append(key)
+                lines[key.company_names].append(key)
         return {company: self.once(keys) for company, keys in lines.items()}
 
     @cached_property
-    def in_totals(self) -> set[Key]:
+    def in_totals(self) -> set[SegmentKey]:
         return {key for counted in self.companies.values() for key in counted.keys}
 
     def members(self, scopes: Iterable[Scope]) -> Counted:
@@ -47,17 +60,25 @@ class Structure:
             for key in self._ordered(
                 self.ids.keys() | self.recipes.keys() if scope.line else self.in_totals
             )
-            if scope.covers(*key)
+            if scope.covers(key)
         )
 
-    def once(self, keys: Iterable[Key]) -> Counted:
-        """The earlier of two that overlap is kept. Net and ceded do not: they add up to gross."""
-        kept, repeats = list[Key](), dict[Key, Key]()
-        held: dict[Key, list[tuple[Key, Slice]]] = defaultdict(list)
+    def excess_layers(self, source: SegmentKey) -> dict[int, tuple[float, float]]:
+        """Return the foot and top of each excess layer of a segment's claims, by the layer's id."""
+        return {
+            self.ids[key]: (recipe.entry.excess_of, recipe.entry.capped_at or inf)
+            for key, recipe in self.recipes.items()
+            if source in recipe.parts and recipe.entry.excess_of and key in self.ids
+        }
+
+    def once(self, keys: Iterable[SegmentKey]) -> Counted:
+        """Keep the earlier of any two that overlap. Net and ceded do not, as they add to gross."""
+        kept, repeats = list[SegmentKey](), dict[SegmentKey, SegmentKey]()
+        held: dict[SegmentKey, list[tuple[SegmentKey, Slice]]] = defaultdict(list)
         for key in dict.fromkeys(keys):
             own = list(self._slices(key))
-            for base in dict.fromkeys(each[0] for each in own):
-                together = [each for _, each in held[base]] + [s for s in own if s[0] == base]
+            for base in dict.fromkeys(each.loaded for each in own):
+                together = [each for _, each in held[base]] + [s for s in own if s.loaded == base]
                 if held[base] and _is_doubled(together):
                     repeats[key] = held[base][0][0]
                 for cession in self._cessions.get(base, ()):
@@ -68,12 +89,16 @@ class Structure:
             if key not in repeats:
                 kept.append(key)
                 for each in own:
-                    held[each[0]].append((key, each))
+                    held[each.loaded].append((key, each))
         return Counted(sorted(kept), repeats)
 
     @cached_property
-    def _cessions(self) -> dict[Key, list[list[Key]]]:
-        """Loaded segments, and last one that is subtracted from their sum; under each of them."""
+    def _cessions(self) -> dict[SegmentKey, list[list[SegmentKey]]]:
+        """Find the loaded segments that are subtracted from others, as ceded is from gross.
+
+        Each list holds the segments that are added, and last the one that is subtracted. It is
+        filed under each of its members.
+        """
         found = defaultdict(list)
         for key in self.recipes:
             counts = _counts(self._slices(key))
@@ -83,39 +108,39 @@ class Structure:
                     found[base].append(together)
         return dict(found)
 
-    def _ordered(self, keys: Iterable[Key]) -> list[Key]:
-        """Gross comes before ceded, to be the one that is kept."""
+    def _ordered(self, keys: Iterable[SegmentKey]) -> list[SegmentKey]:
+        """Sort gross before ceded, so that gross is the one that is kept."""
         return sorted(
             keys,
             key=lambda key: (any(key == each[-1] for each in self._cessions.get(key, ())), key),
         )
 
-    def _within(self, key: Key) -> Iterator[Key]:
+    def _within(self, key: SegmentKey) -> Iterator[SegmentKey]:
         for part in self.recipes[key].parts if key in self.recipes else ():
             yield part
             yield from self._within(part)
 
-    def _slices(self, key: Key, sign: int = 1) -> Iterator[Slice]:
+    def _slices(self, key: SegmentKey, sign: int = 1) -> Iterator[Slice]:
         if (recipe := self.recipes.get(key)) is None:
-            yield key, 0, inf, sign
+            yield Slice(key, 0, inf, sign)
             return
         for part, own in recipe.parts.items():
             if recipe.entry.claims:
-                yield part, recipe.entry.excess_of or 0, recipe.entry.capped_at or inf, sign
+                yield Slice(part, recipe.entry.excess_of or 0, recipe.entry.capped_at or inf, sign)
             else:
                 yield from self._slices(part, sign * own)
 
 
-def _counts(slices: Iterable[Slice]) -> Counter[Key]:
-    """How often each loaded segment is held in full."""
-    counts = Counter[Key]()
-    for base, low, high, sign in slices:
-        counts[base] += sign * ((low, high) == (0, inf))
+def _counts(slices: Iterable[Slice]) -> Counter[SegmentKey]:
+    """Count how often each loaded segment is held in full."""
+    counts = Counter[SegmentKey]()
+    for each in slices:
+        counts[each.loaded] += each.sign * ((each.low, each.high) == (0, inf))
     return counts
 
 
 def _is_doubled(slices: list[Slice]) -> bool:
     return any(
-        abs(sum(sign for _, low, high, sign in slices if low <= size < high)) > 1
-        for size in {edge for _, low, high, _ in slices for edge in (low, high)}
+        abs(sum(each.sign for each in slices if each.low <= size < each.high)) > 1
+        for size in {edge for each in slices for edge in (each.low, each.high)}
     )

@@ -14,7 +14,7 @@ import polars as pl
 
 from flows.settings.model import Settings
 from flows.valuation.job import Job
-from flows.valuation.lender import Lender
+from flows.valuation.calibration.source import CalibrationSource
 from flows.valuation.value_batch import value_batch
 from warehouse.records.batch import Batch, Segment
 
@@ -29,7 +29,8 @@ both = Batch(
     *np.full((2, 2, 10), np.nan),
 )
 batch, settings = both.only([1]), Settings()
-rows = value_batch(Job(batch, settings, Lender(settings).borrowings(batch))).take_tables()
+job = Job(batch, settings, CalibrationSource(settings).borrowings(batch))
+rows = value_batch(job).take_tables()
 rows = {name: pl.DataFrame(table) for name, table in rows.items()}
 assert not {"duckdb", "sqlalchemy", "prefect"} & set(sys.modules)
 print(*rows["summaries"].select("segment_id", "method").row(0))

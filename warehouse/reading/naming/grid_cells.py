@@ -16,9 +16,9 @@ from warehouse.reading.finding.heads import is_summary
 from warehouse.reading.headers import TRIANGLE, field_of, words
 from warehouse.reading.naming import statement
 from warehouse.reading.naming.measures import labelled_measures
-from warehouse.reading.options import VOLUMES
 from warehouse.reading.rectangle import Rectangle, letters
 from warehouse.reading.sheet import Sheet, cell_place, is_amount
+from warehouse.records.measures import VOLUMES
 
 Keys = dict[str, str | None]  # company, company_name, line and measure
 

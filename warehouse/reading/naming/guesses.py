@@ -15,8 +15,9 @@ from warehouse.reading.dates import parse_moment
 from warehouse.reading.finding.columns import Columns, columns_of
 from warehouse.reading.finding.table import Table
 from warehouse.reading.headers import CLAIMS, TRIANGLE, measure_in
-from warehouse.reading.options import MEASURES, PARTS, VOLUMES
+from warehouse.reading.options import PARTS
 from warehouse.reading.sheet import Sheet, is_amount
+from warehouse.records.measures import MEASURES, VOLUMES
 
 SAMPLE = 3_000
 LOSSES = {*MEASURES, *PARTS, "value", "amount"} - set(VOLUMES)

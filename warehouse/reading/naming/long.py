@@ -15,8 +15,9 @@ from warehouse.reading.headers import TRIANGLE, measure_in, ratio_measure, words
 from warehouse.reading.naming.guesses import column_cures, last_year_end
 from warehouse.reading.naming.measures import implied_measure, labelled_measures, no_measure
 from warehouse.reading.naming.segments import segment_keys
-from warehouse.reading.options import MEASURES, PARTS, SKIP, VOLUMES
+from warehouse.reading.options import PARTS, SKIP
 from warehouse.reading.sheet import ROW, Sheet, as_text
+from warehouse.records.measures import MEASURES, VOLUMES
 
 AMOUNTS = {*MEASURES, *PARTS, "value"}
 

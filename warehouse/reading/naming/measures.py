@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from warehouse.reading.advice import Cure, Refusal
 from warehouse.reading.context import Context
 from warehouse.reading.headers import measure_in, measure_of
-from warehouse.reading.options import MEASURES, PARTS, SKIP
+from warehouse.reading.options import PARTS, SKIP
+from warehouse.records.measures import MEASURES
 
 
 def implied_measure(names: Sequence[str], context: Context) -> str | None:

@@ -16,7 +16,7 @@ from warehouse.reading.context import Context
 from warehouse.reading.dates import Moment, date_order, is_period
 from warehouse.reading.headers import words
 from warehouse.reading.naming import origins
-from warehouse.reading.options import VOLUMES
+from warehouse.records.measures import VOLUMES
 
 MOST_AGE = 1_800
 

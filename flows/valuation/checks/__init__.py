@@ -1,0 +1,1 @@
+"""Reads a valuation's values, and says what a reviewing actuary would question in them."""

@@ -1,0 +1,116 @@
+"""Findings on a selected reserve that a reviewing actuary would question."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from analytics.arrays import Floats
+from flows.valuation.estimate import Estimate
+from flows.valuation.findings.kinds import Kind
+from flows.valuation.findings.wording import counted, money
+from flows.valuation.projections.case_reserves import carried_measure, years_stale
+from warehouse.records.results import Finding, Severity
+
+MATERIAL = 0.05  # of a segment's reserve
+SHORTFALL = 0.01  # of an origin's losses
+LATE_DEVELOPMENT = 0.01  # a year
+FASTEST_DECAY, SLOWEST_DECAY = 0.3, 0.8  # of a year's development, over the year before's
+
+
+def check_selection(estimate: Estimate) -> Iterator[Finding]:
+    data, ultimates = estimate.data, estimate.selected.ultimates
+    first = data.batch.losses[0]
+    reserves, stale = ultimates - data.current[first], years_stale(data)
+    for row in map(int, np.flatnonzero(~np.isnan(reserves).all(axis=1))):
+        size = float(np.nansum(np.abs(reserves[row])))
+        yield from _check_floors(
+            estimate, row, np.where(stale[row] > 0, np.nan, ultimates[row]), size
+        )
+        old = stale[row] >= 1
+        if (amount := float(reserves[row, old].sum())) > SHORTFALL * size:
+            message = (
+                f"The cells of {counted(int(old.sum()), 'origin')} stop a year or more before the "
+                f"valuation date. Their {money(amount)} of the selected reserve, like any booked "
+                "one, may since have been paid. Load their latest cells."
+            )
+            yield from Kind.STALE_RESERVE.about(
+                data.ids[row], message, first, "selected", amount=amount
+            )
+        yield from _state_what_is_carried(estimate, row)
+        yield from _check_late_development(estimate, row, size)
+
+
+def _check_floors(
+    estimate: Estimate, row: int, ultimates: Floats, size: float
+) -> Iterator[Finding]:
+    """Report only the gravest: a negative total, then ultimates under paid, then under reported."""
+    data, segment_id = estimate.data, estimate.data.ids[row]
+    floors = {
+        name: data.current[name][row] for name in ("paid", "reported") if name in data.current
+    }
+    total = float(np.nansum(ultimates - floors.get("paid", np.nan)))
+    if total < -1e-9 * np.nansum(np.abs(ultimates)):
+        message = f"The selected reserve is negative, at {money(total)}: it counts on recoveries."
+        yield from Kind.NEGATIVE_RESERVE.about(
+            segment_id, message, "paid", "selected", amount=total
+        )
+        return
+    for name, floor in floors.items():
+        short = np.fmax(floor - ultimates, 0)
+        under = short > np.maximum(SHORTFALL * np.abs(floor), 1e-9 * size)
+        if not under.any():
+            continue
+        amount = float(short[under].sum())
+        message = (
+            f"The selected ultimate is under {name} losses in "
+            f"{counted(int(under.sum()), 'origin')}, by {money(amount)} in all, "
+            f"and most in that of {data.batch.origins[short.argmax()]}."
+        )
+        kind = Kind.ULTIMATE_BELOW_PAID if name == "paid" else Kind.ULTIMATE_BELOW_REPORTED
+        lasting = floor * np.fmin(estimate.patterns[name].factors_to_ultimate[row], 1)
+        is_as_before = np.fmax(lasting - ultimates, 0)[under].sum() <= SHORTFALL * size
+        severity: Severity = "info" if name == "reported" and is_as_before else "warning"
+        yield from kind.about(
+            segment_id, message, name, "selected", amount=amount, severity=severity
+        )
+        return
+
+
+def _state_what_is_carried(estimate: Estimate, row: int) -> Iterator[Finding]:
+    data = estimate.data
+    if (carried := float(np.nansum(estimate.selected.beyond[row]))) > 0:
+        measure = carried_measure(data, estimate.choices, row) or data.batch.losses[0]
+        message = (
+            f"No tail is set, so the selected reserve includes {money(carried)} for what "
+            f"{measure} losses show unpaid at {data.batch.ages[-1]} months, as does the calibrated "
+            "one in its own way. The textbook projections of paid leave it out."
+        )
+        yield from Kind.CASE_RESERVES_CARRIED.about(
+            data.ids[row], message, "paid", "selected", amount=carried
+        )
+
+
+def _check_late_development(estimate: Estimate, row: int, size: float) -> Iterator[Finding]:
+    """Where no tail is set, run the last ages' development on as a geometric series."""
+    data, ages = estimate.data, estimate.data.batch.ages
+    measure = carried_measure(data, estimate.choices, row) or data.batch.losses[0]
+    pattern, ultimates = estimate.patterns[measure], np.nan_to_num(estimate.selected.ultimates[row])
+    if measure == "booked" or pattern.tails.rules[row].method != "none":
+        return
+    factors, step = np.nan_to_num(pattern.factors[row], nan=1.0), int(ages[-1] - ages[-2])
+    span = max(min(12 // step, len(factors) // 3), 1)  # a year's links, if there are enough
+    last, before = factors[-span:].prod() - 1, factors[-2 * span : -span].prod() - 1
+    if ultimates[0] < ultimates.mean() / 2:  # a small oldest origin may be still by chance
+        last = max(last, FASTEST_DECAY * before / (1 + before))
+    if last < LATE_DEVELOPMENT or (before <= 0 and len(factors) > span):
+        return
+    seen = last * (1 + before) / before if before > 0 else 0
+    decay = float(np.clip(seen, FASTEST_DECAY, SLOWEST_DECAY))
+    tail = 1 + last / (1 + last) * decay / (1 - decay)
+    if (amount := (tail - 1) * float(ultimates.sum())) > MATERIAL * size:
+        message = (
+            f"{measure.capitalize()} losses still grow by about {last:.1%} in the "
+            f"{span * step} months to age {ages[-1]}, and no tail is set. At the pace of the last "
+            f"ages, about {money(amount)} is missing. Set tail.method."
+        )
+        yield from Kind.NEEDS_TAIL.about(data.ids[row], message, measure, amount=amount)

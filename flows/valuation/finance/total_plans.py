@@ -1,0 +1,134 @@
+"""Decides which headlines each company's and group's total adds, and with what correlation."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+
+from flows.settings.model import Settings
+from flows.valuation.calibration.source import CalibrationSource
+from flows.valuation.findings.kinds import Kind
+from flows.valuation.structure.counting import Counted, Structure
+from flows.valuation.structure.recipes import why_unmatched
+from warehouse.errors import ReservingError
+from warehouse.records.keys import SegmentKey
+from warehouse.records.measures import LOSSES
+from warehouse.records.results import Finding
+
+
+@dataclass(frozen=True)
+class StoredHeadline:
+    """Describes a segment with losses. If it has no headline, the last five are None."""
+
+    segment_id: int
+    is_schedule_p: bool
+    valuation_date: date
+    amount_unit: float
+    set_id: int
+    discounted_set_id: int | None
+    has_mean: bool
+    p50: float
+    net_of: str | None
+
+
+@dataclass(frozen=True)
+class TotalPlan:
+    group: str | None  # None for a company
+    headlines: dict[SegmentKey, StoredHeadline]  # those that are added
+    left_out: int
+    correlation: float
+
+
+@dataclass(frozen=True)
+class TotalPlans:
+    each: list[TotalPlan]
+    group_members: dict[str, list[int]]  # segment ids
+    findings: list[Finding]
+
+
+def plan_totals(
+    settings: Settings,
+    structure: Structure,
+    known: Sequence[SegmentKey],
+    headlines: Mapping[int, StoredHeadline],
+    source: CalibrationSource,
+) -> TotalPlans:
+    """`known` holds every segment of the warehouse, whether or not this run values it."""
+    companies = sorted(structure.companies.values(), key=lambda c: structure.ids.get(c.keys[0], 0))
+    totals: list[tuple[str | None, Counted]] = [(None, counted) for counted in companies]
+    found, assumed = TotalPlans([], {}, []), set[tuple[str, str]]()
+    for group in settings.groups:
+        found.findings.extend(_check_members(settings, group.name, structure, known))
+        totals.append((group.name, counted := structure.members(settings.members(group.name))))
+        ids = [structure.ids[key] for key in counted.keys if key in structure.ids]
+        found.group_members[group.name] = ids
+    for name, counted in totals:
+        added, left_out, findings = _alike(name, counted, structure, headlines)
+        found.findings.extend(findings)
+        correlation = np.nan
+        if len(added) > 1:
+            correlation, whence = source.correlation(
+                max(each.valuation_date for each in added.values()),
+                dataset := next(iter(added)).dataset,
+                is_schedule_p=all(each.is_schedule_p for each in added.values()),
+            )
+            assumed.update([(dataset, f"{correlation:.2f}, {whence}")] if whence else [])
+        if added:
+            found.each.append(TotalPlan(name, added, left_out, correlation))
+    for dataset, how in sorted(assumed):
+        message = (
+            f"A company's lines are added with correlation {how}. company.correlation sets it."
+        )
+        found.findings.append(Kind.ASSUMED_CORRELATION.about_line(dataset, None, message))
+    return found
+
+
+def _check_members(
+    settings: Settings, group: str, structure: Structure, known: Sequence[SegmentKey]
+) -> Iterator[Finding]:
+    for member in settings.members(group):
+        if not any(map(member.covers, known)):
+            raise ReservingError(f'Group "{group}": {why_unmatched(member, known)}')
+        if not any(map(member.covers, structure.ids)):
+            message = f"Group {group} lacks {member.label}, which has no triangle here."
+            yield Kind.LEFT_OUT_OF_TOTAL.about_line(member.dataset, member.line, message)
+
+
+def _alike(
+    group: str | None,
+    counted: Counted,
+    structure: Structure,
+    headlines: Mapping[int, StoredHeadline],
+) -> tuple[dict[SegmentKey, StoredHeadline], int, list[Finding]]:
+    """Return the headlines that are net of the same measure, and how many lines that omits.
+
+    That measure is paid, if any line has it.
+    """
+    ids, whose = structure.ids, f"group {group}" if group else "its company's total"
+    findings = list[Finding]()
+    for key, holder in counted.repeats.items():
+        name = holder.line if holder.same_company(key) else str(holder)
+        message = f"It is left out of {whose}, where {name} holds some of the same losses."
+        if key in ids:
+            findings += Kind.LEFT_OUT_OF_TOTAL.about(ids[key], message)
+        else:
+            findings.append(Kind.LEFT_OUT_OF_TOTAL.about_line(key.dataset, key.line, message))
+    own = {key: headlines[ids[key]] for key in counted.keys if ids.get(key) in headlines}
+    wanted = len(own) + sum(key not in ids for key in counted.keys)
+    own = {key: each for key, each in own.items() if each.net_of}
+    basis = next((name for name in LOSSES if any(e.net_of == name for e in own.values())), None)
+    latest = max((each.valuation_date for each in own.values()), default=date.min)
+    for each in own.values():
+        if each.net_of != basis:
+            message = (
+                f"It is left out of {whose if not group else f'the percentiles of {whose}'}. That "
+                f"is of ultimate less {basis}, and this line's is of ultimate less "
+                f"{each.net_of}. Load its {basis} losses to have it added."
+            )
+            findings += Kind.MIXED_BASES.about(each.segment_id, message, amount=each.p50)
+        elif group and each.valuation_date < latest:
+            message = f"It is valued at {each.valuation_date}, and others in {whose} at {latest}."
+            findings += Kind.MIXED_BASES.about(each.segment_id, message)
+    alike = {key: each for key, each in own.items() if each.net_of == basis}
+    return alike, wanted - len(alike), findings

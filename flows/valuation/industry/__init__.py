@@ -1,0 +1,1 @@
+"""Models the cycle in a whole line's reserving errors."""

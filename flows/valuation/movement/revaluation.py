@@ -1,0 +1,37 @@
+"""Values today's data with the previous valuation's selections.
+
+That splits a change in the ultimate into what the data did and what the actuary did.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from analytics.arrays import Bools, Floats
+from flows.settings.methods import Methods
+from flows.valuation.choices import BatchChoices
+from flows.valuation.estimate import estimate_ultimates
+from flows.valuation.experience.data import Experience
+from flows.valuation.movement.prior import Previous, Prior
+
+
+@dataclass(frozen=True)
+class Revaluation:
+    previous_run_id: int
+    follows_it: Bools  # (segments,): those whose previous valuation was that run
+    ultimates: Floats  # (segments, origins)
+    newly_earned: Floats  # the part of each that is for exposure earned since
+
+
+def revalue(data: Experience, previous: Mapping[int, Previous], prior: Prior) -> list[Revaluation]:
+    found = []
+    for run_id, settings in {each.run_id: each.settings for each in previous.values()}.items():
+        without_extras = settings.model_copy(update={"methods": Methods()})
+        choices = BatchChoices.of(data.original, without_extras)
+        then = Experience.of(data.original, choices)
+        ultimates = estimate_ultimates(then, choices, prior).selected.ultimates
+        rows = np.array([each in previous and previous[each].run_id == run_id for each in data.ids])
+        newly_earned = ultimates * (1 - prior.covered / then.basis.covered)
+        found.append(Revaluation(run_id, rows, ultimates, newly_earned))
+    return found
