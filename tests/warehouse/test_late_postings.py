@@ -137,12 +137,13 @@ def test_a_corrected_history_replaces_the_stored_one(closed, rows):
     [(DECEMBER, MARCH), (MARCH, JUNE), (DECEMBER, JUNE), (date.min, DECEMBER)],
     ids=["a middle quarter", "the last quarter", "two quarters", "the first file"],
 )
-def test_a_corrected_file_replaces_its_period_and_reaches_the_later_ones(closed, rows, period):
+def test_a_corrected_file_replaces_its_period_and_reaches_the_later_ones(space, rows, period):
+    space.load(*quarters(rows))
     corrected = with_a_correction(rows, *period)
-    closed.load(posted(corrected, *period))
-    assert stored(closed) == ledger(corrected)
-    closed.unload(4)
-    assert stored(closed) == ledger(rows)
+    space.load(posted(corrected, *period))
+    assert stored(space) == ledger(corrected)
+    space.unload(4)
+    assert stored(space) == ledger(rows)
 
 
 def test_a_corrected_half_year_of_the_first_file_leaves_the_other_half(closed, rows):
