@@ -21,7 +21,7 @@ with pairs as (
         on (selected.run_id, selected.segment_id, selected.origin, selected.method)
         = (previous_run_id, this.segment_id, this.origin, 'selected')
 ),
--- Runs of format version 8 stored no comparison: theirs is read from the dated payments.
+-- Where a run stored no comparison, it is read from the dated payments.
 expectations as (
     select
         pairs.run_id, pairs.segment_id, pairs.origin, previous_run_id, actual,

@@ -4,8 +4,8 @@
 -- error_group: The band of past errors nearest to it: steady, middling, volatile, lumpy or dormant.
 -- centre: The weighted estimates.
 -- scale: The unit in which errors are measured.
--- cycle_shift: 0, but for runs of format version 8: the mean of a separate, shared error.
--- shared_sd: 0, but for those runs: that error's standard deviation.
+-- cycle_shift: No longer used.
+-- shared_sd: No longer used.
 -- group_errors: The past errors in that band.
 -- all_errors: The past errors in all bands.
 select

@@ -1,5 +1,5 @@
 -- One row for each segment and future period. The amounts add up to the selected reserve.
--- period_end: The period's last day. NULL for the tail in a run of format 8.
+-- period_end: The period's last day. NULL where a run gave the tail no dates.
 -- amount: The expected payments, undiscounted.
 select
     run_id, dataset, company, company_name, line,

@@ -1,7 +1,7 @@
 -- One row for each segment, origin and future period: when the selected reserve is expected to be
 -- paid.
 -- period_start: The period's first day.
--- period_end: The period's last day. NULL for the tail in a run of format 8.
+-- period_end: The period's last day. NULL where a run gave the tail no dates.
 -- amount: The expected payments, undiscounted.
 -- after_last_age: True for the tail, and for case reserves that stand at the triangle's last age.
 select
