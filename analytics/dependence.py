@@ -3,25 +3,25 @@
 from collections.abc import Sequence
 
 import numpy as np
+import scipy
+from scipy.special import ndtri
 
 from analytics.arrays import Floats, divide, floats
 
 
-def correlated(
-    samples: Sequence[Floats],
-    correlation: float,
-    shared: np.random.Generator,
-    own: Sequence[np.random.Generator],
-) -> Floats:
+def correlated(samples: Sequence[Floats], correlation: float, rng: np.random.Generator) -> Floats:
     """Reorder each line's sample by a Gaussian copula with one common correlation.
 
-    Every line keeps exactly its own distribution.
+    Every line keeps exactly its own distribution. The copula's points are a scrambled Sobol'
+    sequence, which covers the joint tail far more evenly than independent draws do.
     """
     draws = len(samples[0])
-    common = np.sqrt(correlation) * shared.standard_normal(draws)
+    sequence = scipy.stats.qmc.Sobol(len(samples) + 1, rng=rng)
+    points = sequence.random_base2(int(np.ceil(np.log2(draws))))[:draws]
+    common, *own = ndtri(np.clip(points.T, 1e-12, 1 - 1e-12))
     lines = np.empty((len(samples), draws))
-    for line, sample, rng in zip(lines, samples, own, strict=True):
-        scores = common + np.sqrt(1 - correlation) * rng.standard_normal(draws)
+    for line, sample, luck in zip(lines, samples, own, strict=True):
+        scores = np.sqrt(correlation) * common + np.sqrt(1 - correlation) * luck
         line[np.argsort(scores)] = np.sort(sample)
     return lines
 

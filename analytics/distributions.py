@@ -25,6 +25,19 @@ class Summary:
         each = amount[..., None]
         return Summary(self.mean - amount, self.sd, self.percentiles - each, self.tvar - each)
 
+    def stretched(self, factor: float) -> "Summary":
+        """Widen the distribution about its mean."""
+        mean = self.mean[..., None]
+        percentiles, tvar = (
+            mean + (each - mean) * factor for each in (self.percentiles, self.tvar)
+        )
+        return Summary(self.mean, self.sd * factor, percentiles, tvar)
+
+    def at_least(self, least: float) -> "Summary":
+        """Raise any percentile below `least` to it."""
+        percentiles, tvar = (np.maximum(each, least) for each in (self.percentiles, self.tvar))
+        return replace(self, percentiles=percentiles, tvar=tvar)
+
     def with_moments(self, count: int) -> "Summary":
         """Blank the figures that need an infinite moment. The first `count` are finite."""
         if count == 0:

@@ -89,7 +89,7 @@ def analyse(
     runner.step(add_totals, run, settings, runner, source, structure, capitals)
     runner.step(reserve_expenses, run, settings, structure)
     runner.step(model_industry, run, settings, runner)
-    runner.step(fold_findings, run)
+    runner.step(fold_findings, run, settings)
 
 
 def backtest(runner: Runner, database: Path, settings: Settings, years: Sequence[int]) -> int:

@@ -24,7 +24,7 @@ _TABLES = {
         """
         select
             company_name as company, line, reserve, discounted_reserve as discounted,
-            round(duration, 2) as duration, amount as risk_adjustment
+            round(duration, 2) as duration, amount_over_selected as risk_adjustment
         from mart.discounted_reserves
         left join (from mart.risk_adjustments where technique = 'var')
             using (dataset, company, company_name, line)
@@ -62,7 +62,7 @@ _GRAVEST = """
     left join mart.reserve_summary using (dataset, company, company_name, line)
     where severity <> 'info' and company is not null
     order by
-        severity = 'error' desc, check_name = 'history_lost' desc,
+        severity = 'error' desc, check_name in ('history_lost', 'implausible_selection') desc,
         amount * found.amount_unit desc nulls last,
         abs(p50) * found.amount_unit desc nulls last, dataset, company, line, check_name, message
     limit 5

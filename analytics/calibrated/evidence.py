@@ -15,7 +15,7 @@ developed. U comes from U3, or is the booked amount itself.
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import Any
 
@@ -39,6 +39,11 @@ VOLATILITY_RANGE = (0.01, 0.2, 3)
 DISAGREEMENT_RANGE = (0.01, 0.15, 3)  # the least is also added to the ratio
 LEVEL_GAP_RANGE = (0.02, 0.2, 3)  # the least is also added to the ratio
 YEARS_UNPAID_RANGE = (0.05, 1, 10)
+PAYMENT_AGE_RANGE = (12, 36, 108)  # in months
+STEADINESS_RANGE = (0.02, 0.08, 0.08)  # of the paid volatility; the term is 0 above the usual value
+STEADINESS_WEIGHT = 3  # few books are steady, so their term is scaled up against the penalty of F3
+TOKEN_PAYMENT = 0.1  # a cell is partly still if it paid less than this share of what was expected
+TRIFLE = 1e-3  # a cell or an origin below this share of the mean origin's losses is taken as zero
 
 
 @dataclass(frozen=True)
@@ -56,6 +61,7 @@ class Signals:
     thinness: Floats  # the share of paid cells, a year old or more, that are not above zero
     gap: Floats  # the distance between the paid chain-ladder and Cape Cod reserves
     paid: Floats  # paid to date
+    payment_age: Floats  # the mean age in months at which the book's payments show
 
     @cached_property
     def terms(self) -> Floats:
@@ -65,17 +71,19 @@ class Signals:
         def logged(ratio: Floats, least: float, usual: float, most: float) -> Floats:
             return floats(np.log(np.clip(np.nan_to_num(ratio, nan=most), least, most) / usual))
 
-        spread = self.estimates.std(axis=-1, keepdims=True)
+        volatility, spread = divide(self.errors, size), self.estimates.std(axis=-1, keepdims=True)
         disagreement = divide(spread, size) + DISAGREEMENT_RANGE[0]
         level_gap = divide(self.gap[..., None], size) + LEVEL_GAP_RANGE[0]
         parts = [
             np.ones_like(size),
-            logged(divide(self.errors, size), *VOLATILITY_RANGE),
+            logged(volatility, *VOLATILITY_RANGE),
             logged(disagreement, *DISAGREEMENT_RANGE) * (self.estimates.shape[-1] > 1),
             logged(level_gap, *LEVEL_GAP_RANGE),
             logged(divide(size, self.year[..., None]), *YEARS_UNPAID_RANGE),
             self.stillness[..., None],
             self.thinness[..., None],
+            logged(self.payment_age[..., None], *PAYMENT_AGE_RANGE),
+            STEADINESS_WEIGHT * np.maximum(-logged(volatility[..., :1], *STEADINESS_RANGE), 0),
         ]
         return np.concatenate(parts, axis=-1)
 
@@ -106,11 +114,16 @@ class Evidence:
 
 def gather(book: Book, peers: Peers) -> Evidence:
     """E1 to E3: Project each of the book's measures, and gather the evidence."""
-    paid = book.current["paid"]
+    paid, trifle = book.current["paid"], _trifle(book)
+    cleaned = {
+        name: cells * ~(abs(cells) < trifle[..., None]) for name, cells in book.triangles.items()
+    }
+    book = replace(book, triangles=cleaned, standing=book.now)
     peer_factors = {
         name: peers[name].factors(book.ages, book.origin_months) for name in book.triangles
     }
     sizes = _sizes(book, peer_factors["paid"])
+    sizes = sizes * (sizes >= trifle)
     fits = {"paid": credible_development(book, "paid", peer_factors["paid"], sizes)}
     if "reported" in book.triangles:
         fits["reported"] = credible_development(
@@ -130,7 +143,8 @@ def gather(book: Book, peers: Peers) -> Evidence:
         left_open[name] = unpaid - estimates[-1]
 
     stacked, stillness = np.stack(estimates, axis=-1), _stillness(book, sizes, fits["paid"])
-    thinness = _thinness(book)
+    thinness, activity = _thinness(book), fits["paid"].activity
+    payment_age = (activity * book.ages).sum(axis=1) / activity.sum(axis=1)
     volumes = sizes if book.premium is None else np.fmax(sizes, np.abs(book.premium))
     volumes = volumes * (sizes > 0).any(axis=1, keepdims=True)
     origins = Signals(
@@ -142,6 +156,7 @@ def gather(book: Book, peers: Peers) -> Evidence:
         thinness=thinness[:, None] * developing,
         gap=projections["paid"].gaps,
         paid=paid,
+        payment_age=np.broadcast_to(payment_age[:, None], paid.shape),
     )
     progress = np.cumsum(fits["paid"].activity, axis=1)
     at_risk = (progress[:, -1:] - now.read(progress)) * covered
@@ -154,11 +169,21 @@ def gather(book: Book, peers: Peers) -> Evidence:
         thinness=thinness,
         gap=origins.gap.sum(axis=1),
         paid=paid.sum(axis=1),
+        payment_age=payment_age,
     )
     later = (progress[:, -1:] - _a_year_on(progress, now)) * covered
     due, left = ((each * sizes).sum(axis=1) for each in (at_risk, np.minimum(later, at_risk)))
     soon = np.nan_to_num(1 - divide(left, due), nan=1.0)
     return Evidence(total, origins, left_open, sizes, progress, soon)
+
+
+def _trifle(book: Book) -> Floats:
+    """Return the amount below which a cell is taken as zero, (segments, 1).
+
+    Whether a cell is zero decides whether it has a link ratio, and a token amount should not.
+    """
+    largest = np.max([np.abs(each) for each in book.current.values()], axis=0)
+    return floats(TRIFLE * largest.mean(axis=1, keepdims=True))
 
 
 def _a_year_on(pattern: Floats, now: Position) -> Floats:
@@ -207,7 +232,8 @@ def _stillness(book: Book, sizes: Floats, paid: Development) -> Floats:
     """Return the share of expected payments that fell in cells with no payment, (segments,).
 
     It is near 0 for a book of many claims, and near 1 for a book of a few. Cells are first added
-    into years of origin and of age, so that a finer grain does not make a book look stiller.
+    into years of origin and of age, so that a finer grain does not make a book look stiller. A
+    token payment counts almost as none, so that the share never jumps.
     """
     moves = np.abs(increments(book.triangles["paid"]))
     expected = ~np.isnan(moves) * sizes[..., None] * paid.activity[:, None]
@@ -217,5 +243,6 @@ def _stillness(book: Book, sizes: Floats, paid: Development) -> Floats:
         np.add.reduceat(np.add.reduceat(np.nan_to_num(cells), rows, axis=1), columns, axis=2)
         for cells in (moves, expected)
     )
-    share = divide((expected * (moves == 0)).sum(axis=(1, 2)), expected.sum(axis=(1, 2)))
+    still = np.maximum(1 - np.nan_to_num(divide(moves, TOKEN_PAYMENT * expected)) ** 2, 0)
+    share = divide((expected * still).sum(axis=(1, 2)), expected.sum(axis=(1, 2)))
     return floats(np.nan_to_num(share, nan=1.0))

@@ -67,6 +67,8 @@ def term_names(measures: tuple[str, ...]) -> list[str]:
         "years_unpaid",
         "stillness",
         "thinness",
+        "payment_age",
+        "steadiness",
     ]
 
 

@@ -23,6 +23,7 @@ from analytics.calibrated.shapes import (
     learn_shapes,
 )
 from analytics.distributions import midpoints
+from analytics.floors import adding_up, with_mean
 
 
 @dataclass(frozen=True)
@@ -82,12 +83,14 @@ def _correlation(scores: Floats, year: Ints, company: Ints) -> float:
     return float(np.clip(divide(products.sum(), (count * (count - 1)).sum()), 0, 1))
 
 
-def reserves(calibration: Calibration, evidence: Evidence, count: int) -> tuple[Floats, Floats]:
+def reserves(
+    calibration: Calibration, evidence: Evidence, count: int, least: float = -np.inf
+) -> tuple[Floats, Floats]:
     """Return `count` evenly spaced quantiles of one segment's payments to the last age.
 
     The first result is the total's, (count,), and the second is each origin's, (origins, count).
     Each has its own range. The origins are then shifted, in proportion to their scales, so that
-    their means add up to the total's.
+    their means add up to the total's. No outcome is below the `least` that the book could need.
     """
     formula, total, origins = calibration.formula, evidence.total.of(0), evidence.origins.of(0)
     weights = formula.weights(total)
@@ -97,15 +100,18 @@ def reserves(calibration: Calibration, evidence: Evidence, count: int) -> tuple[
         shape = shapes.shape(signals, scale)
         amounts = (signals.estimates @ weights)[..., None] + scale[..., None] * shape
         # No more can be recovered than has been paid, unless an estimate itself says so.
-        least = np.minimum(-np.abs(signals.paid), signals.estimates.min(axis=-1))
-        return _resampled(np.maximum(amounts, least[..., None]), count)
+        floor = np.minimum(-np.abs(signals.paid), signals.estimates.min(axis=-1))
+        return _resampled(np.maximum(amounts, np.maximum(floor, least)[..., None]), count)
 
     whole = quantiles(total, calibration.total_shapes)
     parts = quantiles(origins, calibration.origin_shapes)
     scales = formula.scale(origins)
     shares = scales if scales.any() else origins.stillness  # the open origins have no business
     shortfall = whole.mean() - parts.mean(axis=1).sum()
-    return whole, parts + shortfall * np.nan_to_num(divide(shares, shares.sum()))[:, None]
+    means = parts.mean(axis=1) + shortfall * np.nan_to_num(divide(shares, shares.sum()))
+    floors = np.where(shares > 0, np.fmax(least, -np.finfo(np.float32).max), means)
+    means = adding_up(means, floors)
+    return whole, with_mean(parts, means, np.minimum(floors, means))
 
 
 def changes(calibration: Calibration, evidence: Evidence, count: int) -> Floats:

@@ -40,7 +40,7 @@ class Snapshot:
         batch = whole.batch.only([whole.batch.ids.tolist().index(segment_id)])
         settings = read_benchmarks(self.database, settings, self.as_of)
         return replace(
-            whole, batch=batch, settings=settings, borrowings=self.source.borrowings(batch)
+            whole, batch=batch, settings=settings, calibrations=self.source.calibrations(batch)
         )
 
 

@@ -78,7 +78,7 @@ class Choices:
         }
         if method in (*extra, *self.settings.summary.methods, *weighted):
             return True
-        return method in PROJECTION_METHODS and PROJECTION_METHODS[method].brought_by in extra
+        return method in PROJECTION_METHODS and PROJECTION_METHODS[method].extra_with in extra
 
     @property
     def amount_unit(self) -> float:

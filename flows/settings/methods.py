@@ -19,6 +19,11 @@ class Methods(Section):
         description="Costlier methods to run as well. clark brings its Cape Cod with it. One that "
         "has a weight, or is in summary.methods, runs anyway.",
     )
+    default_selection: Literal["evidence", "maturity"] = Field(
+        "evidence",
+        description="The rule for the selected reserve where you give no weights. maturity is "
+        "the rule of runs made before release 0.3.",
+    )
     look_back: int = Field(
         3, ge=0, le=20, description="The past years at which each projection is tried again."
     )

@@ -8,7 +8,7 @@ from pydantic import Field, model_validator
 from flows.settings import sections as s
 from flows.settings.methods import Benchmark, Clark, Expected, Methods
 from flows.settings.selections import RULES, Selection
-from flows.settings.structure import Derived, Group, Scope, Ulae, check_groups, leaves
+from flows.settings.structure import Acknowledged, Derived, Group, Scope, Ulae, check_groups, leaves
 from warehouse.errors import suggestion
 from warehouse.reading.options import LoadOptions
 from warehouse.records.keys import SegmentKey
@@ -33,6 +33,7 @@ class Settings(s.Section):
     derived: tuple[Derived, ...] = ()
     groups: tuple[Group, ...] = ()
     ulae: tuple[Ulae, ...] = ()
+    acknowledged: tuple[Acknowledged, ...] = ()
     simulation: s.Simulation = s.Simulation()
     valuation: s.ValuationSettings = s.ValuationSettings()
     factors: s.Factors = s.Factors()
@@ -91,7 +92,9 @@ class Settings(s.Section):
         """Return what a past run used. A setting that it predates has the value that held then."""
         given = json.loads(stored)
         given["tail"] = {"case_reserves": False} | given["tail"]
-        return cls.model_validate({"valuation": {"basis": "whole_period"}} | given)
+        given["methods"] = {"default_selection": "maturity"} | given.get("methods", {})
+        given = {"valuation": {"basis": "whole_period"}} | given
+        return cls.model_validate(given, context=s.STORED)
 
     @property
     def curve_files(self) -> list[str]:

@@ -18,6 +18,7 @@ PAID, PAID_AND_REPORTED = ("paid",), ("paid", "reported")
 class Role(Enum):
     """Says what part a projection takes in the default selection."""
 
+    CALIBRATED = auto()  # it is the centre of the calibrated distribution
     DEVELOPMENT = auto()  # it multiplies the latest value by a factor to ultimate
     EXPOSURE = auto()  # it adds the undeveloped part of an expected loss that the data imply
     A_PRIORI = auto()  # it does so with an expected loss that the actuary can select
@@ -43,8 +44,9 @@ class ProjectionMethod:
     needs: tuple[Need, ...] = ()
     module: str | None = None  # if it is not named for the method
     is_costly: bool = False  # it runs only where it is asked for
-    brought_by: str | None = None  # asking for that method in `methods.extra` runs this one too
-    heeds_losses: bool = True  # False if it takes no account of what has emerged
+    extra_with: str | None = None  # asking for that method in `methods.extra` runs this one too
+    uses_latest_losses: bool = True  # False if it takes no account of what has emerged
+    carries_case_reserves: bool = False  # it allows itself for claims open at the last age
 
 
 @dataclass(frozen=True)
@@ -72,9 +74,14 @@ PROJECTION_METHODS = {
         ),
         ProjectionMethod("severity_adjusted", PAID, Role.ADJUSTED, _CLOSED, "severity"),
         ProjectionMethod("hindsight_adjusted", PAID, Role.ADJUSTED, _CLOSED, "hindsight"),
+        ProjectionMethod("calibrated", PAID, Role.CALIBRATED, carries_case_reserves=True),
         ProjectionMethod("benktander", PAID_AND_REPORTED, Role.ALTERNATIVE, _EXPECTED),
         ProjectionMethod(
-            "expected_claims", PAID_AND_REPORTED, Role.ALTERNATIVE, _EXPECTED, heeds_losses=False
+            "expected_claims",
+            PAID_AND_REPORTED,
+            Role.ALTERNATIVE,
+            _EXPECTED,
+            uses_latest_losses=False,
         ),
         ProjectionMethod("case_outstanding", PAID_AND_REPORTED, Role.ALTERNATIVE, _BOTH),
         ProjectionMethod("munich", PAID_AND_REPORTED, Role.ALTERNATIVE, _BOTH, is_costly=True),
@@ -86,7 +93,7 @@ PROJECTION_METHODS = {
             _EXPECTED,
             module="clark",
             is_costly=True,
-            brought_by="clark",
+            extra_with="clark",
         ),
     )
 }

@@ -2,13 +2,35 @@
 
 from typing import Annotated, Any, Literal, Self, cast
 
-from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    ConfigDict,
+    Field,
+    ValidationInfo,
+    field_validator,
+    model_validator,
+)
 
 from flows.settings.applies import Applies, rules_of
 from flows.settings.registry import DistributionName
 from warehouse.errors import suggestion
 
+STORED = "stored"  # the context in which a past run's settings are read, which are never refused
+
+
+def _at_most(limit: float) -> AfterValidator:
+    def check(value: float, info: ValidationInfo) -> float:
+        if abs(value) > limit and info.context != STORED:
+            raise ValueError(f"it is over {limit:g}, which no book could need. Check its digits")
+        return value
+
+    return AfterValidator(check)
+
+
 Positive = Annotated[float, Field(gt=0)]
+Factor = Annotated[Positive, _at_most(1e4)]
+Amount = Annotated[float, _at_most(1e18)]
 Probability = Annotated[float, Field(gt=0, lt=1)]
 Rate = Annotated[float, Field(gt=-1, lt=5)]
 Form = Literal["exact", "approximate", "approximate_log", "normal"]
@@ -110,7 +132,7 @@ class Tail(Section):
             "bondy, generalised_bondy, benchmark or fixed."
         ),
     )
-    factor: Positive | None = Field(None, description="The fixed tail.", examples=[1.05])
+    factor: Factor | None = Field(None, description="The fixed tail.", examples=[1.05])
     from_age: int | None = Field(
         None,
         ge=1,
@@ -137,8 +159,8 @@ class Tail(Section):
     )
     case_reserves: bool = Field(
         True,
-        description="With no tail, selected and calibrated reserves keep the case reserves that "
-        "stand at the last age.",
+        description="Selected and calibrated reserves keep the case reserves that stand at the "
+        "last age, as far as a tail does not cover them.",
     )
 
     @model_validator(mode="before")

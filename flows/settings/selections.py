@@ -12,9 +12,11 @@ from flows.settings.methods import Benchmark, Clark, Expected
 from flows.settings.registry import PROJECTIONS
 from flows.settings.sections import (
     AVERAGE,
+    Amount,
     CalibrationSettings,
     Collective,
     Discount,
+    Factor,
     Pareto,
     Positive,
     Rate,
@@ -42,27 +44,63 @@ class Selection(Scope):
 
     average: Annotated[
         AverageName | None,
-        Applies(by_measure=True, shapes_pattern=True, hidden_by=("averages", "factors")),
+        Applies(
+            steers_projections=True,
+            by_measure=True,
+            shapes_pattern=True,
+            hidden_by=("averages", "factors"),
+        ),
     ] = None
     averages: Annotated[
         dict[int, AverageName] | None,
-        Applies(by_measure=True, by_age=True, shapes_pattern=True, hidden_by=("factors",)),
+        Applies(
+            steers_projections=True,
+            by_measure=True,
+            by_age=True,
+            shapes_pattern=True,
+            hidden_by=("factors",),
+        ),
     ] = None
     exclude: Annotated[
         tuple[int, ...] | None,
-        Applies(origin="required", by_measure=True, by_age=True, hindsight=True, accumulates=True),
+        Applies(
+            steers_projections=True,
+            origin="required",
+            by_measure=True,
+            by_age=True,
+            hindsight=True,
+            accumulates=True,
+        ),
     ] = None
     exclude_diagonals: Annotated[
         tuple[str, ...] | None,
-        Applies(origin="never", by_measure=True, hindsight=True, accumulates=True),
+        Applies(
+            steers_projections=True,
+            origin="never",
+            by_measure=True,
+            hindsight=True,
+            accumulates=True,
+        ),
     ] = None
     benchmark: Annotated[
         Benchmark | None,
-        Applies(by_measure=True, shapes_pattern=True, hindsight=True, is_one_value=True),
+        Applies(
+            steers_projections=True,
+            by_measure=True,
+            shapes_pattern=True,
+            hindsight=True,
+            is_one_value=True,
+        ),
     ] = None
     factors: Annotated[
-        dict[int, Positive] | None,
-        Applies(by_measure=True, by_age=True, shapes_pattern=True, hindsight=True),
+        dict[int, Factor] | None,
+        Applies(
+            steers_projections=True,
+            by_measure=True,
+            by_age=True,
+            shapes_pattern=True,
+            hindsight=True,
+        ),
     ] = None
     span_months: Annotated[
         int | None, Field(ge=1, le=120), Applies(by_measure=True, accumulates=True)
@@ -70,19 +108,21 @@ class Selection(Scope):
     tail: Annotated[Tail | None, Applies(by_measure=True, shapes_pattern=True, hindsight=True)] = (
         None
     )
-    expected_loss_ratio: Annotated[float | None, Field(ge=0, le=10), Applies(hindsight=True)] = None
+    expected_loss_ratio: Annotated[
+        float | None, Field(ge=0, le=10), Applies(steers_projections=True, hindsight=True)
+    ] = None
     severity_trend: Annotated[Rate | None, Applies(origin="never", hindsight=True)] = None
     weights: Annotated[
         dict[str, Weight] | None, Applies(is_one_value=True, hidden_by=("ultimate",))
     ] = None
-    ultimate: Annotated[float | None, Applies(origin="required", hindsight=True)] = None
+    ultimate: Annotated[Amount | None, Applies(origin="required", hindsight=True)] = None
     amount_unit: Annotated[Positive | None, WHOLE_SEGMENT] = None
     valuation: Annotated[ValuationSettings | None, Applies(hindsight=True)] = None
     collective: Annotated[Collective | None, Applies()] = None
     pareto: Annotated[Pareto | None, Applies(origin="never", needs_triangle=False)] = None
     calibration: Annotated[CalibrationSettings | None, WHOLE_SEGMENT] = None
     discount: Annotated[Discount | None, Applies()] = None
-    expected: Annotated[Expected | None, WHOLE_SEGMENT] = None
+    expected: Annotated[Expected | None, Applies(origin="never", steers_projections=True)] = None
     clark: Annotated[Clark | None, WHOLE_SEGMENT] = None
 
     reason: str | None = None

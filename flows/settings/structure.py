@@ -106,6 +106,14 @@ class Ulae(Scope):
         return self
 
 
+class Acknowledged(Scope):
+    """Accepts a kind of warning for some segments, until its amount grows."""
+
+    finding: Name
+    reason: Name
+    amount: float | None = Field(None, ge=0)
+
+
 def check_groups(groups: Sequence[Group]) -> None:
     names = [group.name for group in groups]
     for name in names:

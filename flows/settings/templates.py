@@ -53,6 +53,12 @@ path = "data/*"
 # [[ulae]]
 # line = "auto"
 # paid = { 2023 = 41, 2024 = 45 }
+
+# Warnings that you have looked into. Each is quiet until its amount grows by a quarter.
+# [[acknowledged]]
+# finding = "ultimate_below_reported"
+# line = "auto"
+# reason = "Salvage is expected."
 """
 # Synthetic figures, to show each layout.
 TEMPLATES = {

@@ -1,5 +1,7 @@
 """Hands out each company's and group's segments to be added, and stores the totals."""
 
+import numpy as np
+
 from analytics.arrays import floats
 from flows.runner import Runner
 from flows.settings.model import Settings
@@ -55,7 +57,8 @@ def _with_samples(run: Run, plans: list[TotalPlan], capitals: dict[int, Capital]
     def line(key: SegmentKey, each: StoredHeadline) -> Line:
         present = None if each.discounted_set_id is None else samples[each.discounted_set_id]
         own, capital = samples[each.set_id], capitals.get(each.segment_id)
-        return Line(key, each.segment_id, each.amount_unit, own, present, capital)
+        selected = np.nan if each.selected_reserve is None else each.selected_reserve
+        return Line(key, each.segment_id, each.amount_unit, own, present, capital, selected)
 
     return [
         Total(

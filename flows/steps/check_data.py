@@ -4,6 +4,7 @@ import polars as pl
 
 from flows.settings.choices import Choices
 from flows.settings.model import Settings
+from flows.settings.sections import ValuationSettings
 from flows.valuation.structure.counting import Structure
 from warehouse import batches
 from warehouse.checks import run_checks
@@ -11,24 +12,22 @@ from warehouse.runs import Run
 
 
 def check_data(run: Run, settings: Settings, structure: Structure) -> None:
-    run.insert("findings", run_checks(run.session, settings.checks.blocking))
-    _stage_units(run, settings, structure)
+    with run.session.registered("segment_choices", _segment_choices(run, settings, structure)):
+        run.insert("findings", run_checks(run.session, settings.checks.blocking))
+        run.session.execute(
+            """
+            create or replace temp table valuations as
+            select * exclude (has_basis) from valuations join segment_choices using (segment_id)
+            """
+        )
     run.keep_staged("valuations")
     run.keep_staged("origins")
 
 
-def _stage_units(run: Run, settings: Settings, structure: Structure) -> None:
-    units = [
-        (
-            key,
-            Choices.of(settings, each).amount_unit,
-            each.key in structure.in_totals,
-        )
-        for key, each in batches.segments(run.session).items()
-    ]
-    names = ["segment_id", "amount_unit", "in_total"]
-    with run.session.registered("units", pl.DataFrame(units, names, orient="row")):
-        run.session.execute(
-            "create or replace temp table valuations as "
-            "from valuations join units using (segment_id)"
-        )
+def _segment_choices(run: Run, settings: Settings, structure: Structure) -> pl.DataFrame:
+    rows = []
+    for segment_id, segment in batches.segments(run.session).items():
+        own = Choices.of(settings, segment)
+        has_basis = "basis" in own.section(ValuationSettings).model_fields_set
+        rows.append((segment_id, own.amount_unit, segment.key in structure.in_totals, has_basis))
+    return pl.DataFrame(rows, ["segment_id", "amount_unit", "in_total", "has_basis"], orient="row")

@@ -5,22 +5,23 @@ from flows.runner import Runner
 from flows.settings.choices import Choices
 from flows.settings.model import Settings
 from flows.settings.sections import Pareto
-from flows.valuation.large_claims.fit_listing import ClaimsJob, fit_listing
+from flows.valuation.large_claims.fit_listing import ClaimsJob, fit_listing, is_fit_wanted
 from flows.valuation.structure.counting import Structure
 from warehouse import claims
+from warehouse.records.listing import ClaimStates
 from warehouse.runs import Run
 
 
 def fit_large_claims(run: Run, settings: Settings, runner: Runner, structure: Structure) -> None:
     probabilities = floats(settings.simulation.probabilities)
-    jobs = (
-        ClaimsJob(
-            listing,
-            Choices.of(settings, listing.segment).section(Pareto),
-            probabilities,
-            structure.excess_layers(listing.segment.key),
+
+    def job(listing: ClaimStates) -> ClaimsJob:
+        choices, key = Choices.of(settings, listing.segment), listing.segment.key
+        layers = structure.excess_layers(key)
+        is_wanted = is_fit_wanted(
+            choices, has_layers=bool(layers), has_triangles=key in structure.ids
         )
-        for listing in claims.listings(run.session)
-    )
-    for results in runner.map(fit_listing, jobs):
+        return ClaimsJob(listing, choices.section(Pareto), probabilities, layers, is_wanted)
+
+    for results in runner.map(fit_listing, map(job, claims.listings(run.session))):
         run.store(results)

@@ -27,7 +27,7 @@ def score_year(
     def jobs() -> Iterator[PastJob]:
         for batch in runner.tracked(batches.batches(run.session), batches.count(run.session)):
             outcomes = batches.paid_at_last_age(run.session, on_grid(batch).batch)
-            job = Job(batch, settings, source.borrowings(batch))
+            job = Job(batch, settings, source.calibrations(batch))
             yield PastJob(job, year, outcomes, batches.a_year_on(run.session, batch))
 
     samples: dict[int, Floats] = {}

@@ -27,7 +27,7 @@ def value_triangles(
     curves: dict[str, CurveFile],
 ) -> dict[int, Capital]:
     jobs = (
-        replace(job, borrowings=source.borrowings(job.batch))
+        replace(job, calibrations=source.calibrations(job.batch))
         for job in bare_jobs(run, settings, runner, curves)
     )
     capitals: dict[int, Capital] = {}
@@ -45,7 +45,7 @@ def value_triangles(
 def bare_jobs(
     run: Run, settings: Settings, runner: Runner, curves: dict[str, CurveFile]
 ) -> Iterator[Job]:
-    """Yield the job of each batch, with all but its borrowings."""
+    """Yield the job of each batch, with all but its calibrations."""
     fits = "select segment_id, threshold, selected_q from results.pareto_fits where run_id = ?"
     tails = {key: ParetoTail(*fit) for key, *fit in run.session.rows(fits, [run.run_id])}
     previous = _previous_runs(run.session)

@@ -6,6 +6,7 @@ selections.
 
 from dataclasses import dataclass
 
+from flows.valuation.calibration.source import Calibrations
 from flows.valuation.choices import BatchChoices
 from flows.valuation.development.patterns import Pattern, select_patterns
 from flows.valuation.experience.data import Experience
@@ -19,17 +20,20 @@ from warehouse.records.results import Finding
 class Estimate:
     data: Experience
     choices: BatchChoices
+    calibrations: Calibrations
     patterns: dict[str, Pattern]  # by measure
     projections: Projections
     selected: Selected
     findings: list[Finding]
 
 
-def estimate_ultimates(data: Experience, choices: BatchChoices, prior: Prior) -> Estimate:
+def estimate_ultimates(
+    data: Experience, choices: BatchChoices, prior: Prior, calibrations: Calibrations
+) -> Estimate:
     patterns = select_patterns(data, choices)
     forward = taken_forward(data, choices, prior)
-    projections = project_all(data, choices, patterns, forward)
-    selected = select_ultimates(data, choices, patterns, projections, forward)
+    projections = project_all(data, choices, patterns, forward, calibrations)
+    selected = select_ultimates(projections, forward)
     findings = [each for pattern in patterns.values() for each in pattern.findings]
     findings += [*forward.findings, *projections.findings, *selected.findings]
-    return Estimate(data, choices, patterns, projections, selected, findings)
+    return Estimate(data, choices, calibrations, patterns, projections, selected, findings)

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 from analytics.severity import ParetoTail
 from flows.settings.model import Settings
-from flows.valuation.calibration.source import Borrowing
+from flows.valuation.calibration.source import Calibrations
 from flows.valuation.movement.prior import Previous
 from warehouse.records.batch import Batch
 from warehouse.records.curves import CurveFile
@@ -14,7 +14,7 @@ from warehouse.records.curves import CurveFile
 class Job:
     batch: Batch
     settings: Settings
-    borrowings: list[Borrowing | str]  # for each segment; a text says why it can borrow nothing
+    calibrations: Calibrations
     pareto_tails: dict[int, ParetoTail] = field(default_factory=dict)  # by segment id
     previous: dict[int, Previous] = field(default_factory=dict)  # by segment id
     curves: dict[str, CurveFile] = field(default_factory=dict)  # by their paths in the settings

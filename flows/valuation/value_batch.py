@@ -43,7 +43,7 @@ def value(job: Job, *, headline_only: bool = False) -> Valuation:
     prior, findings = prior_of(data, job.previous), check_experience(data)
     if data.why_not_projected:
         return Valuation(data, choices, prior, None, [], findings)
-    analysis = _analyse(job, estimate_ultimates(data, choices, prior), prior)
+    analysis = _analyse(job, estimate_ultimates(data, choices, prior, job.calibrations), prior)
     uncertainties = _uncertainties(job, analysis, headline_only=headline_only)
     return Valuation(
         data, choices, prior, analysis, uncertainties, findings + _check(job, analysis)
@@ -61,7 +61,7 @@ def _analyse(job: Job, estimate: Estimate, prior: Prior) -> Analysis:
         past_errors=try_past_years(estimate),
         payments=payments,
         discounted=discounted,
-        revaluations=revalue(data, job.previous, prior),
+        revaluations=revalue(estimate, job.previous, prior),
         discounted_movements=move_discounted(data, job.previous, prior, discounted),
         emergence=compare_with_expected(data, job.previous, prior),
     )
@@ -84,7 +84,7 @@ def _check(job: Job, analysis: Analysis) -> list[Finding]:
 
 def _uncertainties(job: Job, analysis: Analysis, *, headline_only: bool) -> Iterator[Uncertainty]:
     estimate, probabilities = analysis.estimate, floats(job.settings.simulation.probabilities)
-    inputs = DistributionInputs(estimate, job.borrowings, job.pareto_tails, probabilities)
+    inputs = DistributionInputs(estimate, job.pareto_tails, probabilities)
     forecasters = all_forecasters(inputs)
     for row in range(len(job.batch.segments)):
         ranges = forecast_ranges(estimate, forecasters, row, headline_only=headline_only)

@@ -2,9 +2,10 @@
 with margins as (
     select
         dataset, company, line,
-        any_value(amount) filter (technique = 'var') as var,
+        any_value(amount_over_selected) filter (technique = 'var') as var,
         any_value(amount) filter (technique = 'cost_of_capital') as cost_of_capital,
-        any_value(confidence_level) filter (technique = 'cost_of_capital') as confidence_level
+        any_value(selected_confidence_level) filter (technique = 'cost_of_capital')
+            as confidence_level
     from mart.risk_adjustments
     group by all
 ),

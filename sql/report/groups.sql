@@ -2,19 +2,21 @@
 with margins as (
     select
         group_name,
-        any_value(amount) filter (technique = 'var') as var,
+        any_value(amount_over_selected) filter (technique = 'var') as var,
         any_value(amount) filter (technique = 'cost_of_capital') as cost_of_capital,
-        any_value(confidence_level) filter (technique = 'cost_of_capital') as confidence_level
+        any_value(selected_confidence_level) filter (technique = 'cost_of_capital')
+            as confidence_level
     from mart.group_risk_adjustments
     group by all
 )
 select
     group_name, segments, reserve, ibnr, discounted_reserve, duration,
-    var, cost_of_capital, confidence_level, p99_5, nullif(lines_left_out, 0) as left_out
+    var, cost_of_capital, confidence_level, p99_5,
+    coalesce(without_range, left_out) as left_out
 from mart.group_reserves
 left join margins using (group_name)
 left join (
-    select group_name, reserve as p99_5, lines_left_out
+    select group_name, reserve as p99_5, left_out as without_range
     from mart.group_percentiles
     where probability = 0.995
 ) using (group_name)

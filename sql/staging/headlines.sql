@@ -1,8 +1,10 @@
--- One row for each segment with losses: its headline, if it has one, and that one's stored samples.
+-- One row for each segment with losses or a reserve: its headline, if it has one, and that one's stored samples.
 with with_losses as (
     select distinct segment_id
     from cells
     where paid <> 0 or reported <> 0 or booked <> 0
+    union
+    select segment_id from results.ultimates where run_id = $run_id and method = 'selected'
 ),
 sets as (
     select
@@ -17,8 +19,12 @@ sets as (
 )
 select
     segment_id, is_schedule_p, valuation_date, amount_unit,
-    set_id, discounted_set_id, has_mean, p50, net_of
+    set_id, discounted_set_id, has_mean, p50, net_of, selected_reserve
 from with_losses
 join core.segments using (segment_id)
 join valuations using (segment_id)
 left join sets using (segment_id)
+left join (
+    select segment_id, selected_reserve from results.risk_adjustments
+    where run_id = $run_id and technique = 'var'
+) using (segment_id)

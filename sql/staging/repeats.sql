@@ -6,6 +6,8 @@ with warnings as (
         count(*) filter (check_name = 'no_losses') over segment > 0
         and bool_or(check_name = 'no_summary') over segment as is_empty,
         bool_or(check_name in ('lumpy_book', 'no_losses')) over segment as is_thin,
+        bool_or(check_name = 'not_valued' and method = 'selected') over segment as is_unvalued,
+        bool_or(check_name = 'no_summary') over segment as has_no_range,
         bool_or(check_name = 'summary_fallback') over segment as falls_back
     from results.findings
     where run_id = $run_id and severity = 'warning' and segment_id is not null
@@ -16,9 +18,14 @@ caused as (
         *,
         case
             when is_empty and check_name in (
-                'no_losses', 'no_summary', 'not_valued', 'premium_not_positive', 'no_late_data'
+                'no_losses', 'no_summary', 'not_valued', 'premium_not_positive', 'no_late_data',
+                'left_out_of_total'
             ) then 'few losses'
-            when check_name = 'not_valued' and method = 'selected' then 'no selection'
+            when is_unvalued and check_name in (
+                'not_valued', 'no_summary', 'left_out_of_total'
+            ) then 'no selection'
+            when check_name in ('no_summary', 'left_out_of_total', 'not_valued') and has_no_range
+                then 'no range'
             when is_thin and check_name in (
                 'no_losses', 'lumpy_book', 'not_valued', 'no_late_data', 'zero_latest',
                 'unstable_bootstrap', 'headline_far_from_selected'
@@ -40,6 +47,8 @@ window kinds as (
             ['no_losses', 'lumpy_book', 'premium_not_positive', 'summary_fallback', 'stale_premium'],
             check_name
         ) nulls last,
+        method is distinct from 'selected' or check_name <> 'not_valued',
+        check_name <> 'no_summary',
         list_position(['paid', 'reported', 'booked'], measure) nulls first,
         method is distinct from 'selected',
         amount desc nulls last,

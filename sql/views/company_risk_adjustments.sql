@@ -1,5 +1,6 @@
 -- One row for each company and technique: its margin after diversification.
 -- amount: The margin over the mean.
+-- selected_reserve: The selected reserve, discounted if the mean is.
 -- amount_unit: The currency in one unit of the amounts: the smallest unit among the lines.
 with names as (
     select run_id, dataset, company, min(company_name) as company_name
@@ -8,6 +9,7 @@ with names as (
 )
 select
     run_id, dataset, company, company_name,
-    technique, amount, confidence_level, mean, discounted, amount_unit
+    technique, amount, confidence_level, mean, discounted, amount_unit,
+    selected_reserve, amount_over_selected, selected_confidence_level
 from results.total_adjustments
 join names using (run_id, dataset, company)

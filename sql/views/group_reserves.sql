@@ -1,5 +1,5 @@
--- One row for each group: the sum of its segments' selected results. An amount is NULL unless every
--- segment with losses has it.
+-- One row for each group: the sum of its segments' selected results. A segment that has losses
+-- and no selected ultimate is named in left_out. An amount is NULL unless every other segment has it.
 -- valuation_date: The latest among its segments.
 -- segments: How many it counts.
 -- reserve: The selected ultimate less paid.
@@ -10,8 +10,15 @@ with origins as (
         amount_unit / min(amount_unit) over (partition by run_id, group_name) as scale,
         ultimate, ultimate - paid as reserve, ultimate - reported as ibnr, discounted_reserve, timed,
         bool_or(coalesce(paid <> 0 or reported <> 0 or booked <> 0, false))
-            over (partition by run_id, group_name, segment_id) as has_losses
+            over (partition by run_id, group_name, segment_id) as has_losses,
+        bool_or(ultimate is not null) over (partition by run_id, group_name, segment_id) as is_valued,
+        if(
+            count(distinct (dataset, company)) over (partition by run_id, group_name) = 1,
+            line,
+            concat_ws('/', dataset, company, line)
+        ) as name
     from results.group_members
+    join results.segments using (run_id, segment_id)
     join results.valuations using (run_id, segment_id)
     join results.origins using (run_id, segment_id)
     left join (from results.ultimates where method = 'selected') using (run_id, segment_id, origin)
@@ -25,32 +32,29 @@ sums as (
         max(valuation_date) as valuation_date,
         count(distinct segment_id) as segments,
         min(amount_unit) as amount_unit,
+        sum(scale * ultimate order by segment_id, origin) as ultimate,
         if(
-            bool_and(ultimate is not null or not has_losses),
-            sum(scale * ultimate order by segment_id, origin),
-            null
-        ) as ultimate,
-        if(
-            bool_and(reserve is not null or not has_losses),
+            bool_and(reserve is not null or ultimate is null),
             sum(scale * reserve order by segment_id, origin),
             null
         ) as reserve,
         if(
-            bool_and(ibnr is not null or not has_losses),
+            bool_and(ibnr is not null or ultimate is null),
             sum(scale * ibnr order by segment_id, origin),
             null
         ) as ibnr,
         if(
-            bool_and(discounted_reserve is not null or not has_losses),
+            bool_and(discounted_reserve is not null or ultimate is null),
             sum(scale * discounted_reserve order by segment_id, origin),
             null
         ) as discounted_reserve,
-        sum(scale * timed order by segment_id, origin) as timed
+        sum(scale * timed order by segment_id, origin) as timed,
+        string_agg(distinct name, ', ' order by name) filter (has_losses and not is_valued) as left_out
     from origins
     group by run_id, group_name
 )
 select
     run_id, group_name, valuation_date, segments, ultimate, reserve, ibnr, discounted_reserve,
     if(discounted_reserve > 0, timed / discounted_reserve, null) as duration,
-    amount_unit
+    amount_unit, left_out
 from sums

@@ -2,7 +2,7 @@
 -- reserve: Ultimate less paid. NULL where there are no paid data.
 -- weight: This projection's share of the selected ultimate. NULL for one that is no candidate.
 -- carried_case_reserve: What the selected ultimate holds beyond its weighted projections, for case
---   reserves at the last age when no tail is set. NULL for other methods.
+--   reserves at the last age that no tail covers. NULL for other methods.
 select
     run_id, dataset, company, company_name, line,
     measure, method, average, year(origin) as origin_year, origin, ultimate,

@@ -9,6 +9,7 @@ from warehouse.errors import ReservingError
 from warehouse.loading import shrinkage, summary
 from warehouse.loading.cells import stage_cells, store_cells
 from warehouse.loading.claims import store_listing
+from warehouse.loading.doubts import record_doubts
 from warehouse.reader import reading
 from warehouse.reading.judging.effects import idle_options
 from warehouse.reading.options import PARTS
@@ -172,6 +173,7 @@ def _store(session: Session, source: Source, read: Reading, key: dict[str, str])
     new = changed - restated
     shrinkage.record_falls_in_paid(session, load_id)
     remarks.warnings[:0] = shrinkage.warnings_of(session, load_id)
+    remarks.warnings += record_doubts(session, load_id, read.policy_header)
     if read.listings and restated:
         was_added = source.options.overlap == "add"
         remarks.warnings += shrinkage.moved_valuations(session, load_id, was_added=was_added)

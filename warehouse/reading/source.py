@@ -1,6 +1,7 @@
 """Reads one file or frame, whatever its layout."""
 
 import hashlib
+import re
 from dataclasses import dataclass, field, replace
 from datetime import date
 from pathlib import Path
@@ -21,6 +22,7 @@ from warehouse.reading.opening.files import MOST_BYTES, frame_sheet, open_sheets
 from warehouse.reading.options import Kind, LoadOptions
 from warehouse.reading.sheet import ROW, Sheet
 
+POLICY_PERIOD = re.compile(r"(?i)policy|underw|(?<![a-z])(u/?wy?|uy|py|yoa)(?![a-z])|of account")
 REHEARSED_BYTES = 2**21  # up to which a refusal's advice is tried, to see what would follow it
 
 
@@ -34,6 +36,7 @@ class Reading:
     notes: list[str] = field(default_factory=list)
     used: set[str] = field(default_factory=set)  # as in Context
     warnings: list[str] = field(default_factory=list)
+    policy_header: str | None = None  # of origins that are policy or underwriting periods
 
 
 @dataclass(frozen=True)
@@ -124,7 +127,11 @@ def _reading(sheets: list[Sheet], context: Context) -> Reading:
     is_statement = any(block.is_statement for block in found.blocks)
     kind: Kind = "claims" if listings else "schedule-p" if is_statement else "triangle"
     dataset = context.options.dataset or ("cas" if stated else "default")
-    return Reading(kind, dataset, cells, listings, stated, context.notes, context.used)
+    headers = (block.origin_header for block in found.blocks)
+    policy = next((each for each in headers if POLICY_PERIOD.search(each)), None)
+    return Reading(
+        kind, dataset, cells, listings, stated, context.notes, context.used, policy_header=policy
+    )
 
 
 def _beside_triangles(listing: Listing, cells: pl.DataFrame, context: Context) -> Listing:

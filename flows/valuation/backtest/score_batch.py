@@ -44,7 +44,7 @@ def score_batch(past: PastJob) -> Results:
     data = Experience.of(past.job.batch, choices)
     out, findings = Results(), check_experience(data)
     if not data.why_not_projected:
-        estimate = estimate_ultimates(data, choices, prior_of(data, {}))
+        estimate = estimate_ultimates(data, choices, prior_of(data, {}), past.job.calibrations)
         findings += [*estimate.findings, *check_development(data, estimate.patterns)]
         for outcome in _score(estimate, past):
             if isinstance(outcome, Finding):
@@ -61,9 +61,7 @@ def score_batch(past: PastJob) -> Results:
 
 def _score(estimate: Estimate, past: PastJob) -> Iterator[ScoredRange | Finding]:
     data, held = estimate.data, estimate.data.held("paid")
-    forecasters = all_forecasters(
-        DistributionInputs(estimate, past.job.borrowings, {}, ORIGIN_POINTS)
-    )
+    forecasters = all_forecasters(DistributionInputs(estimate, {}, ORIGIN_POINTS))
     by_origin = np.where(held, past.outcomes - data.current["paid"], 0.0)
     actuals, premium = by_origin.sum(axis=1), np.where(held, data.batch.premium, 0.0).sum(axis=1)
     closing, panel, paid_alone = (
@@ -106,8 +104,8 @@ def _closing_ultimates(data: Experience, past: PastJob) -> dict[tuple[int, str, 
     choices = BatchChoices.of(past.later, past.job.settings.model_copy(update={"simulation": few}))
     if (later := Experience.of(past.later, choices)).why_not_projected:
         return {}
-    estimate = estimate_ultimates(later, choices, prior_of(later, {}))
-    inputs = DistributionInputs(estimate, past.job.borrowings, {}, midpoints(1))
+    estimate = estimate_ultimates(later, choices, prior_of(later, {}), past.job.calibrations)
+    inputs = DistributionInputs(estimate, {}, midpoints(1))
     forecasters = [
         each
         for each in all_forecasters(inputs)
@@ -137,7 +135,9 @@ def _testable(
         if last_age >= MATURE_MONTHS or (each.measure == "paid" and not rests_on_others):
             kept.append(each)
         else:
-            findings += not_valued(data.ids[row], each.method, reason, each.measure, expected=True)
+            findings += not_valued(
+                data.ids[row], each.method, reason, each.measure, is_routine=True
+            )
     return kept, findings
 
 

@@ -19,14 +19,18 @@ EVERYTHING = (*LOSSES, "premium")
 
 
 @dataclass(frozen=True)
-class Borrowing:
+class SegmentCalibration:
     """Holds what one segment takes from the reference data."""
 
-    calibration: Calibration
+    learnt: Calibration
     lines: list[str]  # the reference's, in the order of their codes
     line: str | None  # None if the segment names none of them
     measures: tuple[str, ...]  # that both it and the reference hold
     saw_its_future: bool  # it is in the reference, whose later years had to be used
+
+
+# There is an entry for each segment of a batch. A text is the reason why it has no calibration.
+Calibrations = list[SegmentCalibration | str]
 
 
 class CalibrationSource:
@@ -43,12 +47,12 @@ class CalibrationSource:
 
     def detached(self) -> "CalibrationSource":
         """Read the reference data now, so that the source needs no database later."""
-        assert self._library.contents.lines
+        _ = self._library.contents
         return self
 
-    def borrowings(self, batch: Batch) -> list[Borrowing | str]:
-        """Return what each segment borrows, or the reason why it cannot."""
-        return [self._borrowing(batch, row) for row in range(len(batch.segments))]
+    def calibrations(self, batch: Batch) -> Calibrations:
+        """Return each segment's calibration, or the reason why it has none."""
+        return [self._for_segment(batch, row) for row in range(len(batch.segments))]
 
     def correlation(self, valued: date, dataset: str, *, is_schedule_p: bool) -> tuple[float, str]:
         """Return the correlation between a company's lines, and its source unless it was set."""
@@ -59,7 +63,7 @@ class CalibrationSource:
             return 1.0, "since the reference data cannot show it at this date"
         return learnt.correlation, "as in the reference companies' past errors"
 
-    def _borrowing(self, batch: Batch, row: int) -> Borrowing | str:
+    def _for_segment(self, batch: Batch, row: int) -> SegmentCalibration | str:
         segment, lines = batch.segments[row], self._library.contents.lines
         named = Choices.of(self._settings, segment).section(CalibrationSettings).line
         if named and named not in lines:
@@ -81,7 +85,7 @@ class CalibrationSource:
         if isinstance(learnt, str):
             return learnt
         line = named or (segment.line if segment.line in lines else None)
-        return Borrowing(learnt, lines, line, measures, saw_its_future)
+        return SegmentCalibration(learnt, lines, line, measures, saw_its_future)
 
     def _calibration(
         self, valued: date, measures: tuple[str, ...], dataset: str, is_schedule_p: bool

@@ -10,7 +10,7 @@ from flows.valuation.distributions.summary import HeadlineSummary
 from flows.valuation.estimate import Estimate
 from flows.valuation.findings.kinds import Kind
 from flows.valuation.findings.wording import counted, money
-from flows.valuation.projections.case_reserves import years_stale
+from flows.valuation.projections.carrying import years_stale
 from warehouse.records.results import Finding
 
 FAR, FAR_IF_UNLIKELY = 0.25, 0.1  # of the larger of two reserves
@@ -37,7 +37,7 @@ def check_headline(
                 message += " With no premium, the headline takes near origins as alike in size."
             kind = Kind.HEADLINE_FAR_FROM_SELECTED
             yield from kind.about(data.ids[row], message, *about, amount=gap)
-    if headline.method == "calibrated" and forecast.reaches == "reported":
+    if headline.method == "calibrated" and forecast.runs_to == "reported":
         yield from _check_case_reserves(estimate, headline)
     if middle < 0 and not selected < 0 and "paid" in data.current:
         message = f"The headline reserve is negative, at {money(middle)}: it counts on recoveries."

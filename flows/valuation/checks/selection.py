@@ -8,10 +8,11 @@ from analytics.arrays import Floats
 from flows.valuation.estimate import Estimate
 from flows.valuation.findings.kinds import Kind
 from flows.valuation.findings.wording import counted, money
-from flows.valuation.projections.case_reserves import carried_measure, years_stale
+from flows.valuation.projections.carrying import years_stale
 from warehouse.records.results import Finding, Severity
 
 MATERIAL = 0.05  # of a segment's reserve
+IMPLAUSIBLE = 5  # an ultimate, over the most that any origin's data suggest
 SHORTFALL = 0.01  # of an origin's losses
 LATE_DEVELOPMENT = 0.01  # a year
 FASTEST_DECAY, SLOWEST_DECAY = 0.3, 0.8  # of a year's development, over the year before's
@@ -36,8 +37,10 @@ def check_selection(estimate: Estimate) -> Iterator[Finding]:
             yield from Kind.STALE_RESERVE.about(
                 data.ids[row], message, first, "selected", amount=amount
             )
+        yield from _check_plausible(estimate, row)
         yield from _state_what_is_carried(estimate, row)
-        yield from _check_late_development(estimate, row, size)
+        if not data.has_one_age:
+            yield from _check_late_development(estimate, row, size)
 
 
 def _check_floors(
@@ -76,14 +79,36 @@ def _check_floors(
         return
 
 
+def _check_plausible(estimate: Estimate, row: int) -> Iterator[Finding]:
+    """Catch a slip in a typed figure, such as a tail of 105 for 1.05."""
+    data, own, ultimates = estimate.data, estimate.choices[row], estimate.selected.ultimates[row]
+    if not own.selections and own.settings.tail.method != "fixed":
+        return
+    sizes = [data.current[each][row] for each in data.batch.losses] + [data.batch.premium[row]]
+    if fit := estimate.projections.inputs.calibrated.get(row):
+        sizes.append(fit.evidence.sizes[0])
+    largest, excess = np.nanmax(np.abs(sizes)), np.nan_to_num(np.abs(ultimates))
+    if largest > 0 and excess.max() > IMPLAUSIBLE * largest:
+        place = int(excess.argmax())
+        message = (
+            f"The selected ultimate of origin {data.batch.origins[place]} is "
+            f"{money(ultimates[place])}, though no origin's premium or losses are over "
+            f"{money(largest)}. Check the typed tail, factors and ultimates for a slip."
+        )
+        amount = np.maximum(excess - largest, 0).sum()
+        yield from Kind.IMPLAUSIBLE_SELECTION.about(
+            data.ids[row], message, method="selected", amount=amount
+        )
+
+
 def _state_what_is_carried(estimate: Estimate, row: int) -> Iterator[Finding]:
     data = estimate.data
     if (carried := float(np.nansum(estimate.selected.beyond[row]))) > 0:
-        measure = carried_measure(data, estimate.choices, row) or data.batch.losses[0]
+        measure = estimate.projections.inputs.carrying.measures[row] or data.batch.losses[0]
         message = (
-            f"No tail is set, so the selected reserve includes {money(carried)} for what "
-            f"{measure} losses show unpaid at {data.batch.ages[-1]} months, as does the calibrated "
-            "one in its own way. The textbook projections of paid leave it out."
+            f"The selected reserve includes {money(carried)} for what {measure} losses show unpaid "
+            f"at {data.batch.ages[-1]} months, beyond any paid tail. So does the calibrated one, "
+            "in its own way. The textbook projections of paid leave it out."
         )
         yield from Kind.CASE_RESERVES_CARRIED.about(
             data.ids[row], message, "paid", "selected", amount=carried
@@ -93,9 +118,12 @@ def _state_what_is_carried(estimate: Estimate, row: int) -> Iterator[Finding]:
 def _check_late_development(estimate: Estimate, row: int, size: float) -> Iterator[Finding]:
     """Where no tail is set, run the last ages' development on as a geometric series."""
     data, ages = estimate.data, estimate.data.batch.ages
-    measure = carried_measure(data, estimate.choices, row) or data.batch.losses[0]
+    measure = estimate.projections.inputs.carrying.measures[row] or data.batch.losses[0]
     pattern, ultimates = estimate.patterns[measure], np.nan_to_num(estimate.selected.ultimates[row])
-    if measure == "booked" or pattern.tails.rules[row].method != "none":
+    if measure == "booked" or any(
+        estimate.patterns[each].tails.rules[row].method != "none"
+        for each in (measure, data.batch.losses[0])
+    ):
         return
     factors, step = np.nan_to_num(pattern.factors[row], nan=1.0), int(ages[-1] - ages[-2])
     span = max(min(12 // step, len(factors) // 3), 1)  # a year's links, if there are enough

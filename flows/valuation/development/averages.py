@@ -41,20 +41,24 @@ def develop_alternatives(
             average = named_average(name, pattern.links, rule.window, rule.drop)
             factors = usable(average.factors, dormant_links(pattern.links))
             ultimates, broken = all_or_none(
-                data, measure, data.ladder(measure, factors, pattern.tail)
+                data, measure, data.ladder(measure, factors, pattern.tail), data.has_losses[measure]
             )
             reason = why_undefined(f" under the {name} average")
-            findings += not_valued(data.ids[broken], "chain_ladder", reason, measure, expected=True)
+            findings += not_valued(
+                data.ids[broken], "chain_ladder", reason, measure, is_routine=True
+            )
             found.append(Alternative(measure, name, average, factors, ultimates))
     return Alternatives(found, findings)
 
 
-def all_or_none(data: Experience, measure: str, ultimates: Floats) -> tuple[Floats, Bools]:
+def all_or_none(
+    data: Experience, measure: str, ultimates: Floats, live: Bools
+) -> tuple[Floats, Bools]:
     """Blank each segment in which some origin has no ultimate, since its total would mislead.
 
-    Also return which segments with losses were blanked.
+    Only the `live` segments have anything to project. Also return which of those were blanked.
     """
-    held, live = data.held(measure), data.has_losses[measure]
+    held = data.held(measure)
     broken = (held & ~np.isfinite(ultimates)).any(axis=1)
     return np.where((live & ~broken)[:, None] & held, ultimates, np.nan), broken & live
 

@@ -40,7 +40,7 @@ def diagnose(data: Experience, rule: Factors, patterns: dict[str, Pattern]) -> D
             np.isnan(test.limits[0]) & data.has_losses[first],
             "too few link ratios differ",
         )
-        findings += not_valued(data.ids[rows], f"{name}_test", reason, first, expected=True)
+        findings += not_valued(data.ids[rows], f"{name}_test", reason, first, is_routine=True)
     return Diagnostics(
         {measure: _used(pattern, rule) for measure, pattern in patterns.items()},
         {measure: residuals(cells) for measure, cells in data.batch.triangles.items()},

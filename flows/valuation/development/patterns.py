@@ -30,9 +30,13 @@ class Pattern:
     count: Floats  # the ratios behind each factor; NaN for one that was typed in
     tail: Floats  # (segments,)
     factors_to_ultimate: Floats  # (segments, origins), on the basis and with each origin's choices
+    to_last_age: Floats  # the same, without the tail
     tails: Tails
     benchmarks: Benchmarks
     findings: list[Finding]
+
+    def with_tail(self, tail: Floats) -> "Pattern":
+        return replace(self, tail=tail, factors_to_ultimate=self.to_last_age * tail[:, None])
 
     @property
     def is_typed(self) -> Bools:
@@ -55,14 +59,14 @@ def select_pattern(
 ) -> Pattern:
     """Select the pattern of `cells`. Factors typed for the raw data do not apply to `restated`."""
     pattern = _pattern(data, choices, measure, cells, None, restated)
-    factors_to_ultimate, findings = pattern.factors_to_ultimate.copy(), [*pattern.findings]
+    findings = [*pattern.findings]
     for place, origin in enumerate(data.batch.origins):
         if any(own.sets_for_origin(origin, PATTERN_CHOICES) for own in choices):
             its_own = _pattern(data, choices, measure, cells, origin, restated)
-            factors_to_ultimate[:, place] = its_own.factors_to_ultimate[:, place]
+            pattern.factors_to_ultimate[:, place] = its_own.factors_to_ultimate[:, place]
+            pattern.to_last_age[:, place] = its_own.to_last_age[:, place]
             findings += its_own.findings
-    findings = list(dict.fromkeys(findings))
-    return replace(pattern, factors_to_ultimate=factors_to_ultimate, findings=findings)
+    return replace(pattern, findings=list(dict.fromkeys(findings)))
 
 
 def _pattern(
@@ -91,8 +95,11 @@ def _pattern(
     tails = Tails(data, measure, rules, cells, factors, benchmarks.tails)
     tail = tails.selected()
     to_ultimate = data.factors_to_ultimate(measure, factors, tail)
+    untailed = (
+        to_ultimate.copy() if (tail == 1).all() else data.factors_to_ultimate(measure, factors)
+    )
     return Pattern(
-        links, kept, names, factors, count, tail, to_ultimate, tails, benchmarks, findings
+        links, kept, names, factors, count, tail, to_ultimate, untailed, tails, benchmarks, findings
     )
 
 

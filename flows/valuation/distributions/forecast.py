@@ -1,15 +1,14 @@
 """What a distribution method is given, and what it gives for one segment."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from analytics.arrays import CannotValue, Floats
+from analytics.arrays import CannotValue, Floats, divide
 from analytics.distributions import Summary
 from analytics.one_year import Releases
 from analytics.severity import ParetoTail
-from flows.valuation.calibration.source import Borrowing
 from flows.valuation.estimate import Estimate
 from flows.valuation.experience.data import Experience
 from warehouse.records.results import Finding
@@ -18,7 +17,6 @@ from warehouse.records.results import Finding
 @dataclass(frozen=True)
 class DistributionInputs:
     estimate: Estimate
-    borrowings: list[Borrowing | str]
     pareto_tails: Mapping[int, ParetoTail]  # by segment id
     probabilities: Floats  # at which percentiles are wanted
 
@@ -47,11 +45,22 @@ class Forecast:
     by_origin: Summary  # (origins, ...)
     sample: Floats  # of the total: draws, or else evenly spaced quantiles
     simulated: bool
-    reaches: str | None = None  # the measure whose last value it runs to, if not its method's
+    runs_to: str | None = None  # the measure whose case reserves it carries, if it does
     parts: Floats | None = None  # (origins, draws), where the sample is their sum
     next_year: NextYear | None = None
     findings: list[Finding] = field(default_factory=list)
     workings: list[object] = field(default_factory=list)  # `rows.workings` makes tables of these
+
+    def within_bounds(self, least: float) -> "Forecast":
+        """Hold the forecast to two rules that a textbook method can break.
+
+        The origins' sds add up to at least the total's, and no percentile is below the `least`
+        reserve that the book could need. Means, and the total's sd and draws, stay as they are.
+        """
+        by_origin = self.by_origin
+        if (stretch := float(divide(self.total.sd, np.nansum(by_origin.sd)))) > 1:
+            by_origin = by_origin.stretched(stretch)
+        return replace(self, total=self.total.at_least(least), by_origin=by_origin.at_least(least))
 
 
 @dataclass(frozen=True)

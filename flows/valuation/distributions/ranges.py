@@ -48,8 +48,17 @@ def forecast_ranges(
     }
     preferred = [found[key] for each in candidates if (key := (each.measure, each.method)) in found]
     headline = _headline(preferred[0], row, years) if preferred else None
+    findings = [
+        each._replace(severity="info") if _is_aside(each, headline) else each for each in findings
+    ]
     findings = [*dict.fromkeys(findings), *_check_choice(estimate, row, headline)]
     return Ranges(row, list(found.values()), headline, years, findings)
+
+
+def _is_aside(finding: Finding, headline: Headline | None) -> bool:
+    """Say whether a finding doubts a method that runs by default, and that nothing relies on."""
+    is_relied_on = headline is not None and finding.method == headline.method
+    return finding.check_name == Kind.UNSTABLE_BOOTSTRAP.check_name and not is_relied_on
 
 
 def _in_order_of_preference(estimate: Estimate, forecasters: list[Forecaster]) -> list[Forecaster]:

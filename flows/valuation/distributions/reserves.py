@@ -37,7 +37,8 @@ def from_draws(
 ) -> Forecast:
     """Summarise (origins, draws) ultimates at the last age, which are centred on `factors`.
 
-    They are turned into reserves in place. The distribution has only so many finite `moments`.
+    They are turned into reserves in place. `moments` says how many of them are finite: with
+    1 there is a mean but no sd, and with 0 there is neither.
     """
     data, pattern = inputs.estimate.data, inputs.estimate.patterns[measure]
     if adjustment := interim_adjustment(data, measure, row, factors, pattern.tail[row]):

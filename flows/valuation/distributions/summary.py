@@ -36,7 +36,7 @@ def summarise_headline(estimate: Estimate, headline: Headline) -> HeadlineSummar
     sampled = sample_percentiles(np.sort(forecast.sample), floats(list(LEVELS.values())))
     probabilities = estimate.choices.settings.simulation.probabilities
     exact = dict(zip(probabilities, forecast.total.percentiles, strict=True))
-    reaches, first = forecast.reaches or headline.measure, data.batch.losses[0]
+    reaches, first = forecast.runs_to or headline.measure, data.batch.losses[0]
     booked, comparable_booked = _booked(estimate, row, reaches)
     held = data.held(first)[row]
     reserve = float((selected.ultimates[row] - data.current[first][row])[held].sum())
@@ -69,7 +69,7 @@ def _booked(estimate: Estimate, row: int, measure: str) -> tuple[float, float]:
     held = data.held(measure)[row]
     ultimate = float(data.basis.on_basis("booked")[row, held].sum())
     less = float(data.current[data.net_of(measure)][row, held].sum())
-    if estimate.patterns[measure].tail[row] != 1:
+    if any(estimate.patterns[each].tail[row] != 1 for each in (measure, data.net_of(measure))):
         return ultimate - less, ultimate - less
     implied = np.nan_to_num(data.at_last_age("booked", measure)[row], nan=1.0)
     tail = float(np.clip(implied, 1, estimate.choices.settings.tail.maximum))

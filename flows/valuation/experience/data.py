@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from analytics.arrays import Bools, Floats
 from analytics.factors import develop
+from analytics.floors import least_reserves
 from analytics.position import Position
 from analytics.tails import booked_tail
 from flows.settings.sections import ValuationSettings
@@ -30,12 +31,20 @@ class Experience:
     positions: dict[str, Position]  # by measure
     basis: Basis
     is_interpolated: bool  # some cells of `batch` were never observed
+    has_one_age: bool  # the data show no development, and the grid's second age is empty
 
     @classmethod
     def of(cls, batch: Batch, choices: BatchChoices) -> "Experience":
         gridded = on_grid(batch)
         basis = basis_of(batch, gridded.positions, choices.sections(ValuationSettings))
-        return cls(batch, gridded.batch, gridded.positions, basis, gridded.interpolated)
+        return cls(
+            batch,
+            gridded.batch,
+            gridded.positions,
+            basis,
+            gridded.interpolated,
+            gridded.has_one_age,
+        )
 
     @cached_property
     def ids(self) -> NDArray[np.int32]:
@@ -54,12 +63,18 @@ class Experience:
             for measure, cells in self.original.triangles.items()
         }
 
+    @cached_property
+    def least_reserves(self) -> Floats:
+        """Return the lowest that each segment's unpaid losses can be, given its past recoveries."""
+        if "paid" not in self.current:
+            return np.full(len(self.ids), -np.inf)
+        cases = self.current.get("reported", np.nan) - self.current["paid"]
+        return least_reserves(self.original.triangles["paid"], cases)
+
     @property
     def why_not_projected(self) -> str | None:
         if not self.batch.losses:
             return "there are claim counts but no paid, reported or booked losses"
-        if len(self.batch.ages) < 2:
-            return "the data have a single age, so they show no development"
         return None
 
     def held(self, measure: str) -> Bools:

@@ -10,6 +10,7 @@ from analytics.arrays import CannotValue, Floats, divide, floats
 from analytics.dependence import covariance_shares
 from analytics.discounting import Curve, mid_times
 from analytics.distributions import Summary, summarise
+from analytics.floors import with_mean
 from flows.settings.sections import Discount
 from flows.valuation.choices import BatchChoices
 from flows.valuation.distributions.forecast import Forecast
@@ -70,7 +71,7 @@ def discount(
             continue
         if not payments.is_known[row]:
             why = "there is no selected reserve"
-            found.findings.extend(not_valued(data.ids[row], "discounted", why, expected=True))
+            found.findings.extend(not_valued(data.ids[row], "discounted", why, is_routine=True))
             continue
         named *= len(origins) // len(named)
         found.by_row[row] = Present.of(payments, row, [curve for _, curve in named])
@@ -90,7 +91,9 @@ def _curve(rule: Discount, files: Mapping[str, CurveFile], valued: date) -> tupl
     return rule.curve + (f" at {day}" if day else ""), Curve(*files[rule.curve][day])
 
 
-def discount_forecast(forecast: Forecast, present: Present, probabilities: Floats) -> Forecast:
+def discount_forecast(
+    forecast: Forecast, present: Present, probabilities: Floats, least: float
+) -> Forecast:
     """Discount each draw. What it adds to an origin's reserve is paid along that one's payments.
 
     A method that draws only the total has it shared among origins by their covariance with it.
@@ -111,5 +114,7 @@ def discount_forecast(forecast: Forecast, present: Present, probabilities: Float
     by_origin = Summary(
         each.mean * factors, each.sd * factors, each.percentiles * across, each.tvar * across
     )
+    if moments and sample.mean() >= least:  # a shift to the present value can cross the floor
+        sample = with_mean(sample, floats(sample.mean()), floats(least))
     total = summarise(sample, probabilities).with_moments(moments)
-    return Forecast(total, by_origin.less(-shifts), sample, forecast.simulated)
+    return Forecast(total, by_origin.less(-shifts), sample, forecast.simulated).within_bounds(least)

@@ -18,6 +18,8 @@ from flows.valuation.finance.payments import Payments
 from flows.valuation.findings.kinds import Kind, not_valued
 from warehouse.records.results import Capital, Finding
 
+COST_OF_CAPITAL = "cost_of_capital"
+
 
 @dataclass(frozen=True)
 class RiskAdjustments:
@@ -27,14 +29,33 @@ class RiskAdjustments:
     amounts: dict[str, float]
     confidence_levels: list[float]  # the chance that the mean and each margin suffice
     is_discounted: bool
+    selected_reserve: float  # on the same basis as the mean; NaN if there is none
+    selected_levels: list[float]  # the chance that it and each margin over it suffice
 
     @classmethod
     def of(
-        cls, sample: Floats, amounts: dict[str, float], *, is_discounted: bool
+        cls, sample: Floats, amounts: dict[str, float], selected: float, *, is_discounted: bool
     ) -> "RiskAdjustments":
         mean = float(sample.mean())
         levels = [probability_at_most(sample, mean + each) for each in amounts.values()]
-        return cls(mean, amounts, levels, is_discounted)
+        own = [
+            level
+            if name != COST_OF_CAPITAL
+            else probability_at_most(sample, selected + amounts[name])
+            for name, level in zip(amounts, levels, strict=True)
+        ]
+        own = [np.nan] * len(own) if np.isnan(selected) else own
+        return cls(mean, amounts, levels, is_discounted, selected, own)
+
+    @property
+    def over_selected(self) -> list[float]:
+        """Return what each technique adds to the selected reserve.
+
+        A risk measure is a point of the distribution, so its margin is what the selected reserve
+        lacks of that point. The cost of capital is an amount of its own, wherever it is added.
+        """
+        gap = self.mean - self.selected_reserve
+        return [amount + gap * (name != COST_OF_CAPITAL) for name, amount in self.amounts.items()]
 
 
 @dataclass(frozen=True)
@@ -62,11 +83,14 @@ def margins_of(
     data, settings, row = estimate.data, estimate.choices.settings, headline.row
     forecast, present, at_present_value = headline.forecast, discounted.by_row.get(row), None
     if present and data.net_of(headline.measure) == "paid":
-        forecast = discount_forecast(forecast, present, floats(settings.simulation.probabilities))
+        probabilities = floats(settings.simulation.probabilities)
+        forecast = discount_forecast(
+            forecast, present, probabilities, estimate.selected.least_reserves[row]
+        )
         at_present_value = MethodRange(headline.measure, "discounted", forecast)
     if np.isnan(forecast.total.mean):
         reason = "the headline has no mean"
-        findings = not_valued(data.ids[row], "risk_adjustment", reason, expected=True)
+        findings = not_valued(data.ids[row], "risk_adjustment", reason, is_routine=True)
         return Margins(at_present_value, None, None, findings)
     ordered, findings, capital = np.sort(forecast.sample), [], None
     amounts = {
@@ -86,11 +110,14 @@ def margins_of(
         cost = _cost_of_a_unit(present or at_par, settings.risk)
         rises = headline.next_year.quantiles.astype(np.float32)
         capital = Capital(rises, max(headline.next_year.p99_5, 0), cost)
-        amounts["cost_of_capital"] = cost * capital.p99_5
+        amounts[COST_OF_CAPITAL] = cost * capital.p99_5
     else:
         reason = "it needs a one-year view, and expected payments for the capital to run off with"
-        findings += not_valued(data.ids[row], "cost_of_capital", reason, expected=True)
-    adjustments = RiskAdjustments.of(ordered, amounts, is_discounted=bool(present))
+        findings += not_valued(data.ids[row], "cost_of_capital", reason, is_routine=True)
+    selected = np.nan
+    if payments and payments.is_known[row] and data.net_of(headline.measure) == "paid":
+        selected = float((present.values if present else payments.amounts[row]).sum())
+    adjustments = RiskAdjustments.of(ordered, amounts, selected, is_discounted=bool(present))
     return Margins(at_present_value, adjustments, capital, findings)
 
 

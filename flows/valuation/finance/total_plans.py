@@ -19,7 +19,7 @@ from warehouse.records.results import Finding
 
 @dataclass(frozen=True)
 class StoredHeadline:
-    """Describes a segment with losses. If it has no headline, the last five are None."""
+    """Describes a segment with losses. If it has no headline, the last six are None."""
 
     segment_id: int
     is_schedule_p: bool
@@ -30,13 +30,14 @@ class StoredHeadline:
     has_mean: bool
     p50: float
     net_of: str | None
+    selected_reserve: float | None  # on the basis of its margins
 
 
 @dataclass(frozen=True)
 class TotalPlan:
     group: str | None  # None for a company
     headlines: dict[SegmentKey, StoredHeadline]  # those that are added
-    left_out: int
+    left_out: list[str]
     correlation: float
 
 
@@ -100,8 +101,8 @@ def _alike(
     counted: Counted,
     structure: Structure,
     headlines: Mapping[int, StoredHeadline],
-) -> tuple[dict[SegmentKey, StoredHeadline], int, list[Finding]]:
-    """Return the headlines that are net of the same measure, and how many lines that omits.
+) -> tuple[dict[SegmentKey, StoredHeadline], list[str], list[Finding]]:
+    """Return the headlines that are net of the same measure, and the lines that this omits.
 
     That measure is paid, if any line has it.
     """
@@ -115,8 +116,12 @@ def _alike(
         else:
             findings.append(Kind.LEFT_OUT_OF_TOTAL.about_line(key.dataset, key.line, message))
     own = {key: headlines[ids[key]] for key in counted.keys if ids.get(key) in headlines}
-    wanted = len(own) + sum(key not in ids for key in counted.keys)
+    wanted = [key for key in counted.keys if key in own or key not in ids]
+    rangeless = [each.segment_id for each in own.values() if not each.net_of]
     own = {key: each for key, each in own.items() if each.net_of}
+    if own:
+        message = f"It has no range, so the percentiles and margins of {whose} leave it out."
+        findings += Kind.LEFT_OUT_OF_TOTAL.about(rangeless, message)
     basis = next((name for name in LOSSES if any(e.net_of == name for e in own.values())), None)
     latest = max((each.valuation_date for each in own.values()), default=date.min)
     for each in own.values():
@@ -131,4 +136,6 @@ def _alike(
             message = f"It is valued at {each.valuation_date}, and others in {whose} at {latest}."
             findings += Kind.MIXED_BASES.about(each.segment_id, message)
     alike = {key: each for key, each in own.items() if each.net_of == basis}
-    return alike, wanted - len(alike), findings
+    is_one_company = all(key.same_company(wanted[0]) for key in wanted)
+    lacking = [key.line if is_one_company else str(key) for key in wanted if key not in alike]
+    return alike, lacking, findings

@@ -16,7 +16,7 @@ from flows.valuation.findings.kinds import Kind
 from warehouse.records.keys import SegmentKey
 from warehouse.records.results import Capital, Finding
 
-CAPITAL_DRAWS = 10_000
+CAPITAL_DRAWS = 10_000  # the fewest from which a total's one-year capital is taken
 
 
 @dataclass(frozen=True)
@@ -34,6 +34,7 @@ class Line:
     sample: Floats  # of its headline
     discounted: Floats | None
     capital: Capital | None
+    selected_reserve: float  # discounted if the line is; NaN if there is none
 
 
 @dataclass(frozen=True)
@@ -42,7 +43,7 @@ class Total:
 
     group: str | None
     lines: list[Line]
-    left_out: int
+    left_out: list[str]  # the names of the segments that it lacks
     has_mean: bool
     correlation: float
 
@@ -67,11 +68,10 @@ def add_lines(
     correlation: float,
     seed: int,
 ) -> Sum:
-    """The streams follow the segments' names, so a group of a company's lines equals its total."""
+    """The stream follows the company's names, so a group of a company's lines equals its total."""
     alike = floats(samples) * (floats(units) / min(units))[:, None]
     if len(keys) > 1:
-        own = [generator(seed, *key.names, "company") for key in keys]
-        alike = correlated(list(alike), correlation, generator(seed, *keys[0].company_names), own)
+        alike = correlated(list(alike), correlation, generator(seed, *keys[0].company_names))
     return Sum(min(units), alike, alike.sum(axis=0))
 
 
@@ -94,7 +94,10 @@ def add_total(total: Total, settings: Settings) -> AddedTotal:
         valued = _added(total, present, settings) if present else whole
         shares = _shares_of_margins(total, valued, settings)
         amounts = {name: float(each.sum()) for name, each in shares.items()}
-        adjustments = RiskAdjustments.of(valued.sample, amounts, is_discounted=bool(present))
+        selected = sum(line.selected_reserve * line.unit / whole.unit for line in total.lines)
+        adjustments = RiskAdjustments.of(
+            valued.sample, amounts, selected, is_discounted=bool(present)
+        )
         units = [line.unit for line in total.lines]
         shares = {name: each * whole.unit / units for name, each in shares.items()}
     return AddedTotal(total, whole.unit, summary, undiversified, adjustments, shares, findings)
@@ -112,8 +115,9 @@ def _shares_of_margins(total: Total, whole: Sum, settings: Settings) -> dict[str
     if len(capitals) == len(total.lines):
         capital = floats([capitals[0].p99_5])
         if len(capitals) > 1:
-            rises = [np.interp(midpoints(CAPITAL_DRAWS), KNOTS, each.rises) for each in capitals]
+            draws = max(CAPITAL_DRAWS, len(whole.sample))
+            rises = [np.interp(midpoints(draws), KNOTS, each.rises) for each in capitals]
             year = _added(total, rises, settings)
-            (capital,) = allocated(year.lines, [value_at_risk(CAPITAL_DRAWS, CAPITAL_LEVEL)])
+            (capital,) = allocated(year.lines, [value_at_risk(draws, CAPITAL_LEVEL)])
         shares["cost_of_capital"] = capital * floats([each.cost for each in capitals])
     return shares

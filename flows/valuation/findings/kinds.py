@@ -19,7 +19,7 @@ class Topic(Enum):
     PROJECTIONS = "[Projections](methods/projections.md)"
     DISTRIBUTIONS = "Distributions and margins"
     STRUCTURE = "[Derived segments, totals and expenses](structure.md)"
-    PARETO = "[Large claims](methods/pareto.md)"
+    PARETO = "[Large claims](methods/pareto.md), which are `info` unless a fit is asked for"
     INDUSTRY = "[The industry model](methods/industry.md)"
 
 
@@ -33,7 +33,7 @@ class Kind(Enum):
         Topic.MISSING,
         "warning",
         "A method has no result, and the message says why. It is `info` if the method needs data "
-        "that the segment never had.",
+        "that the segment never had, or if nothing relies on it.",
     )
     NO_SUMMARY = Topic.MISSING, "warning", "No method of `summary.methods` can value the segment."
     NO_LOSSES = Topic.MISSING, "warning", "Every cell of a triangle is zero."
@@ -88,6 +88,19 @@ class Kind(Enum):
         "warning",
         "No tail is set, losses still grow by 1% at the last age, and at that pace 5% of the "
         "reserve is missing.",
+    )
+
+    IMPLAUSIBLE_SELECTION = (
+        Topic.DOUBT,
+        "warning",
+        "With typed figures, an origin's ultimate is over five times any origin's premium or "
+        "losses. It is printed before other warnings.",
+    )
+    SHIFTED_PRACTICE = (
+        Topic.DOUBT,
+        "warning",
+        "Average case reserves or the speed of settlement have shifted, so the default weights "
+        "lean on Berquist and Sherman's projections.",
     )
 
     NO_LATE_DATA = (
@@ -167,6 +180,17 @@ class Kind(Enum):
         "warning",
         "An origin has losses but no premium or exposure, so it keeps its chain-ladder ultimate.",
     )
+    DEFAULT_WEIGHTS = (
+        Topic.PROJECTIONS,
+        "info",
+        "Factors or expected losses are selected, so `paid_calibrated` has no default weight.",
+    )
+    NO_PROJECTION = (
+        Topic.PROJECTIONS,
+        "info",
+        "An origin has no projection, so it is held at its expected loss. It is a warning if the "
+        "origin has none, and is held at its losses so far.",
+    )
     UNUSED_WEIGHT = (
         Topic.PROJECTIONS,
         "warning",
@@ -204,7 +228,7 @@ class Kind(Enum):
         Topic.DISTRIBUTIONS,
         "warning",
         "A few wild draws dominate the [bootstrap](methods/bootstrap.md), in total or for an "
-        "origin.",
+        "origin. It is `info` unless the bootstrap is the headline.",
     )
     COLLECTIVE_ASSUMPTION = (
         Topic.DISTRIBUTIONS,
@@ -231,7 +255,7 @@ class Kind(Enum):
     LEFT_OUT_OF_TOTAL = (
         Topic.STRUCTURE,
         "warning",
-        "A total lacks a segment, because it has no triangle or another holds the same losses.",
+        "A total lacks a segment. It has no triangle or no range, or another holds its losses.",
     )
     MIXED_BASES = (
         Topic.STRUCTURE,
@@ -342,10 +366,10 @@ def not_valued(
     reason: str | Exception,
     measure: str | None = None,
     *,
-    expected: bool = False,
+    is_routine: bool = False,
 ) -> list[Finding]:
-    """Say why a method has no result. An absence that is `expected` is no warning."""
-    is_routine = expected or isinstance(reason, NotApplicable)
+    """Say why a method has no result. A routine absence is no warning."""
+    is_routine |= isinstance(reason, NotApplicable)
     message = f"No {method} result: {reason}."
     return Kind.NOT_VALUED.about(
         segment_ids, message, measure, method, severity="info" if is_routine else None

@@ -9,9 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from analytics.arrays import Bools, Floats
-from flows.settings.methods import Methods
 from flows.valuation.choices import BatchChoices
-from flows.valuation.estimate import estimate_ultimates
+from flows.valuation.estimate import Estimate, estimate_ultimates
 from flows.valuation.experience.data import Experience
 from flows.valuation.movement.prior import Previous, Prior
 
@@ -24,13 +23,14 @@ class Revaluation:
     newly_earned: Floats  # the part of each that is for exposure earned since
 
 
-def revalue(data: Experience, previous: Mapping[int, Previous], prior: Prior) -> list[Revaluation]:
-    found = []
+def revalue(today: Estimate, previous: Mapping[int, Previous], prior: Prior) -> list[Revaluation]:
+    data, found = today.data, []
     for run_id, settings in {each.run_id: each.settings for each in previous.values()}.items():
-        without_extras = settings.model_copy(update={"methods": Methods()})
+        methods = settings.methods.model_copy(update={"extra": ()})
+        without_extras = settings.model_copy(update={"methods": methods})
         choices = BatchChoices.of(data.original, without_extras)
         then = Experience.of(data.original, choices)
-        ultimates = estimate_ultimates(then, choices, prior).selected.ultimates
+        ultimates = estimate_ultimates(then, choices, prior, today.calibrations).selected.ultimates
         rows = np.array([each in previous and previous[each].run_id == run_id for each in data.ids])
         newly_earned = ultimates * (1 - prior.covered / then.basis.covered)
         found.append(Revaluation(run_id, rows, ultimates, newly_earned))

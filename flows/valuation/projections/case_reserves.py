@@ -1,101 +1,66 @@
-"""Keeps what is still reserved at the last age, where a paid projection with no tail stops."""
-
-from datetime import date
+"""Adds the carried case reserves to the projections that leave them out."""
 
 import numpy as np
 
-from analytics.arrays import Bools, Floats, divide, floats
-from analytics.tails import least_paid_share
-from flows.settings.sections import Tail
-from flows.valuation.choices import BatchChoices
-from flows.valuation.development.patterns import Pattern
-from flows.valuation.experience.data import Experience
-from flows.valuation.projections.catalogue import Projections
+from analytics.arrays import Floats, floats
+from flows.settings.registry import ProjectionKey
+from flows.valuation.projections.carrying import still_standing
+from flows.valuation.projections.catalogue import Projections, with_paid_tail
 from flows.valuation.projections.expected_losses import rests_on_ladder
-
-YEARLY_SURVIVAL = 0.7  # of a case reserve that has not been seen since
-
-
-def carried_measure(
-    data: Experience, choices: BatchChoices, row: int, origin: date | None = None
-) -> str | None:
-    """Name the measure whose excess over paid at the last age is carried, if any is."""
-    rule = choices[row].section(Tail, origin, "paid")
-    if data.batch.losses[0] != "paid" or rule.method != "none" or not rule.case_reserves:
-        return None
-    return next((name for name in data.batch.losses[1:] if data.has_losses[name][row]), None)
+from flows.valuation.projections.inputs import ProjectionInputs
 
 
-def years_stale(data: Experience) -> Floats:
-    """Return, for each origin at the last age, the time from its last cell to the valuation."""
-    now = data.positions[data.batch.losses[0]]
-    months = data.batch.ages_today - now.ages
-    return np.where(now.closed & ~np.isnan(now.current), months / 12, 0.0)
-
-
-def still_standing(data: Experience) -> Floats:
-    """Return the share of a case reserve at the last age that is taken to be unpaid today."""
-    return floats(YEARLY_SURVIVAL ** years_stale(data))
-
-
-def case_reserves_left_out(
-    data: Experience, choices: BatchChoices, patterns: dict[str, Pattern], found: Projections
-) -> Floats:
+def case_reserves_left_out(found: Projections, weighted: list[ProjectionKey]) -> Floats:
     """Return what to add to each projection, (projections, segments, origins).
 
-    A paid one is raised by reported over paid at the last age. That ratio can rest on one open
-    claim, so it never takes a projection above the reported chain ladder. A case reserve that was
-    last seen before the valuation date is run off, in every projection.
+    Each paid one that is `weighted` is made again with the tail that the case reserves imply. That
+    tail can rest on one open claim, so it never takes a projection above the reported chain ladder.
+    A case reserve that was last seen before the valuation date is run off, in every projection.
     """
+    inputs, data = found.inputs, found.inputs.data
     lifts = np.zeros((len(found.ultimates), *data.batch.premium.shape))
-    for measure, where in _carried(data, choices).items():
+    tailed = _with_implied_tail(found, weighted) if inputs.carrying.where else {}
+    for measure, where in inputs.carrying.where.items():
         latest = data.basis.on_basis(measure) if measure == "booked" else data.current[measure]
         ladder, closed = found.ladder(measure), data.positions["paid"].closed
         ceiling = np.where(np.isnan(ladder) | (measure == "booked"), latest, ladder)
-        gone = np.fmax(ceiling - data.current["paid"], 0) * (1 - still_standing(data))
-        ratio = _ratio(data, measure, patterns[measure])
+        run_off = np.fmax(ceiling - data.current["paid"], 0) * (1 - still_standing(data))
         if measure == "reported":  # a few months' chain ladder is no guide
             ceiling = np.where(data.basis.running & ~closed, np.inf, ceiling)
         for lift, (key, ultimates) in zip(lifts, found.ultimates.items(), strict=True):
-            raised = np.where(closed, ceiling, np.minimum(ultimates * ratio, ceiling))
-            more = np.fmax(raised - ultimates, 0) * (key.measure == "paid")
-            if key.declared.heeds_losses:
-                lift += np.where(where, more - gone, 0.0)
-            elif key.measure == "paid":  # a selected or booked loss ratio is already ultimate
-                stops = where & rests_on_ladder(data, choices)
-                lift += np.where(stops, np.fmax(ultimates * (ratio - 1), 0), 0)
+            if key in tailed:
+                capped = np.where(closed, ceiling, np.minimum(tailed[key], ceiling)) - run_off
+                raised = capped if key.declared.uses_latest_losses else tailed[key]
+                lift += np.where(where, np.fmax(raised - ultimates, 0), 0.0)
+            elif key.measure != "paid" and key.declared.uses_latest_losses:
+                lift -= np.where(where, run_off, 0.0)
     return floats(lifts)
 
 
-def past_last_age(
-    data: Experience, choices: BatchChoices, patterns: dict[str, Pattern], ultimates: Floats
-) -> Floats:
-    """Return the part of selected `ultimates` that will still be reserved at the last age."""
-    beyond = np.zeros(ultimates.shape)
-    for measure, where in _carried(data, choices).items():
-        unpaid = np.fmax(ultimates - data.current["paid"], 0)
-        share = np.fmax(1 - 1 / _ratio(data, measure, patterns[measure]), 0)
-        young = np.clip(ultimates * share, 0, unpaid)
-        beyond = np.where(where, np.where(data.positions["paid"].closed, unpaid, young), beyond)
-    return beyond
+def _with_implied_tail(
+    found: Projections, weighted: list[ProjectionKey]
+) -> dict[ProjectionKey, Floats]:
+    inputs, tails = found.inputs, found.inputs.carrying.tails
+    keys = [k for k in weighted if k.measure == "paid" and not k.declared.carries_case_reserves]
+    if inputs.choices.settings.methods.default_selection != "maturity":
+        return with_paid_tail(found, keys, tails)
+    stops = rests_on_ladder(inputs.data, inputs.choices)
+    return {
+        key: found.ultimates[key]
+        * np.where(stops | key.declared.uses_latest_losses, tails[:, None], 1)
+        for key in keys
+    }
 
 
-def _carried(data: Experience, choices: BatchChoices) -> dict[str, Bools]:
-    """Mark where each measure is carried, (segments, origins)."""
-    origins = data.batch.origins
-    measures = np.array(
-        [
-            [carried_measure(data, choices, row, origin) for origin in origins]
-            if own.selections
-            else [carried_measure(data, choices, row)] * len(origins)
-            for row, own in enumerate(choices)
-        ]
+def past_last_age(inputs: ProjectionInputs, ultimates: Floats) -> Floats:
+    """Return the part of selected `ultimates` that is paid after the last age and any paid tail."""
+    if not inputs.carrying.where:
+        return np.zeros(ultimates.shape)
+    pattern, now = inputs.patterns["paid"], inputs.data.positions["paid"]
+    unpaid = np.fmax(ultimates - now.current, 0)
+    share = np.fmax(1 - pattern.tail / inputs.carrying.tails, 0)[:, None]
+    in_tail = np.nan_to_num(now.current * (pattern.factors_to_ultimate - 1))
+    beyond = np.where(
+        now.closed, np.fmax(unpaid - in_tail, 0), np.clip(ultimates * share, 0, unpaid)
     )
-    return {name: measures == name for name in data.batch.losses if (measures == name).any()}
-
-
-def _ratio(data: Experience, measure: str, pattern: Pattern) -> Floats:
-    """Return the measure's ultimate over paid at the last age, (segments, 1)."""
-    cells = data.batch.triangles
-    most = divide(1, least_paid_share(cells["paid"], cells[measure]))
-    return floats(np.fmin(data.at_last_age(measure, "paid"), most) * pattern.tail)[:, None]
+    return np.where(np.any(list(inputs.carrying.where.values()), axis=0), beyond, 0.0)

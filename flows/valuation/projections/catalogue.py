@@ -1,6 +1,6 @@
 """Runs every point projection of the registry that a batch has the inputs for."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib import import_module
 
 import numpy as np
@@ -8,13 +8,15 @@ import numpy as np
 from analytics.arrays import Floats
 from analytics.factors import develop
 from flows.settings.registry import PROJECTION_METHODS, Need, ProjectionKey, ProjectionMethod, Role
+from flows.valuation.calibration.evidence import fit_calibrated
+from flows.valuation.calibration.source import Calibrations
 from flows.valuation.choices import BatchChoices
 from flows.valuation.development.averages import all_or_none, why_undefined
 from flows.valuation.development.patterns import Pattern
 from flows.valuation.experience.data import Experience
 from flows.valuation.findings.kinds import not_valued
 from flows.valuation.movement.prior import TakenForward
-from flows.valuation.projections.expected_losses import Expectation
+from flows.valuation.projections.carrying import carrying_of
 from flows.valuation.projections.inputs import Projected, ProjectionInputs
 from flows.valuation.projections.restatement import Restatement, restate
 from warehouse.records.measures import COUNTS
@@ -30,9 +32,9 @@ MODULES = {
 class Projections:
     """Holds every projection of a batch. A segment has an ultimate for all its origins or none."""
 
+    inputs: ProjectionInputs
     ultimates: dict[ProjectionKey, Floats]  # (segments, origins)
-    counts: Floats | None  # ultimate claim counts
-    expectations: dict[str, Expectation]  # by measure
+    whole_previous: Floats  # the previous ultimates that are expected again, with all their tail
     restatement: Restatement | None
     workings: list[object]
     findings: list[Finding]
@@ -42,11 +44,23 @@ class Projections:
 
 
 def project_all(
-    data: Experience, choices: BatchChoices, patterns: dict[str, Pattern], forward: TakenForward
+    data: Experience,
+    choices: BatchChoices,
+    patterns: dict[str, Pattern],
+    forward: TakenForward,
+    calibrations: Calibrations,
 ) -> Projections:
     counts, triangles = _ultimate_counts(data, patterns), data.batch.triangles
     raw = ProjectionInputs(
-        data, choices, triangles, data.positions, patterns, counts, forward.expected_by_measure
+        data,
+        choices,
+        triangles,
+        data.positions,
+        patterns,
+        counts,
+        forward.expected_by_measure,
+        carrying_of(data, choices, patterns),
+        fit_calibrated(data, calibrations),
     )
     restatement, findings = restate(raw)
     findings += [each for own in raw.expectations.values() for each in own.findings]
@@ -61,9 +75,31 @@ def project_all(
         workings += projected.workings
         for measure, values in projected.ultimates.items():
             key = ProjectionKey(measure, method.name)
-            ultimates[key], reasons = _completed(data, key, values)
+            ultimates[key], reasons = _completed(raw, key, values)
             findings += reasons
-    return Projections(ultimates, counts, raw.expectations, restatement, workings, findings)
+    return Projections(raw, ultimates, forward.expected, restatement, workings, findings)
+
+
+def with_paid_tail(
+    found: Projections, keys: list[ProjectionKey], tails: Floats
+) -> dict[ProjectionKey, Floats]:
+    """Make some projections of paid losses again, with other tails, (segments,)."""
+
+    def tailed(inputs: ProjectionInputs) -> ProjectionInputs:
+        return replace(
+            inputs,
+            patterns=inputs.patterns | {"paid": inputs.patterns["paid"].with_tail(tails)},
+            previous_expected=inputs.previous_expected | {"paid": found.whole_previous},
+        )
+
+    raw = tailed(found.inputs)
+    restated = tailed(found.restatement.inputs) if found.restatement else raw
+    return {
+        key: _attempt(restated if key.role is Role.ADJUSTED else raw, key.declared).ultimates.get(
+            "paid", found.ultimates[key]
+        )
+        for key in keys
+    }
 
 
 def _ultimate_counts(data: Experience, patterns: dict[str, Pattern]) -> Floats | None:
@@ -83,7 +119,7 @@ def _attempt(inputs: ProjectionInputs, method: ProjectionMethod) -> Projected:
             rows & has_any & ~inputs.has_both_losses,
             "it needs both paid and reported losses",
         )
-        findings = not_valued(data.ids[lacking], method.name, reason, expected=True)
+        findings = not_valued(data.ids[lacking], method.name, reason, is_routine=True)
         rows = rows & inputs.has_both_losses
     can_run = (
         any(measure in inputs.triangles for measure in method.measures)
@@ -97,14 +133,19 @@ def _attempt(inputs: ProjectionInputs, method: ProjectionMethod) -> Projected:
 
 
 def _completed(
-    data: Experience, key: ProjectionKey, values: Floats
+    inputs: ProjectionInputs, key: ProjectionKey, values: Floats
 ) -> tuple[Floats, list[Finding]]:
     """Blank the segments in which some origin has no ultimate, and say why."""
-    whole, broken = all_or_none(data, key.measure, values)
+    data, live = inputs.data, inputs.data.has_losses[key.measure]
+    if key.role is Role.CALIBRATED:
+        live = np.isin(np.arange(len(live)), list(inputs.calibrated))
+    elif Need.EXPECTED_LOSS in key.declared.needs and key.role is not Role.EXPOSURE:
+        live = live | inputs.expectations[key.measure].is_selected.any(axis=1)
+    whole, broken = all_or_none(data, key.measure, values, live)
     is_optional = key.role is Role.ALTERNATIVE
     if is_optional or Need.EXPECTED_LOSS in key.declared.needs:
         broken &= ~np.isnan(values).all(axis=1)  # it has given its own reason for those
-    is_dispensable = is_optional or key.measure == "booked"
+    # The selection does without it, and says so itself if it cannot or was to give it weight.
     return whole, not_valued(
-        data.ids[broken], key.method, why_undefined(), key.measure, expected=is_dispensable
+        data.ids[broken], key.method, why_undefined(), key.measure, is_routine=True
     )

@@ -26,6 +26,7 @@ class Volumes:
     base: Floats  # on-level premium, or else trended exposure
     is_premium: Bools  # (segments, 1)
     on_level_factors: Floats
+    decays: Floats  # (segments,): of an origin's weight in another's Cape Cod, for each year apart
     cost_levels: Floats  # at the selected trend, relative to the latest origin
     foretold: Floats  # the expected losses of a running origin that has no base; NaN for others
 
@@ -42,6 +43,7 @@ class Expectation:
     factors_to_ultimate: Floats
     volumes: Volumes
     a_priori: Floats  # the previous ultimates where they are expected again, or else by loss ratio
+    is_selected: Bools  # the actuary gave it, as a loss ratio or as the previous ultimate
     findings: list[Finding]
 
     def credited(self, expected: Floats) -> Floats:
@@ -68,7 +70,10 @@ def expectation_of(
     message = "An origin with no positive premium or exposure keeps its chain-ladder ultimate."
     findings += Kind.NO_PREMIUM.about(data.ids[rows], message, measure, "cape_cod")
     a_priori = np.where(np.isnan(previous), volumes.at(rates), previous)
-    return Expectation(current, pattern.factors_to_ultimate, volumes, a_priori, findings)
+    is_selected = _has_loss_ratio(data, choices) | ~np.isnan(previous)
+    return Expectation(
+        current, pattern.factors_to_ultimate, volumes, a_priori, is_selected, findings
+    )
 
 
 def _volumes(data: Experience, rules: list[Expected], ladder: Floats, live: Bools) -> Volumes:
@@ -86,7 +91,10 @@ def _volumes(data: Experience, rules: list[Expected], ladder: Floats, live: Bool
     foretold = np.full(base.shape, np.nan)
     if (unsized := basis.running & np.isnan(base) & live[:, None]).any():
         foretold = np.where(unsized, next_level(ladder, years)[:, None] * basis.covered, np.nan)
-    return Volumes(base, is_premium, on_level, trend_index(np.nan_to_num(trends), years), foretold)
+    decays = floats([rule.decay for rule in rules])
+    return Volumes(
+        base, is_premium, on_level, decays, trend_index(np.nan_to_num(trends), years), foretold
+    )
 
 
 def _rates(
@@ -122,9 +130,11 @@ def rests_on_ladder(data: Experience, choices: BatchChoices) -> Bools:
 
     Those are the ones for which no loss ratio is selected or booked.
     """
-    is_selected = ~np.isnan(choices.numbers("expected_loss_ratio"))
-    is_selected &= data.basis.on_basis("premium") > 0
-    return np.asarray(~is_selected & np.isnan(_first_booked(data)))
+    return np.asarray(~_has_loss_ratio(data, choices) & np.isnan(_first_booked(data)))
+
+
+def _has_loss_ratio(data: Experience, choices: BatchChoices) -> Bools:
+    return ~np.isnan(choices.numbers("expected_loss_ratio")) & (data.basis.on_basis("premium") > 0)
 
 
 def _first_booked(data: Experience) -> Floats:

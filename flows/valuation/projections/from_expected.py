@@ -27,7 +27,7 @@ def from_expected(
         used = (each.volumes.base > 0) | ~np.isnan(expected)
         applies, reason = np.asarray(used.any(axis=1)), "there is no premium or exposure"
         ids = data.ids[data.has_losses[measure] & ~applies]
-        found.findings.extend(not_valued(ids, method.name, reason, measure, expected=True))
+        found.findings.extend(not_valued(ids, method.name, reason, measure, is_routine=True))
         if applies.any():
             ultimates = np.where(used, formula(each, expected), inputs.ladders[measure])
             found.ultimates[measure] = np.where(applies[:, None], ultimates, np.nan)

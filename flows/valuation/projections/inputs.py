@@ -9,9 +9,11 @@ from analytics.arrays import Bools, Floats
 from analytics.factors import develop
 from analytics.position import Position
 from flows.settings.registry import PAID_AND_REPORTED
+from flows.valuation.calibration.evidence import CalibratedFit
 from flows.valuation.choices import BatchChoices
 from flows.valuation.development.patterns import Pattern
 from flows.valuation.experience.data import Experience
+from flows.valuation.projections.carrying import Carrying
 from flows.valuation.projections.expected_losses import Expectation, expectation_of
 from warehouse.records.results import Finding
 
@@ -26,7 +28,9 @@ class ProjectionInputs:
     positions: dict[str, Position]
     patterns: dict[str, Pattern]
     counts: Floats | None  # ultimate claim counts, (segments, origins)
-    expected_again: dict[str, Floats]  # the previous ultimates that are expected, or NaN
+    previous_expected: dict[str, Floats]  # the previous ultimates that are expected, or NaN
+    carrying: Carrying
+    calibrated: dict[int, CalibratedFit]  # by row
 
     @cached_property
     def ladders(self) -> dict[str, Floats]:
@@ -46,7 +50,7 @@ class ProjectionInputs:
                 self.choices,
                 measure,
                 self.patterns[measure],
-                self.expected_again[measure],
+                self.previous_expected[measure],
             )
             for measure in PAID_AND_REPORTED
             if measure in self.patterns
@@ -60,7 +64,7 @@ class ProjectionInputs:
         return paid & reported
 
     def beyond_last_age(self, measure: str, at_last_age: Floats) -> Floats:
-        """Add what is left of the tail, and keep the share of each period that is covered."""
+        """Add what is left of the tail. Of an open origin, keep the part that is reserved for."""
         now, pattern = self.positions[measure], self.patterns[measure]
         left = now.factors_to_ultimate(np.nan_to_num(pattern.factors, nan=1.0), pattern.tail)
         tail = np.where(now.closed, left, pattern.tail[:, None])

@@ -62,12 +62,13 @@ def try_past_years(today: Estimate) -> PastErrors:
         untried = untried & ~each.is_known
     reason = f"no earlier triangle of {FEWEST_AGES} ages could be projected and compared"
     return PastErrors(
-        errors, not_valued(data.ids[untried], "projection_errors", reason, expected=True)
+        errors, not_valued(data.ids[untried], "projection_errors", reason, is_routine=True)
     )
 
 
 def _compare(today: Estimate, then: Experience, choices: BatchChoices) -> Iterator[PastError]:
-    found = project_all(then, choices, select_patterns(then, choices), TakenForward.nothing(then))
+    patterns, forward = select_patterns(then, choices), TakenForward.nothing(then)
+    found = project_all(then, choices, patterns, forward, today.calibrations)
     data, count, first = today.data, len(then.batch.origins), today.data.batch.losses[0]
     outcomes, beyond = today.selected.ultimates[:, :count], today.selected.beyond[:, :count]
     # Only origins that it had to project count, and only those whose periods have since ended.
@@ -79,7 +80,7 @@ def _compare(today: Estimate, then: Experience, choices: BatchChoices) -> Iterat
 
     for key, ultimates in found.ultimates.items():
         extended = ultimates * onward[key.measure] + beyond * (key.measure == "paid")
-        stops = True if key.declared.heeds_losses else rests_on_ladder(then, choices)
+        stops = True if key.declared.uses_latest_losses else rests_on_ladder(then, choices)
         errors = np.where(stops, extended, ultimates) - outcomes
         yield PastError(
             key=key,

@@ -34,7 +34,7 @@ def restate(raw: ProjectionInputs) -> tuple[Restatement | None, list[Finding]]:
         return None, []
     if not all(measure in cells for measure in COUNTS):
         reason = "it needs both reported and closed claim counts"
-        return None, not_valued(data.ids, "chain_ladder_adjusted", reason, "paid", expected=True)
+        return None, not_valued(data.ids, "chain_ladder_adjusted", reason, "paid", is_routine=True)
 
     paid, closed, known = cells["paid"], cells["closed_count"], cells["reported_count"]
     counts = raw.counts / data.basis.covered  # the triangles hold whole periods

@@ -7,13 +7,12 @@ import numpy as np
 from analytics.arrays import Bools, Floats
 from analytics.projections import select
 from flows.settings.registry import ProjectionKey
-from flows.valuation.choices import BatchChoices
-from flows.valuation.development.patterns import Pattern
-from flows.valuation.experience.data import Experience
-from flows.valuation.findings.kinds import not_valued
+from flows.valuation.findings.kinds import Kind, not_valued
+from flows.valuation.findings.wording import counted
 from flows.valuation.movement.prior import TakenForward
 from flows.valuation.projections.case_reserves import case_reserves_left_out, past_last_age
 from flows.valuation.projections.catalogue import Projections
+from flows.valuation.projections.inputs import ProjectionInputs
 from flows.valuation.projections.weights import weigh
 from warehouse.records.results import Finding
 
@@ -26,7 +25,10 @@ class Selected:
     variances: Floats  # among the methods
     weights: dict[ProjectionKey, Floats]  # they add up to 1, or to 0 where an ultimate is typed
     carried: Floats  # what was added to the weighted projections for case reserves
-    beyond: Floats  # with no tail, the part that will still be reserved at the last age
+    least_reserves: (
+        Floats  # (segments,): the floor of a range, which the actuary's choices can lower
+    )
+    beyond: Floats  # the part that will be paid after the last age and any paid tail
     findings: list[Finding]
 
     @property
@@ -36,33 +38,106 @@ class Selected:
         return np.asarray(~np.any(others, axis=(0, 2)))
 
 
-def select_ultimates(
-    data: Experience,
-    choices: BatchChoices,
-    patterns: dict[str, Pattern],
-    projections: Projections,
-    forward: TakenForward,
-) -> Selected:
+def select_ultimates(projections: Projections, forward: TakenForward) -> Selected:
     """Take a typed ultimate, or one held from the previous valuation, or else the weighted one."""
-    found, measure = projections.ultimates, data.batch.losses[0]
-    lifts = case_reserves_left_out(data, choices, patterns, projections)
-    given, findings = weigh(data, choices, patterns, found, ~np.isnan(forward.expected))
+    inputs, data, found = projections.inputs, projections.inputs.data, projections.ultimates
+    given, is_weighted, findings = weigh(projections, ~np.isnan(forward.expected))
+    lifts = case_reserves_left_out(
+        projections, [k for k, w in zip(found, given, strict=True) if w.any()]
+    )
     weighted = select(np.stack(list(found.values())) + lifts, given)
-    typed = choices.numbers("ultimate")
+    shortfall = _below_the_least(inputs, weighted.ultimates) * ~is_weighted
+    typed = inputs.choices.numbers("ultimate")
     fixed = np.where(np.isnan(typed), forward.held, typed)
-    ultimates = np.where(np.isnan(fixed), weighted.ultimates, fixed)
+    ultimates = np.where(np.isnan(fixed), weighted.ultimates + shortfall, fixed)
+    ultimates, notes = _without_projections(inputs, ultimates, ~np.isnan(fixed))
 
-    broken = np.asarray((data.held(measure) & np.isnan(ultimates)).any(axis=1))
-    reason = "some origin has no projection to select from"
-    findings += not_valued(data.ids[broken], "selected", reason, measure)
-    ultimates = np.where(data.held(measure) & ~broken[:, None], ultimates, np.nan)
-    weights = np.where(np.isnan(fixed), weighted.weights, 0.0)
+    held = data.held(data.batch.losses[0])
+    broken = np.asarray((held & np.isnan(ultimates)).any(axis=1))
+    ultimates = np.where(held & ~broken[:, None], ultimates, np.nan)
+    weights = np.where(np.isnan(fixed), np.nan_to_num(weighted.weights), 0.0)
     weights = np.where(np.isnan(ultimates), np.nan, weights)
     return Selected(
         ultimates=ultimates,
-        variances=weighted.variances,
+        variances=np.nan_to_num(weighted.variances),
         weights=dict(zip(found, weights, strict=True)),
-        carried=(weights * lifts).sum(axis=0),
-        beyond=past_last_age(data, choices, patterns, ultimates),
-        findings=findings,
+        carried=(weights * (lifts + shortfall)).sum(axis=0),
+        least_reserves=_least_reserves(inputs, ultimates),
+        beyond=past_last_age(inputs, ultimates),
+        findings=[*findings, *notes, *_why_not(inputs, broken)],
     )
+
+
+def _below_the_least(inputs: ProjectionInputs, ultimates: Floats) -> Floats:
+    """Return how far default ultimates count on recoveries that the book has never had.
+
+    Reported losses that have fallen in other origins can take a settled one below its paid losses.
+    """
+    data = inputs.data
+    if (
+        "paid" not in data.current
+        or inputs.choices.settings.methods.default_selection == "maturity"
+    ):
+        return np.zeros(ultimates.shape)
+    shortfall = np.fmax(data.current["paid"] + data.least_reserves[:, None] - ultimates, 0)
+    return np.where(_has_typed_fall(inputs)[:, None], 0.0, shortfall)
+
+
+def _least_reserves(inputs: ProjectionInputs, ultimates: Floats) -> Floats:
+    """A selection that counts on recoveries lets a range run as far again below it."""
+    data = inputs.data
+    if "paid" not in data.current:
+        return data.least_reserves
+    selected = 2 * np.fmin(ultimates - data.current["paid"], 0).sum(axis=1)
+    return np.where(_has_typed_fall(inputs), -np.inf, np.minimum(data.least_reserves, selected))
+
+
+def _has_typed_fall(inputs: ProjectionInputs) -> Bools:
+    pattern = inputs.patterns["paid"]
+    is_given = pattern.is_typed | (pattern.benchmarks.weights > 0)
+    return np.asarray((pattern.tail < 1) | (is_given & (pattern.factors < 1)).any(axis=1))
+
+
+def _without_projections(
+    inputs: ProjectionInputs, ultimates: Floats, is_fixed: Bools
+) -> tuple[Floats, list[Finding]]:
+    """Value the origins that have no projection, in segments where the actuary has given a figure.
+
+    Such an origin takes its selected expected loss, if that is more than its losses so far.
+    """
+    data, measure = inputs.data, inputs.data.batch.losses[0]
+    expected = np.full(ultimates.shape, np.nan)
+    for each in inputs.expectations.values():
+        expected = np.fmax(expected, np.where(each.is_selected, each.a_priori, np.nan))
+    so_far = np.fmax(data.current[measure], data.current.get("reported", np.nan))
+    has_a_figure = (is_fixed | ~np.isnan(expected)).any(axis=1, keepdims=True)
+    lacking, findings = data.held(measure) & np.isnan(ultimates) & has_a_figure, list[Finding]()
+    for where, severity, text in (
+        (lacking & ~np.isnan(expected), None, "its expected loss, or its losses so far if more"),
+        (
+            lacking & np.isnan(expected) & ((so_far != 0) | (data.batch.premium > 0)),
+            "warning",
+            "its losses so far, with no IBNR. Select its ultimate or its expected_loss_ratio",
+        ),
+    ):
+        for row in np.flatnonzero(where.any(axis=1)):
+            message = (
+                f"There is no projection for {counted(int(where[row].sum()), 'origin')}, from that "
+                f"of {data.batch.origins[where[row].argmax()]}. Each is held at {text}."
+            )
+            findings += Kind.NO_PROJECTION.about(
+                data.ids[row],
+                message,
+                measure,
+                "selected",
+                severity="warning" if severity else None,
+            )
+    return np.where(lacking, np.fmax(expected, so_far), ultimates), findings
+
+
+def _why_not(inputs: ProjectionInputs, broken: Bools) -> list[Finding]:
+    data, reason = inputs.data, "some origin has no projection to select from"
+    if data.has_one_age:
+        reason = "the data have a single age, so they show no development"
+    cure = "Select an ultimate or an expected_loss_ratio for it"
+    return not_valued(data.ids[broken], "selected", f"{reason}. {cure}", data.batch.losses[0])

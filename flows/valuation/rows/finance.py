@@ -65,6 +65,9 @@ def _columns(adjustments: RiskAdjustments) -> dict[str, Any]:
         "confidence_level": adjustments.confidence_levels,
         "mean": adjustments.mean,
         "discounted": adjustments.is_discounted,
+        "selected_reserve": adjustments.selected_reserve,
+        "amount_over_selected": adjustments.over_selected,
+        "selected_confidence_level": adjustments.selected_levels,
     }
 
 
@@ -83,7 +86,8 @@ def add_total_rows(out: Results, added: AddedTotal, probabilities: Floats) -> No
         mean=summary.mean,
         correlation=total.correlation,
         lines=len(total.lines),
-        lines_left_out=total.left_out,
+        lines_left_out=len(total.left_out),
+        left_out=", ".join(total.left_out) or None,
         amount_unit=added.unit,
         **names,
     )

@@ -38,7 +38,7 @@ def add_estimate(out: Results, estimate: Estimate) -> None:
 
 
 def _add_inputs(out: Results, data: Experience, projections: Projections) -> None:
-    if (counts := projections.counts) is not None:
+    if (counts := projections.inputs.counts) is not None:
         add_by_origin(
             out,
             data,
@@ -48,15 +48,18 @@ def _add_inputs(out: Results, data: Experience, projections: Projections) -> Non
             reported_count=data.current.get("reported_count"),
             closed_count=data.current.get("closed_count"),
         )
-    for measure, each in projections.expectations.items():
+    for measure, each in projections.inputs.expectations.items():
         volumes = each.volumes
         add_by_origin(
             out,
             data,
             "expected_losses",
-            data.held(measure) & data.has_losses[measure][:, None] & ~np.isnan(each.a_priori),
+            data.held(measure)
+            & (data.has_losses[measure][:, None] | each.is_selected)
+            & ~np.isnan(each.a_priori),
             measure=measure,
             on_level_factor=np.where(volumes.is_premium, volumes.on_level_factors, np.nan),
+            decay=volumes.decays[:, None],
             cost_level=volumes.cost_levels,
             expected=each.a_priori,
         )

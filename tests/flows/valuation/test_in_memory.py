@@ -29,7 +29,7 @@ both = Batch(
     *np.full((2, 2, 10), np.nan),
 )
 batch, settings = both.only([1]), Settings()
-job = Job(batch, settings, CalibrationSource(settings).borrowings(batch))
+job = Job(batch, settings, CalibrationSource(settings).calibrations(batch))
 rows = value_batch(job).take_tables()
 rows = {name: pl.DataFrame(table) for name, table in rows.items()}
 assert not {"duckdb", "sqlalchemy", "prefect"} & set(sys.modules)

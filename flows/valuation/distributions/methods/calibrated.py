@@ -4,19 +4,18 @@ The method `selected` puts the same range around the selected reserve.
 """
 
 from dataclasses import dataclass, replace
-from functools import cache, lru_cache
+from functools import lru_cache
 
 import numpy as np
 
 from analytics.arrays import CannotValue, Floats, NotApplicable, floats
 from analytics.calibrated import model
-from analytics.calibrated.evidence import Evidence
 from analytics.calibrated.formula import lumps, term_names
 from analytics.calibrated.shapes import STILL
 from analytics.distributions import summarise
+from analytics.floors import no_wider_than_its_parts, with_mean
 from analytics.tails import tail_draws
-from flows.valuation.calibration.evidence import gather_all
-from flows.valuation.calibration.source import Borrowing
+from flows.valuation.calibration.evidence import CalibratedFit
 from flows.valuation.distributions.forecast import (
     DistributionInputs,
     Forecast,
@@ -24,10 +23,9 @@ from flows.valuation.distributions.forecast import (
     deducted,
 )
 from flows.valuation.distributions.one_year import sampled_year, tail_shown
-from flows.valuation.estimate import Estimate
 from flows.valuation.experience.data import Experience
 from flows.valuation.findings.kinds import Kind
-from flows.valuation.projections.case_reserves import carried_measure, still_standing
+from flows.valuation.projections.after_last_age import after_last_age
 from warehouse.records.results import Finding
 
 
@@ -53,99 +51,102 @@ class CalibratedWorkings:
     parts: list[CalibratedPart]
 
 
+@dataclass(frozen=True)
+class Outcomes:
+    """Holds equally likely outcomes of one segment. Each origin's are apart from the total's."""
+
+    whole: Floats  # (draws,)
+    parts: Floats  # (origins, draws)
+    rises: Floats  # (draws,): of the ultimate, in the next year
+    at_last_age: float  # the expected ultimate there
+
+
 def forecasters(inputs: DistributionInputs) -> list[Forecaster]:
     data, selected = inputs.estimate.data, inputs.estimate.selected
-    gathered = cache(lambda: gather_all(data, inputs.borrowings))
+    fits = inputs.estimate.projections.inputs.calibrated
 
     @lru_cache(maxsize=1)
-    def calibrated(row: int) -> Forecast:
-        if isinstance(borrowed := inputs.borrowings[row], str):
-            raise CannotValue(borrowed)
-        if row not in gathered():
-            raise CannotValue("there are no losses")
-        return _forecast(inputs, row, borrowed, *gathered()[row])
+    def drawn(row: int) -> tuple[Outcomes, Forecast]:
+        if isinstance(reason := inputs.estimate.calibrations[row], str):
+            raise CannotValue(reason)
+        if row not in fits:
+            raise CannotValue(
+                "the data have a single age" if data.has_one_age else "there are no losses"
+            )
+        outcomes, workings = _draw(inputs, row, fits[row]), _workings(row, fits[row])
+        forecast = _summarised(inputs, row, outcomes)
+        findings = _assumptions(data, fits[row], workings)
+        return outcomes, replace(forecast, findings=findings, workings=[workings])
 
     def around_selected(row: int) -> Forecast:
         if np.isnan(selected.ultimates[row]).all():
-            raise CannotValue("there is no selected ultimate to put a range around")
+            raise NotApplicable("there is no selected ultimate to put a range around")
         try:
-            around = calibrated(row)
+            outcomes, calibrated = drawn(row)
         except CannotValue:
             raise NotApplicable("there is no calibrated range to put around its reserve") from None
         reserves = np.nan_to_num(selected.ultimates[row] - deducted(data, "paid", row))
-        excess = floats(around.total.mean - reserves.sum())
-        return replace(
-            around,
-            total=around.total.less(excess),
-            by_origin=around.by_origin.less(around.by_origin.mean - reserves),
-            sample=around.sample - excess,
-            workings=[],
-        )
+        moved = _centred(outcomes, reserves, fits[row].least_reserve)
+        return replace(_summarised(inputs, row, moved), findings=calibrated.findings)
 
     return [
-        Forecaster("paid", "calibrated", calibrated, needs_losses=False),
+        Forecaster("paid", "calibrated", lambda row: drawn(row)[1], needs_losses=False),
         Forecaster("paid", "selected", around_selected, needs_losses=False),
     ]
 
 
-def _forecast(
-    inputs: DistributionInputs, row: int, borrowed: Borrowing, line: str, evidence: Evidence
-) -> Forecast:
-    estimate, learnt, draws = inputs.estimate, borrowed.calibration, inputs.draws
-    data, pattern = estimate.data, estimate.patterns["paid"]
-    whole, parts = model.reserves(learnt, evidence, draws)
-    rng = estimate.choices.rng(row, "paid", "calibrated")
-    whole, reaches = rng.permutation(whole), carried_measure(data, estimate.choices, row)
-
-    # What comes after the last age: the paid tail, or else the case reserves that stand there.
-    ultimates = np.nan_to_num(data.current["paid"][row]) + parts.mean(axis=1)
-    beyond = ultimates * (_tail_left(estimate, row, "paid") - 1)
-    if reaches and reaches in borrowed.measures:
-        beyond = np.maximum(evidence.left_open[reaches][0], 0)
-        beyond += (ultimates + beyond) * (_tail_left(estimate, row, reaches) - 1)
-    elif reaches:  # the measure lacks some origins, so the model has no view of it
-        beyond = np.fmax(data.current[reaches][row] - ultimates, 0)
-    if reaches:
-        beyond *= still_standing(data)[row]
-    rises, tail = model.changes(learnt, evidence, draws), pattern.tail[row]
-    if beyond.any():
-        luck = tail_draws(2.0, pattern.tail_cv[row], draws, rng) - 1
+def _draw(inputs: DistributionInputs, row: int, fit: CalibratedFit) -> Outcomes:
+    estimate, learnt, draws = inputs.estimate, fit.calibration.learnt, inputs.draws
+    data, pattern, given = estimate.data, estimate.patterns["paid"], estimate.projections.inputs
+    whole, parts = model.reserves(learnt, fit.evidence, draws, fit.least_reserve)
+    rng, rises = (
+        estimate.choices.rng(row, "paid", "calibrated"),
+        model.changes(learnt, fit.evidence, draws),
+    )
+    whole, means = rng.permutation(whole), parts.mean(axis=1)
+    at_last_age = np.nan_to_num(data.current["paid"][row]) + means
+    if (beyond := after_last_age(given, row, at_last_age)).any():
+        tail, luck = pattern.tail[row], tail_draws(2.0, pattern.tail_cv[row], draws, rng) - 1
         whole = _with_tail(whole, floats(beyond.sum()), tail, luck)
         parts = _with_tail(parts, beyond, tail, luck)
-        shown = tail_shown(data, row, pattern, beyond, ultimates, is_carried=bool(reaches))
+        carried = np.fmax(beyond - at_last_age * (tail - 1), 0) * bool(given.carrying.measures[row])
+        shown = tail_shown(data, row, pattern, beyond, carried, at_last_age)
         rises = rises * tail + shown * (luck - luck.mean())
-
-    workings = _workings(row, borrowed, line, evidence)
-    return Forecast(
-        summarise(whole, inputs.probabilities),
-        summarise(parts, inputs.probabilities),
-        whole,
-        simulated=True,
-        reaches=reaches,
-        next_year=sampled_year("calibrated", float(np.nansum(ultimates)), rises),
-        findings=_assumptions(data, borrowed, workings),
-        workings=[workings],
-    )
-
-
-def _tail_left(estimate: Estimate, row: int, measure: str) -> Floats:
-    """Return each origin's tail factor, which is less for one already past the last age."""
-    now, pattern = estimate.data.positions[measure].only(row), estimate.patterns[measure]
-    tail = pattern.tail[row]
-    left = now.factors_to_ultimate(np.nan_to_num(pattern.factors[[row]], nan=1.0), tail)
-    return floats(np.where(now.closed, left, tail)[0])
+    outcomes = Outcomes(whole, parts, rises, float(at_last_age.sum()))
+    return _centred(outcomes, means + beyond, fit.least_reserve)
 
 
 def _with_tail(reserves: Floats, expected: Floats, tail: float, luck: Floats) -> Floats:
-    """Add the tail to draws. Each mean is kept exact, so that the origins' means still add up."""
+    """Add what is paid after the last age. A tail grows with the losses that come before it."""
     beyond = expected[..., None] + (reserves - reserves.mean(axis=-1, keepdims=True)) * (tail - 1)
-    lucky = beyond * luck
-    return floats(reserves + lucky + (beyond - lucky).mean(axis=-1, keepdims=True))
+    return floats(reserves + beyond * luck)
 
 
-def _workings(row: int, borrowed: Borrowing, line: str, evidence: Evidence) -> CalibratedWorkings:
-    learnt, signals = borrowed.calibration, evidence.total.of(0)
-    formula, measures = learnt.formula, tuple(m for m in borrowed.measures if m != "premium")
+def _centred(outcomes: Outcomes, means: Floats, least: float) -> Outcomes:
+    """Move the outcomes to each origin's mean, and hold them above the `least` reserve.
+
+    A mean below zero counts on recoveries, so its range may run as far again below it.
+    """
+    floors, floor = np.minimum(least, 2 * means), floats(min(least, 2 * means.sum()))
+    whole = with_mean(outcomes.whole, floats(means.sum()), floor)
+    whole, parts = no_wider_than_its_parts(whole, with_mean(outcomes.parts, means, floors), floors)
+    return replace(outcomes, whole=whole, parts=parts)
+
+
+def _summarised(inputs: DistributionInputs, row: int, outcomes: Outcomes) -> Forecast:
+    return Forecast(
+        summarise(outcomes.whole, inputs.probabilities),
+        summarise(outcomes.parts, inputs.probabilities),
+        outcomes.whole,
+        simulated=True,
+        runs_to=inputs.estimate.projections.inputs.carrying.measures[row],
+        next_year=sampled_year("calibrated", outcomes.at_last_age, outcomes.rises, outcomes.whole),
+    )
+
+
+def _workings(row: int, fit: CalibratedFit) -> CalibratedWorkings:
+    learnt, signals = fit.calibration.learnt, fit.evidence.total.of(0)
+    formula, measures = learnt.formula, tuple(m for m in fit.calibration.measures if m != "premium")
     weights, scale = formula.weights(signals), formula.scale(signals)
     loadings = floats([formula.relative_scale(signals), np.ones(())])
     parts = [
@@ -156,11 +157,11 @@ def _workings(row: int, borrowed: Borrowing, line: str, evidence: Evidence) -> C
         CalibratedPart("width", list(term_names(measures)), signals.terms, formula.powers),
     ]
     group, errors = learnt.total_shapes.nearest(signals, scale)
-    centre = float(signals.estimates @ weights)
+    centre, line = float(signals.estimates @ weights), fit.reference_line
     return CalibratedWorkings(row, line, group, centre, float(scale), errors, learnt.errors, parts)
 
 
-def _assumptions(data: Experience, borrowed: Borrowing, model: CalibratedWorkings) -> list[Finding]:
+def _assumptions(data: Experience, fit: CalibratedFit, model: CalibratedWorkings) -> list[Finding]:
     segment, notes, findings = data.batch.segments[model.row], list[str](), list[Finding]()
     if model.error_group in STILL:
         message = (
@@ -169,18 +170,18 @@ def _assumptions(data: Experience, borrowed: Borrowing, model: CalibratedWorking
         )
         findings += Kind.LUMPY_BOOK.about(segment.segment_id, message, "paid", "calibrated")
     if not segment.is_schedule_p:
-        why = ", which pays at the nearest speed (calibration.line sets it)" * (not borrowed.line)
+        why = ", which pays at the nearest speed (calibration.line sets it)"
         notes.append(
             "Where its own data are thin it borrows from the reference line "
-            f"{model.reference_line}{why}. The past errors are of annual triangles that stop at "
-            "120 months."
+            f"{model.reference_line}{why * (not fit.calibration.line)}. The past errors are of "
+            "annual triangles that stop at 120 months."
         )
-    if unused := [name for name in data.batch.losses if name not in borrowed.measures]:
+    if unused := [name for name in data.batch.losses if name not in fit.calibration.measures]:
         notes.append(
             f"It leaves out {' and '.join(unused)}, for want of enough origins or diagonals of it, "
             "here or in the reference data."
         )
-    if borrowed.saw_its_future:
+    if fit.calibration.saw_its_future:
         notes.append(
             "Too few errors were known at this date, so later years were used, its own among them."
         )

@@ -18,7 +18,6 @@ from flows.valuation.distributions.forecast import (
     deducted,
 )
 from flows.valuation.findings.kinds import Kind
-from flows.valuation.projections.case_reserves import carried_measure
 
 RATIOS = np.arange(3, 34) / 10  # to the expected reserve, as in Hayne's Exhibits 8 and 12
 
@@ -76,7 +75,7 @@ def _forecast(inputs: DistributionInputs, measure: str, row: int) -> Forecast:
         raise CannotValue("there is no selected ultimate")
     reserves, counts = (
         np.nan_to_num(ultimates - deducted(data, measure, row)),
-        estimate.projections.counts,
+        estimate.projections.inputs.counts,
     )
     claims = own.claims(ultimates, reserves, None if counts is None else counts[row])
     tail = inputs.pareto_tails.get(int(data.ids[row])) if own.given.pareto_tail else None
@@ -105,7 +104,7 @@ def _forecast(inputs: DistributionInputs, measure: str, row: int) -> Forecast:
         Summary(*by_origin),
         np.fmin(total.percentiles(midpoints(inputs.draws)), total.points[-1]),
         simulated=False,
-        reaches=carried_measure(data, estimate.choices, row),
+        runs_to=estimate.projections.inputs.carrying.measures[row],
         findings=[
             finding
             for note in notes

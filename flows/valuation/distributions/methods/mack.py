@@ -1,4 +1,4 @@
-"""Mack's method gives the chain ladder's error. The tail is a shared factor, or a step of his."""
+"""Mack's method gives the chain ladder's error. A tail is a shared factor, or one more link."""
 
 from dataclasses import replace
 
@@ -45,7 +45,7 @@ def _forecaster(inputs: DistributionInputs, measure: str) -> Forecaster:
             return with_tail(mean, variance, tail, spread[row])
 
         moments = tailed(ultimates, variances[0]), tailed(ultimates.sum(), variances[1])
-        year = merz_wuthrich_year(data, measure, row, fit, ultimates, variances[0], pattern, step)
+        year = merz_wuthrich_year(data, measure, row, fit, ultimates, variances, pattern, step)
         result = from_moments(inputs, measure, row, *moments)
         return replace(result, next_year=year, findings=findings)
 

@@ -36,6 +36,6 @@ def project(inputs: ProjectionInputs, method: ProjectionMethod) -> Projected:
         for measure, values in (("paid", paid_then), ("reported", paid_then + case_then))
     }
     reason = "no case reserve has been seen to develop"
-    findings = not_valued(inputs.data.ids[rows & ~valued], method.name, reason, expected=True)
+    findings = not_valued(inputs.data.ids[rows & ~valued], method.name, reason, is_routine=True)
     findings += check_overshoot(inputs, method.name, ultimates, OVERSHOOT)
     return Projected(ultimates, findings)
