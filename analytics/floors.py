@@ -35,6 +35,17 @@ def with_mean(draws: Floats, mean: Floats, floor: Floats) -> Floats:
     return floats(np.maximum(moved + shifts.min(axis=-1, keepdims=True), floor))
 
 
+def narrowed(draws: Floats, mean: float, floor: Floats) -> Floats:
+    """Prepare draws to be moved down to a `mean`, so that the move does not pile them on the floor.
+
+    They are scaled towards the floor, as far as a plain shift would take them below it.
+    """
+    below = (draws + (mean - draws.mean()) < floor - 1e-9 * abs(mean)).mean()
+    if mean >= draws.mean() or not below:
+        return draws
+    return floats(floor + (draws - floor) * ((mean - floor) / (draws.mean() - floor)) ** below)
+
+
 def adding_up(means: Floats, floors: Floats) -> Floats:
     """Raise any of the parts' `means` to its floor, at the expense of the others."""
     spare = np.maximum(means - floors, 0)

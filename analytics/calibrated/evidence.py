@@ -42,6 +42,7 @@ YEARS_UNPAID_RANGE = (0.05, 1, 10)
 PAYMENT_AGE_RANGE = (12, 36, 108)  # in months
 STEADINESS_RANGE = (0.02, 0.08, 0.08)  # of the paid volatility; the term is 0 above the usual value
 STEADINESS_WEIGHT = 3  # few books are steady, so their term is scaled up against the penalty of F3
+STILL_FROM = 0.25  # F3 is fitted to books up to this stillness, so E4 holds the term to it
 TOKEN_PAYMENT = 0.1  # a cell is partly still if it paid less than this share of what was expected
 TRIFLE = 1e-3  # a cell or an origin below this share of the mean origin's losses is taken as zero
 
@@ -80,7 +81,7 @@ class Signals:
             logged(disagreement, *DISAGREEMENT_RANGE) * (self.estimates.shape[-1] > 1),
             logged(level_gap, *LEVEL_GAP_RANGE),
             logged(divide(size, self.year[..., None]), *YEARS_UNPAID_RANGE),
-            self.stillness[..., None],
+            np.minimum(self.stillness, STILL_FROM)[..., None],
             self.thinness[..., None],
             logged(self.payment_age[..., None], *PAYMENT_AGE_RANGE),
             STEADINESS_WEIGHT * np.maximum(-logged(volatility[..., :1], *STEADINESS_RANGE), 0),

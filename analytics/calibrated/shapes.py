@@ -12,14 +12,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from analytics.arrays import Bools, Floats, divide, floats
-from analytics.calibrated.evidence import Signals
+from analytics.calibrated.evidence import STILL_FROM, Signals
 from analytics.distributions import midpoints
 
 FLOWING = ("steady", "steady", "middling", "volatile", "volatile")  # by rising volatility
 STILL = ("lumpy", "lumpy", "dormant")
 
 # These were chosen by judgment, with the Schedule P back-test in view.
-STILL_FROM = 0.25  # a past error goes to the still bands if its book's stillness is above this
 FEWEST_ERRORS = 100  # there are fewer bands if each would hold fewer errors than this
 LARGEST_ERROR = 20  # S1: errors are eased toward this many scales, so that no freak sets a mean
 WIDENING = 1.05  # allows for errors that the formula was fitted to, from few independent years

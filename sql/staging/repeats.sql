@@ -8,6 +8,7 @@ with warnings as (
         bool_or(check_name in ('lumpy_book', 'no_losses')) over segment as is_thin,
         bool_or(check_name = 'not_valued' and method = 'selected') over segment as is_unvalued,
         bool_or(check_name = 'no_summary') over segment as has_no_range,
+        bool_or(check_name = 'shifted_practice') over segment as has_shifted,
         bool_or(check_name = 'summary_fallback') over segment as falls_back
     from results.findings
     where run_id = $run_id and severity = 'warning' and segment_id is not null
@@ -31,6 +32,9 @@ caused as (
                 'unstable_bootstrap', 'headline_far_from_selected'
             ) then 'few losses'
             when falls_back and check_name = 'not_valued' then 'summary_fallback'
+            when has_shifted and check_name in (
+                'shifted_practice', 'ultimate_below_reported', 'headline_far_from_selected'
+            ) then 'shifted_practice'
             when check_name in ('no_premium', 'premium_not_positive') then 'premium'
             when check_name in ('stale_premium', 'unclear_premium') then 'stale_premium'
             when check_name in ('negative_reserve', 'ultimate_below_paid') then 'recoveries'
@@ -44,7 +48,10 @@ window kinds as (
     partition by segment_id, kind
     order by
         list_position(
-            ['no_losses', 'lumpy_book', 'premium_not_positive', 'summary_fallback', 'stale_premium'],
+            [
+                'no_losses', 'lumpy_book', 'premium_not_positive', 'summary_fallback',
+                'stale_premium', 'shifted_practice'
+            ],
             check_name
         ) nulls last,
         method is distinct from 'selected' or check_name <> 'not_valued',

@@ -15,7 +15,9 @@ from warehouse.records.results import Finding
 
 # These were chosen by judgment, with Schedule P and simulated books in view.
 CALIBRATED_WEIGHT = 4  # against 1 for a measure that is fully developed
-LEAST_STRENGTH, FULL_STRENGTH = 3, 4  # of a shift, between which the restated data take over
+CASE_ADEQUACY, SETTLEMENT = "the average case reserve", "the speed of settlement"
+# A shift of this many standard errors begins to earn weight, and one more earns all of it.
+LEAST_STRENGTHS = {CASE_ADEQUACY: 3, SETTLEMENT: 4}
 
 STEERING = tuple(name for name, rule in RULES.items() if rule.steers_projections)
 
@@ -109,26 +111,41 @@ def _restated_share(found: Projections) -> tuple[Floats, list[Finding]]:
     add the noise of the latest diagonal, so they weigh as far as a change is seen.
     """
     data, cells = found.inputs.data, found.inputs.data.batch.triangles
-    if found.restatement is None:
+    if found.restatement is None or "reported" not in cells:
         return np.zeros(len(data.ids)), []
     still_open = cells["reported_count"] - cells["closed_count"]
     months = data.batch.origin_numbers[:, None] + data.batch.ages
     strengths = {
-        "the speed of settlement": settlement_strength(cells["reported_count"], still_open, months)
+        CASE_ADEQUACY: case_adequacy_strength(cells["paid"], cells["reported"], still_open, months),
+        SETTLEMENT: settlement_strength(cells["reported_count"], still_open, months),
     }
-    if "reported" in cells:
-        strengths["the average case reserve"] = case_adequacy_strength(
-            cells["paid"], cells["reported"], still_open, months
-        )
-    strongest = np.max(list(strengths.values()), axis=0)
-    shares = np.clip((strongest - LEAST_STRENGTH) / (FULL_STRENGTH - LEAST_STRENGTH), 0, 1)
-    findings = list[Finding]()
+    earned = {name: np.clip(each - LEAST_STRENGTHS[name], 0, 1) for name, each in strengths.items()}
+    earned[SETTLEMENT] *= _gap_closed(found)
+    shares, findings = np.max(list(earned.values()), axis=0), list[Finding]()
     for row in np.flatnonzero(shares):
-        changed = next(name for name, each in strengths.items() if each[row] == strongest[row])
+        changed = next(name for name, each in earned.items() if each[row] == shares[row])
         message = (
-            f"On the latest diagonals {changed} has shifted, by {strongest[row]:.1f} standard "
-            f"errors. So the Berquist-Sherman projections have {shares[row]:.0%} of the default "
-            "weight. The calibrated range does not allow for the shift."
+            f"On the latest diagonals {changed} has shifted, by {strengths[changed][row]:.1f} "
+            f"standard errors. So the Berquist-Sherman projections have {shares[row]:.0%} of the "
+            "default weight. The calibrated range does not allow for the shift."
         )
-        findings += Kind.SHIFTED_PRACTICE.about(data.ids[row], message, method="selected")
+        restated = found.ultimates[ProjectionKey("reported", "chain_ladder_adjusted")][row]
+        amount = np.nansum(found.ladder("reported")[row] - restated)
+        findings += Kind.SHIFTED_PRACTICE.about(
+            data.ids[row], message, method="selected", amount=amount
+        )
     return floats(shares), findings
+
+
+def _gap_closed(found: Projections) -> Floats:
+    """Return how far restating brings the paid and reported chain ladders together, from 0 to 1.
+
+    Restating paid losses assumes that they are paid as claims close, which is untrue of expenses.
+    If it is true, the two come together. Closing half of the gap earns the whole weight.
+    """
+    assert found.restatement
+    before, after = (
+        np.abs(np.nansum(each.ladders["reported"] - each.ladders["paid"], axis=1))
+        for each in (found.inputs, found.restatement.inputs)
+    )
+    return floats(np.clip(np.nan_to_num(2 * divide(before - after, before)), 0, 1))

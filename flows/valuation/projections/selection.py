@@ -6,10 +6,11 @@ import numpy as np
 
 from analytics.arrays import Bools, Floats
 from analytics.projections import select
-from flows.settings.registry import ProjectionKey
+from flows.settings.registry import ProjectionKey, Role
 from flows.valuation.findings.kinds import Kind, not_valued
 from flows.valuation.findings.wording import counted
 from flows.valuation.movement.prior import TakenForward
+from flows.valuation.projections.carrying import years_stale
 from flows.valuation.projections.case_reserves import case_reserves_left_out, past_last_age
 from flows.valuation.projections.catalogue import Projections
 from flows.valuation.projections.inputs import ProjectionInputs
@@ -46,7 +47,8 @@ def select_ultimates(projections: Projections, forward: TakenForward) -> Selecte
         projections, [k for k, w in zip(found, given, strict=True) if w.any()]
     )
     weighted = select(np.stack(list(found.values())) + lifts, given)
-    shortfall = _below_the_least(inputs, weighted.ultimates) * ~is_weighted
+    restated = weighted.weights[[key.role is Role.ADJUSTED for key in found]].sum(axis=0)
+    shortfall = _below_what_is_known(inputs, weighted.ultimates, restated) * ~is_weighted
     typed = inputs.choices.numbers("ultimate")
     fixed = np.where(np.isnan(typed), forward.held, typed)
     ultimates = np.where(np.isnan(fixed), weighted.ultimates + shortfall, fixed)
@@ -68,18 +70,21 @@ def select_ultimates(projections: Projections, forward: TakenForward) -> Selecte
     )
 
 
-def _below_the_least(inputs: ProjectionInputs, ultimates: Floats) -> Floats:
-    """Return how far default ultimates count on recoveries that the book has never had.
+def _below_what_is_known(inputs: ProjectionInputs, ultimates: Floats, restated: Floats) -> Floats:
+    """Return how far default ultimates count on falls in losses that the book has never shown.
 
-    Reported losses that have fallen in other origins can take a settled one below its paid losses.
+    An ultimate is at least the paid losses, less any recoveries. Where case reserves are carried it
+    is also at least the reported losses, less any savings that their pattern shows. That second
+    floor gives way as far as the weight is on `restated` data, whose case reserves are in doubt.
     """
-    data = inputs.data
-    if (
-        "paid" not in data.current
-        or inputs.choices.settings.methods.default_selection == "maturity"
-    ):
+    data, is_maturity = inputs.data, inputs.choices.settings.methods.default_selection == "maturity"
+    if "paid" not in data.current or is_maturity:
         return np.zeros(ultimates.shape)
     shortfall = np.fmax(data.current["paid"] + data.least_reserves[:, None] - ultimates, 0)
+    if (carried := inputs.carrying.where.get("reported")) is not None:
+        savings = np.fmin(inputs.patterns["reported"].factors_to_ultimate, 1)
+        short = np.fmax(data.current["reported"] * savings - ultimates, 0) * (1 - restated)
+        shortfall = np.fmax(shortfall, short * (carried & (years_stale(data) == 0)))
     return np.where(_has_typed_fall(inputs)[:, None], 0.0, shortfall)
 
 

@@ -13,7 +13,7 @@ from analytics.calibrated import model
 from analytics.calibrated.formula import lumps, term_names
 from analytics.calibrated.shapes import STILL
 from analytics.distributions import summarise
-from analytics.floors import no_wider_than_its_parts, with_mean
+from analytics.floors import narrowed, no_wider_than_its_parts, with_mean
 from analytics.tails import tail_draws
 from flows.valuation.calibration.evidence import CalibratedFit
 from flows.valuation.distributions.forecast import (
@@ -128,7 +128,7 @@ def _centred(outcomes: Outcomes, means: Floats, least: float) -> Outcomes:
     A mean below zero counts on recoveries, so its range may run as far again below it.
     """
     floors, floor = np.minimum(least, 2 * means), floats(min(least, 2 * means.sum()))
-    whole = with_mean(outcomes.whole, floats(means.sum()), floor)
+    whole = with_mean(narrowed(outcomes.whole, means.sum(), floor), floats(means.sum()), floor)
     whole, parts = no_wider_than_its_parts(whole, with_mean(outcomes.parts, means, floors), floors)
     return replace(outcomes, whole=whole, parts=parts)
 
