@@ -47,8 +47,9 @@ reserving refresh --set simulation.draws=1000
 A misspelt name is an error. Each [run](glossary.md#run) stores all its settings in `mart.runs`.
 
 The file can also hold lists, which have pages of their own: [`[[sources]]`](loading.md#sources),
-[`[[selections]]`](selections.md), and [`[[derived]]`, `[[groups]]` and `[[ulae]]`](structure.md).
-The [glossary](glossary.md) defines the terms in the table.
+[`[[selections]]`](selections.md), [`[[derived]]`, `[[groups]]` and `[[ulae]]`](structure.md), and
+[`[[acknowledged]]`](findings.md#acknowledging-a-warning). The [glossary](glossary.md) defines the
+terms in the table.
 
 | setting | default | meaning |
 | --- | --- | --- |"""
@@ -66,7 +67,26 @@ in the product. `amount` is the money that a finding puts in doubt, where that c
 refresh prints the five largest warnings.
 
 One cause gives one warning. Its repeats for other measures and methods, and its consequences, are
-kept as `info`, and their `follows_from` names the cause.
+kept as `info`, and their `follows_from` names the cause. Findings about a Pareto fit are
+`info` too, unless you set that fit or something relies on it.
+
+## Acknowledging a warning
+
+Once you have looked into a warning, record that in `reserving.toml`, so that new ones stand out:
+
+```toml
+[[acknowledged]]
+finding = "ultimate_below_reported"
+line = "auto"
+reason = "Salvage is expected."
+```
+
+`finding` is a `check_name`. `dataset`, `company` and `line` narrow the entry. The finding becomes
+`info`, and the column `acknowledged` holds your reason.
+
+It is a warning again once its amount has grown by a quarter. Growth is measured from the first
+refresh that had that reason, or from the entry's `amount` if you give one. A finding with no amount
+stays quiet. An `error` cannot be acknowledged.
 
 ## Checks on the data
 

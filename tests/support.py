@@ -15,6 +15,7 @@ from warehouse.reader import reading
 
 ROOT = Path(__file__).parents[1]
 DATA = ROOT / "tests" / "data"
+CHAIN_LADDER = {"weights": {"paid_chain_ladder": 1}}  # a selection, for figures worked by hand
 
 
 def triangle(name):

@@ -15,9 +15,7 @@ class Applies:
     by_measure: bool = False  # its entry may name a measure
     by_age: bool = False  # it is given for ages, whose span `span_months` can state
     shapes_pattern: bool = False  # it changes the factors to ultimate
-    steers_projections: bool = (
-        False  # the textbook projections heed it, and the calibrated does not
-    )
+    steers_projections: bool = False  # the textbook projections heed it; the calibrated does not
     hindsight: bool = False  # it is picked with today's knowledge, so a back-test drops it
     accumulates: bool = False  # several entries may give it for the same data
     is_one_value: bool = False  # it is a table that replaces another whole, not key by key

@@ -47,6 +47,5 @@ def test_a_sure_and_right_forecast_is_at_the_median():
 @pytest.mark.parametrize("correlation", [0, 0.4, 1])
 def test_normal_lines_add_with_the_textbook_variance(correlation):
     unit = stats.norm.ppf(midpoints(100_000))
-    shared, *own = np.random.default_rng(14).spawn(3)
-    total = correlated([3 * unit, 4 * unit], correlation, shared, own).sum(axis=0)
+    total = correlated([3 * unit, 4 * unit], correlation, np.random.default_rng(14)).sum(axis=0)
     assert total.var() == pytest.approx(9 + 16 + 24 * correlation, rel=0.01)

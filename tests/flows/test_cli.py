@@ -12,7 +12,11 @@ def test_from_a_file_to_percentiles_with_no_settings(tmp_path):
         "origins: 10 by year"
         in reserving("load", DATA / "raa.csv", "--measure", "paid", cwd=tmp_path).stdout
     )
-    assert "52,135" in reserving("--project", tmp_path, "refresh", "--direct").stdout
+    assert "calibrated" in reserving("--project", tmp_path, "refresh", "--direct").stdout
+    ladder = (
+        "select reserve from mart.reserves where method = 'chain_ladder' and average = 'volume'"
+    )
+    assert "52,135" in reserving("query", ladder, cwd=tmp_path).stdout
     found = reserving(
         "query",
         "select method, valuation_date, booked_reserve from mart.reserve_summary",

@@ -95,7 +95,7 @@ def test_percentiles_rise_and_tvar_is_above_them(demo):
         ),
         (
             "ultimate as x from mart.reserves where method = 'selected'",
-            "weight * ultimate as x from mart.reserves_by_origin",
+            "coalesce(weight * ultimate, carried_case_reserve) as x from mart.reserves_by_origin",
         ),
         (
             "centre as x from mart.calibrated_models",

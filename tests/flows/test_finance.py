@@ -8,7 +8,7 @@ import pytest
 from flows import ReservingError
 from tests.books import KnownBook
 from tests.quarters import DECEMBER, JUNE, QUICK
-from tests.support import DATA, Workspace
+from tests.support import CHAIN_LADDER, DATA, Workspace
 from warehouse.reading.curves import read_curves
 
 MACK = {"summary__methods": ["mack"], **QUICK}
@@ -25,6 +25,7 @@ def ashe(built_once):
             risk__tvar_level=0.4,
             company__correlation=0,
             simulation__draws=20_000,
+            selections=[CHAIN_LADDER],
             **MACK,
         )
 

@@ -225,5 +225,5 @@ def test_a_book_long_closed_has_almost_no_range(memory):
     memory.load(cells.with_columns(amounts * (pl.col("origin") < 2012)))
     memory.run()
     [(middle, far)] = memory.rows("select p50, p99_5 from mart.reserve_summary")
-    assert abs(middle) < 10
+    assert 0 <= middle < 0.001 * cells["paid"].max()  # no outcome is below zero to offset the rest
     assert far < 500

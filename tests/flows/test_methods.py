@@ -137,7 +137,7 @@ def test_costly_methods_run_only_where_asked_for_and_new_ones_have_no_default_we
     weighted = (
         "select distinct method from mart.reserves_by_origin where line = 'us_auto' and weight > 0"
     )
-    assert sorted(valued.rows(weighted)) == [("cape_cod",), ("chain_ladder",)]
+    assert sorted(valued.rows(weighted)) == [("bornhuetter_ferguson",), ("chain_ladder",)]
 
 
 def test_a_tail_from_noise_or_a_stray_factor_is_resisted_and_flagged(valued):
@@ -215,13 +215,13 @@ def test_every_method_finds_the_true_reserve_inside_the_year(memory, months, day
         "select measure, method, mean from mart.reserve_distributions where method in ('clark', "
         "'odp_glm')"
     )
-    assert len(reserves) == 21
+    assert len(reserves) == 22
     for measure, method, reserve in reserves:
         # Clark's curves only come near this pattern, and his LDF method multiplies a few months.
         near = 0.1 if method == "clark" else 0.05
         assert reserve == pytest.approx(book.unpaid(day), rel=near), (measure, method)
     errors = memory.query("from mart.projection_error_summary")
-    assert len(errors) == 18
+    assert len(errors) == 19
     assert errors["relative_error"].max() < 0.06
 
 

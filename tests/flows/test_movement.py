@@ -3,7 +3,7 @@ from datetime import date
 import pytest
 
 from flows import ReservingError
-from tests.support import DATA
+from tests.support import CHAIN_LADDER, DATA
 from warehouse.sign_off import pin_run
 
 FIRST = "year,12,24,36\n2020,100,200,250\n2021,100,200,\n2022,100,,\n"
@@ -16,14 +16,14 @@ PARTS = (
 
 def test_movement_by_hand(memory):
     memory.add(FIRST, measure="paid")
-    memory.run()
+    memory.run(selections=[CHAIN_LADDER])
     assert memory.rows("select period_end, amount from mart.expected_payments order by 1") == [
         (date(2023, 12, 31), pytest.approx(150)),
         (date(2024, 12, 31), pytest.approx(50)),
     ]
     memory.add(DIAGONAL, "next.csv")
     memory.run()  # an earlier run at the same date is not the previous valuation
-    memory.run(selections=[{"factors": {"12": 3}}])
+    memory.run(selections=[CHAIN_LADDER | {"factors": {"12": 3}}])
     found = memory.rows("select expected, actual from mart.actual_vs_expected order by origin")
     assert found == [(0, 0), pytest.approx((50, 80)), pytest.approx((100, 130))]
     # The factors are now 2.1 and 1.325.

@@ -9,7 +9,7 @@ import pytest
 
 from tests.books import LAGS, KnownBook
 from tests.quarters import BOOKS, DATES, DECEMBER, JUNE, MARCH, QUICK, transactions
-from tests.support import Workspace
+from tests.support import CHAIN_LADDER, Workspace
 
 ROLLED = {
     **{lag: KnownBook(lag, growth=0.05, premium_to_date=lag != "gamma") for lag in LAGS},
@@ -189,7 +189,7 @@ def test_an_exact_booking_at_midyear_is_in_the_middle_of_the_range(memory):
 
 def test_recoveries_are_dated_and_a_falling_pattern_is_read_between_its_ages(memory):
     memory.load(BOOKS / "net_of_salvage.csv")
-    memory.run(**QUICK)
+    memory.run(**QUICK, selections=[CHAIN_LADDER])
     dated = (
         "select period_end, amount from mart.expected_payments_by_origin where origin_year = 2022 "
         "order by 1"

@@ -56,7 +56,7 @@ def test_the_booked_probability_is_like_for_like_on_the_tail(space):
     with_case_reserves = space.rows(summary)[0][1]
     space.run(simulation__draws=4000, tail__case_reserves=False)
     booked, comparable, without_tail = space.rows(summary)[0]
-    space.run(simulation__draws=4000, tail__method="booked", tail__cv=0)
+    space.run(simulation__draws=4000, tail__method="booked", tail__cv=0, tail__case_reserves=False)
     latest = (
         bundled_table()
         .filter(company="1767", line="workers_compensation")

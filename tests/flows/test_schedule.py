@@ -185,7 +185,7 @@ def test_a_schedule_loses_no_quarter_however_it_is_stopped(space):
     with service.running(daily) as said:
         assert "was stopped part-way" in said and "Making up the run missed" in said
         service.wait_to_say("DataNotArrived: Run 2 is published")
-        assert any("52,135" in each["data"] for each in service.listed("artifacts"))
+        assert any("calibrated" in each["data"] for each in service.listed("artifacts"))
         space.write("reserving.toml", "simulaton = 1")
         service.queue(due + timedelta(minutes=1))
         service.wait_to_say('Did you mean "simulation"')

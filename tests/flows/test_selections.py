@@ -1,5 +1,6 @@
 import json
 
+import numpy as np
 import pytest
 
 from flows import ReservingError
@@ -43,11 +44,17 @@ def test_the_default_weighs_the_chain_ladder_by_how_far_it_has_developed(choose)
     cape_cod = [220, 300 + 400 * rate * (1 - 1 / 1.1), 200 + 1000 * rate * (1 - 1 / 2.75)]
     assert ultimates(space) == [220, 330, 550]
     assert ultimates(space, "cape_cod") == cape_cod
-    assert ultimates(space, "selected") == [
-        220,
-        330 / 1.1 + cape_cod[1] * (1 - 1 / 1.1),
-        550 / 2.75 + cape_cod[2] * (1 - 1 / 2.75),
-    ]
+    developed, calibrated = (
+        np.array([1, 1 / 1.1, 1 / 2.75]),
+        ultimates(space, "calibrated").expected,
+    )
+    textbook = developed * [220, 330, 550] + (1 - developed) * cape_cod
+    blend = (developed**2 * textbook + 4 * np.array(calibrated)) / (developed**2 + 4)
+    assert ultimates(space, "selected") == blend.tolist()
+    assert ultimates(choose('average = "volume"'), "selected") == textbook.tolist()
+    space.write("reserving.toml", 'methods = { default_selection = "maturity" }')
+    space.run()
+    assert ultimates(space, "selected") == textbook.tolist()
 
 
 def test_the_most_specific_selection_wins_whatever_the_order(choose):

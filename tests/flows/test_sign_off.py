@@ -120,6 +120,15 @@ def workbook(space):
     return path
 
 
+def recalculated(book, folder):
+    """openpyxl saves formulas without their values, so LibreOffice must work them all out."""
+    book.save(bare := folder / "bare.xlsx")
+    profile = f"-env:UserInstallation={(folder / 'office').as_uri()}"
+    line = ["soffice", profile, "--headless", "--convert-to", "xlsx", "--outdir", "again", bare]
+    subprocess.run(line, cwd=folder, check=True, capture_output=True, timeout=120)
+    return openpyxl.load_workbook(folder / "again" / "bare.xlsx", data_only=True)
+
+
 def test_a_segments_sheet_leads_by_formulas_from_its_triangle_to_its_reserve(space, workbook):
     formulas, values = (openpyxl.load_workbook(workbook, data_only=each) for each in (False, True))
     assert formulas.sheetnames[-3:] == ["=auto  x", "Summary 2", "rolled"]
@@ -136,15 +145,39 @@ def test_a_segments_sheet_leads_by_formulas_from_its_triangle_to_its_reserve(spa
         False
     ]
 
-    if not (office := shutil.which("soffice")):
+    if not shutil.which("soffice"):
         return
-    # openpyxl saves formulas without their values, so LibreOffice must work them all out.
-    formulas.save(bare := workbook.with_name("bare.xlsx"))
-    profile = f"-env:UserInstallation={(space.folder / 'office').as_uri()}"
-    line = [office, profile, "--headless", "--convert-to", "xlsx", "--outdir", "again", bare]
-    subprocess.run(line, cwd=space.folder, check=True, capture_output=True, timeout=120)
-    again = openpyxl.load_workbook(space.folder / "again" / "bare.xlsx", data_only=True)
+    again = recalculated(formulas, space.folder)
     for name in values.sheetnames[-3:]:
         for stored, worked in zip(values[name].values, again[name].values, strict=True):
             near = (pytest.approx(x, abs=1e-6) if isinstance(x, float) else x for x in stored)
             assert list(worked) == list(near)
+
+
+@pytest.mark.skipif(not shutil.which("soffice"), reason="LibreOffice works the formulas out")
+@pytest.mark.parametrize(
+    ("settings", "near"),
+    [
+        ({"expected__trend": 0.03, "expected__decay": 0.75, "tail__method": "exponential"}, 0.02),
+        ({}, 1 / 3),  # most of the weight is on the calibrated projection, which has no formula
+    ],
+)
+def test_a_sheet_moves_as_a_refresh_does_when_an_origins_cells_are_raised(space, settings, near):
+    cells = pl.read_csv(DATA / "books" / "ten_years.csv")
+    origin, losses = cells.columns[0], [each for each in ("paid", "reported") if each in cells]
+    space.add(cells.write_csv())
+    before = reserve(space, space.run(**settings))
+    say(space, "export", "xlsx", path := space.folder / "book.xlsx")
+    book = openpyxl.load_workbook(path)
+    sheet, is_triangle = book.worksheets[-1], False
+    for label, *row in sheet.iter_rows():
+        if label.value and not str(label.value).isdigit():
+            is_triangle = label.value.endswith("at months")
+        for cell in row if is_triangle and label.value == "2023" else ():
+            cell.value = cell.value and cell.value * 1.2
+    rows = list(recalculated(book, space.folder).worksheets[-1].values)
+    headings = [row for row in rows if row[0] == "Selected"][-1]
+    rise = pl.when(pl.col(origin) == 2023).then(1.2).otherwise(1)
+    space.add(cells.with_columns(pl.col(losses) * rise).write_csv())
+    after = reserve(space, space.run(**settings))
+    assert rows[-1][headings.index("Reserve")] - before == pytest.approx(after - before, rel=near)

@@ -8,11 +8,12 @@ import pytest
 
 from tests.books import KnownBook, month_end
 from tests.quarters import BOOKS, DATES, DECEMBER, JUNE, MARCH, QUICK, transactions
+from tests.support import CHAIN_LADDER
 
 
 def test_a_last_column_at_an_odd_age_is_a_column_like_any_other(memory):
     memory.load(BOOKS / "one_odd_age.csv")
-    memory.run(**QUICK)
+    memory.run(**QUICK, selections=[CHAIN_LADDER])
     assert memory.one("select selected_reserve from mart.reserve_summary") == pytest.approx(
         1383, abs=1
     )

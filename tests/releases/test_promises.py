@@ -121,7 +121,8 @@ def test_the_next_diagonal_moves_on_from_the_old_run(old):
     alpha = "where company = 'Alpha' and line = 'commercial_auto'"
     opening = old.one(f"select reserve from mart.reserves {alpha} and method = 'selected'")
     old.load(record.diagonals(2024, 2024))
-    old.refresh(direct=True, settings={"simulation.keep_runs": 3})
+    as_then = {"simulation.keep_runs": 3, "methods.default_selection": "maturity"}
+    old.refresh(direct=True, settings=as_then)
     paid = record.triangles().filter(company="Alpha", line="commercial_auto")
     then, now = (
         paid.filter(paid["origin"] < 2024, paid["origin"] + paid["age_months"] // 12 <= year + 1)
@@ -136,6 +137,14 @@ def test_the_next_diagonal_moves_on_from_the_old_run(old):
     assert moved["changed_selections"] == pytest.approx(0, abs=1e-6)
     assert changed_views(before, old.database, ["history"], may_grow=True) == []
     assert old.rows("select distinct note from noted") == [("Agreed in March.",)]
+
+    old.refresh(direct=True)  # today's default weights are a changed selection, not experience
+    anew = old.query(f"from mart.reserve_movements {alpha}").row(0, named=True)
+    change = anew["closing_reserve"] - moved["closing_reserve"]
+    assert abs(change) > 1
+    assert (anew["experience"], anew["changed_selections"]) == pytest.approx(
+        (moved["experience"], change)
+    )
 
 
 @pytest.mark.slow
@@ -198,4 +207,11 @@ class TestWhatFormat15Stored:
         old.load(record.diagonals(2024, 2024))
         replay = old.refresh(replay=2, direct=True)
         verdict = old.one("select message from mart.runs where run_id = ?", replay)
-        assert verdict.startswith("Its figures match those of run 2. That run was made by other")
+        assert "That run was made by other" in verdict
+        # The calibrated range has changed since that release. What was selected must not have.
+        selected = (
+            "select reserve from history.reserves_by_origin where run_id = ? and method = "
+            "'selected' order by dataset, company, line, origin"
+        )
+        then, again = (old.query(selected, [run])["reserve"].to_list() for run in (2, replay))
+        assert len(then) > 20 and again == pytest.approx(then, rel=1e-9, abs=1e-6)

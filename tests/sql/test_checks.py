@@ -40,6 +40,10 @@ FAULTS = {
     ],
     "stale_segment": [CLEAN[0], CLEAN[1], CLEAN[3]],
     "unexpired_origin": ["2021,6,1,2,1,1,50", "2021,18,2,3,1,1,50", "2022,6,1,2,1,1,50"],
+    "unlike_units": [
+        ",".join([*cells[:3], f"{cells[3]}000", *cells[4:]])
+        for cells in (row.split(",") for row in CLEAN)
+    ],
     "zero_cells": changed(5, "2022,12,0,20,5,2,50"),
 }
 
@@ -63,8 +67,9 @@ def test_each_check_finds_its_own_fault_and_passes_clean_data(memory):
         for pair in memory.rows("select check_name, line from mart.data_quality")
         if pair[0] in checks
     }
+    elsewhere = {"data_not_arrived", "policy_year_cut"}  # a file's headers set off the second
     also = {("data_not_arrived", None), ("stale_segment", "unexpired_origin")}
-    assert found == {(name, name) for name in checks - {"data_not_arrived"}} | also
+    assert found == {(name, name) for name in checks - elsewhere} | also
 
 
 def test_a_misspelt_blocking_check_is_an_error(memory):

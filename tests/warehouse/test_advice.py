@@ -212,7 +212,9 @@ def test_a_source_is_advised_in_its_own_words(memory):
         memory.run()
     memory.write("reserving.toml", source + "first_origin = 2020\n")
     memory.run()
-    reserve = "select reserve from mart.reserves where method = 'selected'"
+    reserve = (
+        "select reserve from mart.reserves where method = 'chain_ladder' and average = 'volume'"
+    )
     assert memory.one(reserve) == pytest.approx(1383, abs=0.5)
 
 

@@ -11,7 +11,7 @@ import duckdb
 import pytest
 
 from flows import ReservingError
-from tests.support import DATA, command, reserving, wait_for
+from tests.support import CHAIN_LADDER, DATA, command, reserving, wait_for
 from warehouse import schema
 from warehouse.errors import TemporaryError
 from warehouse.sql_files import SqlFile
@@ -167,7 +167,7 @@ def test_users_own_tables_and_views_survive(refreshed):
             "selected_reserve as mean from budget, mart.reserve_summary"
         )
         connection.execute("drop view mart.reserves")
-    refreshed.run()
+    refreshed.run(selections=[CHAIN_LADDER])
     assert refreshed.rows("select plan, round(mean) from mart.mine") == [(5, 52_135)]
     assert refreshed.one("select count(*) from mart.reserves")
 

@@ -4,6 +4,7 @@ import math
 import operator
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import reduce
 from typing import Any
 
 from xlsxwriter.utility import xl_range, xl_rowcol_to_cell
@@ -40,12 +41,19 @@ class Term:
     def __truediv__(self, other: "Term | float") -> "Term":
         return self._with(other, "/", operator.truediv)
 
+    def at_most(self, limit: float) -> "Term":
+        return Term(f"MIN({self.text},{limit:g})", min(self.value, limit))
+
 
 def term(value: "Term | float") -> Term:
     return value if isinstance(value, Term) else Term(f"{value:g}", value)
 
 
 NOTHING = Term("", math.nan)
+
+
+def added(terms: Sequence[Term]) -> Term:
+    return reduce(operator.add, terms) if terms else NOTHING
 
 
 class FormulaSheet:

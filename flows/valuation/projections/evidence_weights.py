@@ -18,6 +18,7 @@ CALIBRATED_WEIGHT = 4  # against 1 for a measure that is fully developed
 CASE_ADEQUACY, SETTLEMENT = "the average case reserve", "the speed of settlement"
 # A shift of this many standard errors begins to earn weight, and one more earns all of it.
 LEAST_STRENGTHS = {CASE_ADEQUACY: 3, SETTLEMENT: 4}
+ENOUGH_OPEN = 100  # claims; with fewer, the averages that history is restated at are too noisy
 
 STEERING = tuple(name for name, rule in RULES.items() if rule.steers_projections)
 
@@ -113,19 +114,23 @@ def _restated_share(found: Projections) -> tuple[Floats, list[Finding]]:
     data, cells = found.inputs.data, found.inputs.data.batch.triangles
     if found.restatement is None or "reported" not in cells:
         return np.zeros(len(data.ids)), []
-    still_open = cells["reported_count"] - cells["closed_count"]
+    known, closed = cells["reported_count"], cells["closed_count"]
     months = data.batch.origin_numbers[:, None] + data.batch.ages
     strengths = {
-        CASE_ADEQUACY: case_adequacy_strength(cells["paid"], cells["reported"], still_open, months),
-        SETTLEMENT: settlement_strength(cells["reported_count"], still_open, months),
+        CASE_ADEQUACY: case_adequacy_strength(
+            cells["paid"], cells["reported"], known, closed, months
+        ),
+        SETTLEMENT: settlement_strength(known, known - closed, months),
     }
     earned = {name: np.clip(each - LEAST_STRENGTHS[name], 0, 1) for name, each in strengths.items()}
     earned[SETTLEMENT] *= _gap_closed(found)
+    open_now = np.nansum(data.current["reported_count"] - data.current["closed_count"], axis=1)
+    earned = {name: each * np.clip(open_now / ENOUGH_OPEN, 0, 1) for name, each in earned.items()}
     shares, findings = np.max(list(earned.values()), axis=0), list[Finding]()
     for row in np.flatnonzero(shares):
         changed = next(name for name, each in earned.items() if each[row] == shares[row])
         message = (
-            f"On the latest diagonals {changed} has shifted, by {strengths[changed][row]:.1f} "
+            f"In recent years {changed} has shifted, by {strengths[changed][row]:.1f} "
             f"standard errors. So the Berquist-Sherman projections have {shares[row]:.0%} of the "
             "default weight. The calibrated range does not allow for the shift."
         )

@@ -52,7 +52,7 @@ class CalibratedWorkings:
 
 
 @dataclass(frozen=True)
-class Outcomes:
+class CalibratedDraws:
     """Holds equally likely outcomes of one segment. Each origin's are apart from the total's."""
 
     whole: Floats  # (draws,)
@@ -66,7 +66,7 @@ def forecasters(inputs: DistributionInputs) -> list[Forecaster]:
     fits = inputs.estimate.projections.inputs.calibrated
 
     @lru_cache(maxsize=1)
-    def drawn(row: int) -> tuple[Outcomes, Forecast]:
+    def drawn(row: int) -> tuple[CalibratedDraws, Forecast]:
         if isinstance(reason := inputs.estimate.calibrations[row], str):
             raise CannotValue(reason)
         if row not in fits:
@@ -95,7 +95,7 @@ def forecasters(inputs: DistributionInputs) -> list[Forecaster]:
     ]
 
 
-def _draw(inputs: DistributionInputs, row: int, fit: CalibratedFit) -> Outcomes:
+def _draw(inputs: DistributionInputs, row: int, fit: CalibratedFit) -> CalibratedDraws:
     estimate, learnt, draws = inputs.estimate, fit.calibration.learnt, inputs.draws
     data, pattern, given = estimate.data, estimate.patterns["paid"], estimate.projections.inputs
     whole, parts = model.reserves(learnt, fit.evidence, draws, fit.least_reserve)
@@ -112,7 +112,7 @@ def _draw(inputs: DistributionInputs, row: int, fit: CalibratedFit) -> Outcomes:
         carried = np.fmax(beyond - at_last_age * (tail - 1), 0) * bool(given.carrying.measures[row])
         shown = tail_shown(data, row, pattern, beyond, carried, at_last_age)
         rises = rises * tail + shown * (luck - luck.mean())
-    outcomes = Outcomes(whole, parts, rises, float(at_last_age.sum()))
+    outcomes = CalibratedDraws(whole, parts, rises, float(at_last_age.sum()))
     return _centred(outcomes, means + beyond, fit.least_reserve)
 
 
@@ -122,7 +122,7 @@ def _with_tail(reserves: Floats, expected: Floats, tail: float, luck: Floats) ->
     return floats(reserves + beyond * luck)
 
 
-def _centred(outcomes: Outcomes, means: Floats, least: float) -> Outcomes:
+def _centred(outcomes: CalibratedDraws, means: Floats, least: float) -> CalibratedDraws:
     """Move the outcomes to each origin's mean, and hold them above the `least` reserve.
 
     A mean below zero counts on recoveries, so its range may run as far again below it.
@@ -133,7 +133,7 @@ def _centred(outcomes: Outcomes, means: Floats, least: float) -> Outcomes:
     return replace(outcomes, whole=whole, parts=parts)
 
 
-def _summarised(inputs: DistributionInputs, row: int, outcomes: Outcomes) -> Forecast:
+def _summarised(inputs: DistributionInputs, row: int, outcomes: CalibratedDraws) -> Forecast:
     return Forecast(
         summarise(outcomes.whole, inputs.probabilities),
         summarise(outcomes.parts, inputs.probabilities),

@@ -18,6 +18,7 @@ from flows.valuation.distributions.forecast import (
     deducted,
 )
 from flows.valuation.findings.kinds import Kind
+from flows.valuation.findings.wording import counted
 
 RATIOS = np.arange(3, 34) / 10  # to the expected reserve, as in Hayne's Exhibits 8 and 12
 
@@ -96,6 +97,11 @@ def _forecast(inputs: DistributionInputs, measure: str, row: int) -> Forecast:
     summaries = [part.summary(inputs.probabilities) for part in parts]
     by_origin = [np.stack([getattr(each, f.name) for each in summaries]) for f in fields(Summary)]
     notes = [*claims.assumptions, *estimated, *_assumptions(own, reserves, tail, total)]
+    if tail and (larger := [p for p, each in origins.items() if not each.model.severity.tail]):
+        notes.append(
+            f"In {counted(len(larger), 'origin')}, the average unsettled claim is larger than the "
+            "Pareto tail allows, so the severity there is lognormal throughout."
+        )
     workings = CollectiveWorkings(
         row, claims.implied, origins, levels, contagion, implied, mixing, total.variance
     )
@@ -131,9 +137,13 @@ def _origins(
         own = contagion + extra[place] if given.contagion is None else given.contagion
         counts = Counts(int(claims.open[place]), float(claims.ibnr[place]), own)
         mean = reserves[place] / counts.expected
-        severity = matched_lognormal(
-            mean, given.severity_cv, inputs.limit(given), given.paid_share, tail
-        )
+        terms = mean, given.severity_cv, inputs.limit(given), given.paid_share
+        try:
+            severity = matched_lognormal(*terms, tail)
+        except CannotValue:
+            if tail is None or np.isinf(terms[2]):
+                raise
+            severity = matched_lognormal(*terms)
         origin = collective.Origin(severity, counts)
         implied = collective.implied_mixing(origin, variances[place], given.mixing_rule)
         mixing = float(np.fmax(implied, 0)) if given.mixing is None else given.mixing
