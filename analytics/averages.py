@@ -35,6 +35,11 @@ def used_ratios(name: str, links: Links, window: int, drop: int, kept: Bools) ->
     return np.asarray(chosen.defined & (is_middle | (chosen.count < window)[:, None]))
 
 
+def is_plain_mean(name: str, links: Links, window: int, kept: Bools) -> Bools:
+    """Mark where a high-low average has too few ratios to drop any, (segments, links)."""
+    return np.asarray((_chosen(name, links, window, kept).count < window) & (name in HIGH_LOW))
+
+
 def named_average(
     name: str, links: Links, window: int, drop: int, kept: Bools | None = None
 ) -> Average:

@@ -5,7 +5,7 @@ import shutil
 import subprocess
 import sys
 from datetime import date
-from itertools import cycle
+from itertools import count
 from pathlib import Path
 
 import httpx
@@ -82,7 +82,7 @@ def single_triangle(folder):
 def review_click(folder):
     """From the page's request to its answer, for paid, reported and booked with a prior year."""
     project = Project(folder)
-    project.load("bundled:schedule-p", company="1767", line="other_liability")
+    project.load("bundled:schedule-p", company="1767")
     project.refresh(date(2006, 12, 31), direct=True)
     line = [sys.executable, "-m", "flows", "review", "--no-browser", "--project", folder]
     with subprocess.Popen(line, stdout=subprocess.PIPE, text=True) as server:
@@ -91,15 +91,22 @@ def review_click(folder):
             client = httpx.Client(
                 base_url=root, headers={"X-Token": token}, trust_env=False, timeout=60
             )
-            version, years = client.post("overview").json()["version"], cycle(range(1998, 2007))
+            segment = client.post("view", json={}).json()["segment"]
+            factors = (2 + step / 100 for step in count())
 
             def click():
-                edit = {"name": "exclude", "origin": str(next(years)), "age": 12, "value": True}
-                edits = [{"segment": 1, "measure": "paid", **edit}]
-                asked = {"version": version, "segment": 1, "edits": edits}
-                client.post("value", json=asked).raise_for_status()
+                edit = {"name": "factors", "measure": "paid", "part": "12", "value": next(factors)}
+                edits = [{"segment": segment, "valued": "2007-12-31", **edit}]
+                client.post("edit", json={"segment": segment, "edits": edits}).raise_for_status()
 
             seconds = alternated({"": click}, 27)[""]
+            shown = client.post("view", json={}).json()["unsaved"]
+            client.post("discard", json={"revision": shown["revision"], "segments": [segment]})
         finally:
             server.kill()
-    yield "A change on the review page, ten years", spread(1000 * seconds, " ms"), "", ""
+    yield (
+        "A change on the review page, with the company's total",
+        spread(1000 * seconds, " ms"),
+        "",
+        "",
+    )

@@ -66,6 +66,8 @@ def _choices(run: dict[str, Any]) -> Iterator[tuple[str, str]]:
     chosen: dict[str, list[str]] = {}
     for each in settings.selections:
         scope = ", ".join(f"{name} {value}" for name, value in each.scope.items()) or "all data"
+        scope += f" from {each.from_date}" * bool(each.from_date)
+        scope += f" until {each.until_date}" * bool(each.until_date)
         for name, value in each.choices():
             chosen.setdefault(f"{name} for {scope}", []).append(toml_value(value))
     yield from ((name, " and ".join(sorted(values))) for name, values in chosen.items())

@@ -102,7 +102,8 @@ def backtest(runner: Runner, database: Path, settings: Settings, years: Sequence
         source = calibration_source(run, settings, blind=True)
         with runner.valuing(len(segments(run.session)) * len(years)):
             for year in years:
-                runner.step(score_year, run, settings, runner, source, year)
+                then = runner.step(read_benchmarks, database, settings, date(year, 12, 31))
+                runner.step(score_year, run, then, runner, source, year)
         runner.step(summarise_scores, run)
     return run.run_id
 

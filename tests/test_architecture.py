@@ -7,7 +7,7 @@ from graphlib import TopologicalSorter
 import pytest
 
 from flows.settings.registry import DISTRIBUTION_METHODS, PROJECTION_METHODS
-from flows.settings.selections import RULES, SCOPE, Selection
+from flows.settings.selections import RECORD, RULES, SCOPE, Selection
 from tests.support import ROOT
 
 FILES = {
@@ -101,4 +101,4 @@ def test_the_registry_and_the_methods_modules_agree(folder, registry):
 
 
 def test_every_choice_of_a_selection_carries_its_rules():
-    assert set(RULES) == set(Selection.model_fields) - {*SCOPE, "reason"}
+    assert set(RULES) == set(Selection.model_fields) - {*SCOPE, *RECORD}

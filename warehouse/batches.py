@@ -26,6 +26,17 @@ def stage_triangles(session: Session) -> None:
         session.stage(name)
 
 
+def valuation_dates(session: Session) -> dict[int, date]:
+    """Return the date of each segment's staged triangle, or else the last that the run sees."""
+    return dict(
+        session.rows(
+            "select segment_id, coalesce(valuation_date, cutoff, date '9999-12-31') "
+            "from core.segments left join valuations using (segment_id) "
+            "left join cutoffs using (dataset)"
+        )
+    )
+
+
 def cut_to_horizons(session: Session, year: int) -> None:
     """Keep the staged segments valued in `year`, up to the last age whose outcome is known."""
     session.stage("horizons")

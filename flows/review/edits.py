@@ -1,203 +1,230 @@
-"""What a click on the page does to the `[[selections]]` of the settings."""
+"""What an edit on the page does to the `[[selections]]` of the settings.
 
-from collections.abc import Iterable, Mapping, MutableMapping, Sequence
-from dataclasses import asdict, dataclass, field
-from typing import Any, Literal
+A new choice is an entry that starts at the valuation. An older entry is ended, and never loses a
+choice, so an earlier valuation keeps its figures. A choice that is shared is `unset` instead.
+"""
 
-import numpy as np
-from pydantic import BaseModel, ConfigDict
+import copy
+from collections.abc import Sequence
+from dataclasses import asdict
+from datetime import date
+from itertools import zip_longest
+from typing import Any
 
-from flows.settings.selections import RULES, SCOPE
-from flows.settings.structure import KEY, Scope
-from flows.valuation.experience.grid import on_grid
+from pydantic import BaseModel, ConfigDict, ValidationError
+
+from flows.review.entries import TAIL_CHOICE, Entry, chooses_something, is_shared, parsed, put, take
+from flows.settings.choices import Choices
+from flows.settings.model import Settings
+from flows.settings.sections import Tail
+from flows.settings.selections import OTHERS, RULES, Selection
+from flows.settings.structure import KEY
 from warehouse.errors import ReservingError
-from warehouse.periods import origin_label
-from warehouse.records.batch import Batch
+from warehouse.periods import month_end, month_number, origin_start
+from warehouse.records.batch import Segment
 from warehouse.records.keys import SegmentKey
-from warehouse.records.measures import TriangleName, is_count
-
-Entry = MutableMapping[str, Any]
-BY_AGE = tuple(name for name, rule in RULES.items() if rule.by_age)
-TAIL_CHOICE = ("method", "factor", "from_age")  # a tail's other keys say how any tail is worked out
+from warehouse.records.measures import TriangleName
 
 
 class Edit(BaseModel):
-    """One choice for one segment. No value takes the choice away."""
+    """Sets one choice of one segment, or takes it away if it has no value."""
 
     model_config = ConfigDict(extra="forbid", frozen=True)
 
-    segment: int
-    name: Literal[
-        "average", "averages", "factors", "exclude", "tail", "benchmark", "weights", "ultimate",
-        "expected_loss_ratio",
-    ]  # fmt: skip
+    segment: SegmentKey
+    valued: date
+    name: str
     measure: TriangleName | None = None
     origin: str | None = None
-    age: int | None = None
+    part: str | None = None  # an age, a projection to weight, or one value of a table
+    span_months: int | None = None  # of the link that the page showed at that age
     value: Any = None
+    wholly: bool = False  # a shared choice goes too, rather than showing through
+
+    @property
+    def dotted_names(self) -> list[str]:
+        """Name what it replaces, as `unset` would."""
+        if self.name == "tail" and not self.part:
+            return [f"tail.{each}" for each in TAIL_CHOICE]
+        if (self.name, self.part) == ("unset", "tail.method"):
+            return [f"unset.tail.{each}" for each in TAIL_CHOICE]
+        is_whole = not self.part or RULES[self.name].is_one_value
+        return [self.name if is_whole else f"{self.name}.{self.part}"]
+
+    def about(self, name: str, **changes: Any) -> "Edit":
+        """Return the edit that takes another choice away from the same data."""
+        return self.model_copy(update={"name": name, "value": None, "wholly": True} | changes)
 
 
-@dataclass
 class Draft:
-    """Edits `old` entries in place, taking out what is replaced. New choices go in `new` ones."""
+    """Holds the file's entries as some edits leave them. Each keeps its place, even if emptied."""
 
-    old: Sequence[Entry]
-    keys: Sequence[SegmentKey]
-    batches: Mapping[int, Batch]  # by segment id
-    new: list[Entry] = field(default_factory=list)
+    def __init__(self, saved: Sequence[Entry], settings: Settings, keys: Sequence[SegmentKey]):
+        self.saved, self.entries = saved, list(saved)
+        self._settings, self._keys = settings, keys
 
-    def apply(self, edits: Iterable[Edit]) -> "Draft":
+    def after(self, edits: Sequence[Edit]) -> "Draft":
+        """Return a copy to which some edits have been applied."""
+        other = copy.copy(self)
+        other.entries = copy.deepcopy(self.entries)
         for edit in edits:
-            _check(edit, self.batches.get(edit.segment))
-            options = self._tail_options(edit)
-            for name in (edit.name, *RULES[edit.name].hidden_by):
-                self._take_out(edit, name)
-            if edit.value is not None:
-                self._put(
-                    edit.model_copy(update={"value": edit.value | options}) if options else edit
-                )
-        return self
+            other._apply(edit)
+        return other
 
-    def entries(self) -> list[Entry]:
-        return [entry for entry in (*self.old, *self.new) if chooses_something(entry)]
+    def explained(self, reason: str) -> list[Entry]:
+        """Return the entries, with a reason on each that is new or newly ended."""
 
-    def _key(self, edit: Edit) -> SegmentKey:
-        return next(
-            s.key for s in self.batches[edit.segment].segments if s.segment_id == edit.segment
-        )
+        explained = []
+        for entry, saved in zip_longest(self.entries, self.saved, fillvalue=Entry()):
+            is_new = not saved and ("until_date" not in entry or "reviewed" in entry)
+            is_ended = not is_new and entry.get("until_date") != saved.get("until_date")
+            given = {"reason": reason} if is_new else {"end_reason": reason} if is_ended else {}
+            explained.append(entry | given)
+        return explained
 
-    def _is_own(self, entry: Entry, key: SegmentKey) -> bool:
-        """Say whether an entry covers this segment and no other."""
-        scope = Scope.model_validate({name: str(entry[name]) for name in KEY if name in entry})
-        return "group" not in entry and scope.covers(key) and sum(map(scope.covers, self.keys)) == 1
+    def making(self, edit: Edit) -> list[tuple[Selection, Any]]:
+        """Return the entries in force that make the edit's choice, each with what it chooses."""
+        found = []
+        for each in self.choices(edit).making(edit.name, _start(edit), edit.measure):
+            held = getattr(each, edit.name)
+            if edit.part and RULES[edit.name].by_age:
+                ages = each.overlapping(edit.name, int(edit.part), edit.span_months)
+                chosen: list[tuple[Any, Any]] = [
+                    (age, edit.name == "exclude" or held[age]) for age in ages
+                ]
+            else:
+                wanted = tuple(f"{name}." for name in edit.dotted_names)
+                chosen = [pair for pair in each.choices() if f"{pair[0]}.".startswith(wanted)]
+            found += [(each, chosen)] if chosen else []
+        return found
 
-    def _tail_options(self, edit: Edit) -> dict[str, Any]:
-        """Return the options of the tail that is replaced, such as `fit_from`, to be kept."""
-        if edit.name != "tail" or not isinstance(edit.value, dict):
-            return {}
-        return {
-            key: value
-            for measure in ([edit.measure] if is_count(edit.measure) else [None, edit.measure])
-            for entry in (*self.old, *self.new)
-            if isinstance(entry.get("tail"), dict)
-            and (entry.get("measure"), entry.get("origin")) == (measure, edit.origin)
-            and self._is_own(entry, self._key(edit))
-            for key, value in entry["tail"].items()
-            if key not in (*TAIL_CHOICE, *edit.value)
-        }
-
-    def _take_out(self, edit: Edit, name: str) -> None:
-        """A choice for the whole row also replaces those for its single origins.
-
-        One for every measure is split up only if the edit would not simply outrank it.
-        """
-        outranks = edit.measure and edit.value is not None and name in (edit.name, "averages")
-        batch, is_row = self.batches[edit.segment], edit.name == "weights" and edit.origin is None
-        for entry in [*self.old, *self.new]:
-            origin = str(entry["origin"]) if "origin" in entry else None
-            if (
-                name not in entry
-                or entry.get("measure") not in (None, edit.measure)
-                or not (origin == edit.origin or (is_row and name == "weights"))
-                or (is_count(edit.measure) and "measure" not in entry)
-                or (outranks and "measure" not in entry)
-                or not self._is_own(entry, self._key(edit))
-            ):
-                continue
-            span = entry.get("span_months")
-            removed = _remove(entry, name, _ages_replaced(edit, entry, name, batch))
-            if edit.measure and "measure" not in entry:  # the other measures keep what it gave
-                for other in (each for each in batch.losses if each != edit.measure):
-                    for age, value in removed:
-                        kept = {"name": name, "measure": other, "age": age, "value": value}
-                        if not self._is_chosen(kept_edit := edit.model_copy(update=kept)):
-                            self._put(kept_edit, span, entry.get("reason"))
-
-    def _is_chosen(self, edit: Edit) -> bool:
-        return any(
-            entry.get("measure") == edit.measure
-            and str(entry.get("origin")) == str(edit.origin)
-            and edit.name in entry
-            and (edit.age is None or str(edit.age) in map(str, entry[edit.name]))
-            and self._is_own(entry, self._key(edit))
-            for entry in (*self.old, *self.new)
-        )
-
-    def _put(self, edit: Edit, span: int | None = None, reason: str | None = None) -> None:
-        batch = self.batches[edit.segment]
-        scope: dict[str, Any] = asdict(self._key(edit))
-        if edit.origin:
-            scope["origin"] = int(edit.origin) if edit.origin.isdigit() else edit.origin
-        if edit.measure:
-            scope["measure"] = edit.measure
-        if edit.age and not span and not reason:  # so that nothing is guessed, now or next quarter
-            ages = on_grid(batch).batch.ages.tolist()
-            step = ages[ages.index(edit.age) + 1] - edit.age
-            span = step if step != batch.origin_months or edit.age % step else None
-        scope |= {
-            name: value for name, value in (("span_months", span), ("reason", reason)) if value
-        }
-        fixed = (*SCOPE, "span_months", "reason")
-        entry = next((e for e in self.new if {k: e[k] for k in fixed if k in e} == scope), None)
-        if entry is None:
-            self.new.append(entry := scope)
-        if edit.name == "exclude":
-            entry["exclude"] = sorted({*entry.get("exclude", ()), edit.age})
-        elif edit.name in BY_AGE:
-            both = entry.get(edit.name, {}) | {str(edit.age): edit.value}
-            entry[edit.name] = dict(sorted(both.items(), key=lambda pair: int(pair[0])))
+    def _apply(self, edit: Edit) -> None:
+        if edit.name not in RULES:
+            raise ReservingError(f"There is no choice called {edit.name}.")
+        if edit.part and RULES[edit.name].is_one_value:
+            edit = edit.model_copy(update={"part": None, "value": self._table_with(edit)})
+        if edit.value is None:
+            self._take_away(edit)
         else:
-            entry[edit.name] = edit.value
+            for name in RULES[edit.name].hidden_by:
+                is_one_link = edit.part and RULES[name].by_age
+                if edit.origin or RULES[name].origin != "required":
+                    self._take_away(edit.about(name, part=edit.part if is_one_link else None))
+            self._choose(edit)
+        tail = self.choices(edit).section(Tail, _start(edit), edit.measure)
+        if edit.name == "benchmark" and tail.method == "benchmark" and not self.making(edit):
+            self._take_away(edit.about("tail"))
+
+    def _choose(self, edit: Edit) -> None:
+        """It need only outrank an older choice, but one made at this valuation would rival it."""
+        for entry in self._own(edit):
+            if _starts_now(entry, edit):
+                for dotted in edit.dotted_names:
+                    take(entry, dotted, edit.span_months)
+                    take(entry, f"unset.{dotted}", edit.span_months)
+        entry = self._entry_for(edit)
+        put(entry, ".".join(filter(None, [edit.name, edit.part])), edit.value)
+        _check(entry)
+
+    def _take_away(self, edit: Edit) -> None:
+        was_own = False
+        for entry in self._own(edit):
+            was_own |= self._end(entry, edit)
+        if edit.name != "unset" and (edit.wholly or not was_own) and self.making(edit):
+            entry = self._entry_for(edit)
+            for dotted in edit.dotted_names:
+                put(entry, f"unset.{dotted}", True)
+            _check(entry)
+
+    def _end(self, entry: Entry, edit: Edit) -> bool:
+        """End an entry's choice at the month before, and say whether it had one.
+
+        If the entry has other choices, which go on, the ended one moves to an entry of its own.
+        """
+        rest, ended = copy.deepcopy(entry), {k: v for k, v in entry.items() if k not in RULES}
+        taken = {name: take(rest, name, edit.span_months) for name in edit.dotted_names}
+        if not (taken := {name: value for name, value in taken.items() if value is not None}):
+            return False
+        until = {"until_date": month_end(month_number(edit.valued) - 1)}
+        if not _starts_now(entry, edit):
+            if not chooses_something(rest):
+                entry |= until
+                return True
+            for name, value in taken.items():
+                put(ended, name, value)
+            if "span_months" in entry and _is_by_age(edit):
+                ended["span_months"] = entry["span_months"]
+            self.entries.append(ended | until)
+        entry.clear()
+        entry |= rest
+        return True
+
+    def _table_with(self, edit: Edit) -> dict[str, Any] | None:
+        """Return the weights or the benchmark in force, with one value changed."""
+        made, part = self.making(edit), str(edit.part)
+        if edit.name != "weights":
+            return (dict(made[-1][1][0][1]) | {part: edit.value or 0}) if made else None
+        given = (made[-1][0].weights or {}) if made and made[-1][0].origin else {}
+        typed = {name: weight / sum(given.values()) for name, weight in given.items()}
+        typed = {name: round(each, 6) for name, each in typed.items() if name not in (part, OTHERS)}
+        typed |= {} if edit.value is None else {part: edit.value}
+        if (left := round(1 - sum(typed.values()), 5)) < 0:
+            raise ReservingError(
+                f"The typed weights of {edit.origin} would add up to {100 * (1 - left):g}%. Lower "
+                "or empty another one first."
+            )
+        return typed | ({OTHERS: left} if left else {}) if typed else None
+
+    def _naming(self, key: SegmentKey) -> list[Entry]:
+        """Return the entries whose names do not rule a segment out."""
+        names = list(zip(KEY, key.names, strict=True))
+        own = (e for e in self.entries if all(str(e.get(k, name)) == name for k, name in names))
+        return list(filter(chooses_something, own))
+
+    def choices(self, edit: Edit) -> Choices:
+        selections = tuple(map(parsed, self._naming(edit.segment)))
+        settings = self._settings.model_copy(update={"selections": selections})
+        return Choices.of(settings, Segment(0, *edit.segment.names, False), edit.valued)
+
+    def _own(self, edit: Edit) -> list[Entry]:
+        """Return the entries in force for the edit's origin and measure, and its segment alone."""
+
+        def is_own(each: Selection) -> bool:
+            is_alike = (each.origin, each.measure) == (edit.origin, edit.measure)
+            return is_alike and each.acts_at(edit.valued) and not is_shared(each, self._keys)
+
+        return [each for each in self._naming(edit.segment) if is_own(parsed(each))]
+
+    def _entry_for(self, edit: Edit) -> Entry:
+        """Return the unsaved entry that the edit's choice belongs in."""
+        origin = int(edit.origin) if edit.origin and edit.origin.isdecimal() else edit.origin
+        wanted = {"origin": origin, "measure": edit.measure, "from_date": edit.valued}
+        wanted["until_date"] = edit.valued if edit.name == "reviewed" else None
+        wanted["span_months"] = edit.span_months if _is_by_age(edit) else None
+        header = asdict(edit.segment) | {k: v for k, v in wanted.items() if v is not None}
+        for entry in self.entries[len(self.saved) :]:
+            if {k: v for k, v in entry.items() if k not in RULES or k == "span_months"} == header:
+                return entry
+        self.entries.append(header)
+        return header
 
 
-def chooses_something(entry: Entry) -> bool:
-    return bool(entry.keys() - {*SCOPE, "reason", "span_months"})
+def _start(edit: Edit) -> date | None:
+    return origin_start(edit.origin) if edit.origin else None
 
 
-def _ages_replaced(edit: Edit, entry: Entry, name: str, batch: Batch) -> list[int]:
-    """Return the entry's ages that an edit replaces. An age off the grid acts on nearby links."""
-    held = [int(age) for age in entry[name]] if name in BY_AGE else []
-    if edit.age is None:
-        return held
-    if name == edit.name and edit.value is not None:  # the other links keep what they have
-        return [edit.age]
-    ages, span = on_grid(batch).batch.ages, entry.get("span_months")
-
-    def reaches(age: int) -> bool:
-        if age in ages and not span:
-            return age == edit.age
-        overlap = np.diff(np.clip(ages, age, age + (span or batch.origin_months)))
-        own = overlap[ages[:-1] == edit.age][0]
-        return bool(own > 0 and (name == "factors" or own == overlap.max()))
-
-    return list(filter(reaches, held))
+def _is_by_age(edit: Edit) -> bool:
+    name, _, age = edit.dotted_names[0].removeprefix("unset.").partition(".")
+    return bool(RULES[name].by_age and age)
 
 
-def _remove(entry: Entry, name: str, ages: list[int]) -> list[tuple[int | None, Any]]:
-    """Take a choice out of an entry, and return what was removed, by age."""
-    held = entry[name]
-    if name not in BY_AGE:
-        del entry[name]
-        return [(None, held)]
-    removed: list[tuple[int | None, Any]] = []
-    for each in [each for each in held if int(each) in ages]:
-        removed.append((int(each), True if name == "exclude" else held[each]))
-        held.remove(each) if name == "exclude" else held.__delitem__(each)
-    if not len(held):
-        del entry[name]
-    if "span_months" in entry and not entry.keys() & set(BY_AGE):
-        del entry["span_months"]
-    return removed
+def _starts_now(entry: Entry, edit: Edit) -> bool:
+    return month_number(parsed(entry).from_date or date.min) == month_number(edit.valued)
 
 
-def _check(edit: Edit, batch: Batch | None) -> None:
-    if batch is None:
-        raise ReservingError(f"There is no segment {edit.segment} at this valuation. Reload.")
-    origins = [origin_label(each, batch.origin_months) for each in batch.origins]
-    ages = on_grid(batch).batch.ages[:-1].tolist() if edit.name in BY_AGE else [None]
-    if (
-        edit.origin not in (None, *origins)
-        or edit.measure not in (None, *batch.triangles)
-        or edit.age not in ages
-    ):
-        raise ReservingError("The triangle has no such origin, measure or age. Reload the page.")
+def _check(entry: Entry) -> None:
+    try:
+        parsed(entry)
+    except ValidationError as error:
+        reason = error.errors()[0]["msg"].removeprefix("Value error, ").replace("Input", "it")
+        raise ReservingError(f"That cannot be chosen: {reason}.") from None

@@ -1,20 +1,26 @@
 """One segment's valuation, laid out for the page."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from datetime import date
 from typing import Any
 
 import numpy as np
 
-from analytics.averages import HIGH_LOW, named_average
+from analytics.arrays import divide
+from analytics.averages import HIGH_LOW, is_plain_mean, named_average
 from analytics.factors import dormant_links, usable
+from flows.review.in_force import choices_in_force, is_reviewed
+from flows.settings.choices import Choices
 from flows.settings.registry import ProjectionKey
 from flows.settings.sections import Tail
+from flows.settings.selections import OTHERS, PATTERN_CHOICES
 from flows.valuation.experience.data import Experience
 from flows.valuation.job import Job
 from flows.valuation.rows.batch import tabulate
 from flows.valuation.value_batch import value
 from flows.valuation.values import Valuation
 from warehouse.periods import origin_label
+from warehouse.records.keys import SegmentKey
 from warehouse.records.measures import LOSSES
 from warehouse.records.results import Results
 
@@ -27,8 +33,11 @@ SHOWN = (
 BINS = 40
 
 
-def exhibit(job: Job) -> Row:
-    """Lay out the refresh's own figures. Only the averages on offer are worked out here."""
+def exhibit(job: Job, checks: list[Row], keys: Sequence[SegmentKey]) -> Row:
+    """Lay out the refresh's own figures. Only the averages on offer are worked out here.
+
+    `checks` are the findings on its data, and `keys` name all the segments.
+    """
     valuation = value(job, headline_only=True)
     data, results = valuation.data, tabulate(valuation)
     tables = results.take_tables()
@@ -54,8 +63,41 @@ def exhibit(job: Job) -> Row:
         "summary": summary,
         "histogram": _histogram(results, summary),
         "expected": [row for row in rows["emergence"] if row.get("origin") is None],
-        "findings": rows["findings"],
+        "prior_reserve": _prior_reserve(job, data),
+        "diagnostics": _diagnostics(valuation),
+        "warnings": _warnings(findings := rows["findings"] + checks),
+        "notes": list(dict.fromkeys(e["message"] for e in findings if e["severity"] == "info")),
+        "choices": choices_in_force(valuation.choices[0], data.batch, keys),
+        "is_reviewed": is_reviewed(valuation.choices[0], data.batch.valuations[-1], keys),
     }
+
+
+def _prior_reserve(job: Job, data: Experience) -> float | None:
+    previous, first = job.previous.get(int(data.ids[0])), next(iter(data.batch.losses), "")
+    if previous is None or first not in previous.origins.columns or previous.origins.is_empty():
+        return None
+    return _total(previous.origins["ultimate"] - previous.origins[first])
+
+
+def _warnings(findings: list[Row]) -> list[Row]:
+    """Keep the largest warning of each kind, as one cause often gives one for each measure."""
+    grave = (each for each in findings if each["severity"] != "info")
+    kinds = dict[str, Row]()
+    for each in sorted(grave, key=lambda each: -(each["amount"] or 0)):
+        kinds.setdefault(each["check_name"], {k: each[k] for k in ("check_name", "message")})
+    return list(kinds.values())
+
+
+def _diagnostics(valuation: Valuation) -> Row:
+    """Return the diagnostic triangles that the segment's measures allow, by their titles."""
+    cells, found = valuation.data.batch.triangles, {}
+    if "paid" in cells and "reported" in cells:
+        found["paid to reported"] = divide(cells["paid"], cells["reported"])
+    if valuation.analysis and (restated := valuation.analysis.estimate.projections.restatement):
+        found["average case reserve"] = restated.average_case_reserves
+        found["average paid"] = restated.average_payments
+        found["closure rate"] = restated.closure_rates
+    return {name: _plain(each[0]) for name, each in found.items() if np.isfinite(each).any()}
 
 
 def _plain(values: Any) -> Any:
@@ -71,12 +113,15 @@ def _total(amounts: Iterable[float | None]) -> float | None:
 def _averages(valuation: Valuation, measure: str) -> Row:
     """Return the factors that each average would give, with the selected exclusions."""
     if (analysis := valuation.analysis) is None:
-        return {name: [] for name in AVERAGES}
+        return {name: {"factors": [], "is_plain": []} for name in AVERAGES}
     pattern, rule = analysis.estimate.patterns[measure], valuation.choices.settings.factors
     found, dormant = {}, dormant_links(pattern.links)
     for name in dict.fromkeys([*AVERAGES, *pattern.averages[0].tolist()]):
         average = named_average(name, pattern.links, rule.window, rule.drop, pattern.kept)
-        found[name] = _plain(usable(average.factors, dormant)[0])
+        found[name] = {
+            "factors": _plain(usable(average.factors, dormant)[0]),
+            "is_plain": is_plain_mean(name, pattern.links, rule.window, pattern.kept)[0].tolist(),
+        }
     return found
 
 
@@ -92,6 +137,7 @@ def _measure(valuation: Valuation, job: Job, measure: str, rows: dict[str, list[
     previous = job.previous.get(int(data.ids[0]))
     places = {origin: at for at, origin in enumerate(data.batch.origins)}
     benchmark = choices.one("benchmark", None, measure)
+    pattern = valuation.analysis.estimate.patterns[measure] if valuation.analysis else None
     return {
         "cells": _plain(cells[0]),
         "between": [
@@ -116,7 +162,18 @@ def _measure(valuation: Valuation, job: Job, measure: str, rows: dict[str, list[
         "tail_method": choices.section(Tail, None, measure).method
         if measure in data.batch.losses
         else None,
+        "tail_maximum": choices.section(Tail, None, measure).maximum,
         "tails": own["tail_candidates"],
+        "to_ultimate": _plain(pattern.factors_to_ultimate[0]) if pattern else [],
+        "has_own_pattern": [
+            any(
+                getattr(each, name)
+                for each in choices.applying(origin, measure)
+                if each.origin
+                for name in PATTERN_CHOICES
+            )
+            for origin in data.batch.origins
+        ],
         "tests": own["triangle_tests"],
     }
 
@@ -141,14 +198,15 @@ def _origins(valuation: Valuation, rows: dict[str, list[Row]]) -> list[Row]:
         origin: {
             "label": origin_label(origin, data.batch.origin_months),
             **{name: _plain(values[0, at]) for name, values in columns.items()},
-            **dict.fromkeys(("ultimate", "reserve", "ibnr", "expected", "carried")),
+            **dict.fromkeys(("ultimate", "reserve", "ibnr", "carried", "held_since")),
+            "expected": {},
             "methods": {},
+            "typed_weights": _typed_weights(valuation.choices[0], origin),
         }
         for at, origin in enumerate(data.batch.origins)
     }
     for row in rows["expected_losses"]:
-        if row["measure"] == first:
-            found[row["origin"]]["expected"] = row["expected"]
+        found[row["origin"]]["expected"][row["measure"]] = row["expected"]
     for row in (row for row in rows["ultimates"] if row["average"] == "selected"):
         own, ultimate = found[row["origin"]], row["ultimate"]
         if row["method"] != "selected":
@@ -161,9 +219,20 @@ def _origins(valuation: Valuation, rows: dict[str, list[Row]]) -> list[Row]:
             "ultimate": ultimate,
             "reserve": ultimate - own["latest"],
             "carried": row["carried"],
+            "held_since": row["held_since"],
         }
         own["ibnr"] = None if own["reported"] is None else ultimate - own["reported"]
     return list(found.values())
+
+
+def _typed_weights(choices: Choices, origin: date) -> list[str]:
+    """Name the projections whose weights are selected for this very origin."""
+    made = choices.making("weights", origin, None)
+    return (
+        [name for name in made[-1].weights or {} if name != OTHERS]
+        if made and made[-1].origin
+        else []
+    )
 
 
 def _projections(valuation: Valuation) -> list[Row]:

@@ -19,8 +19,8 @@ from pydantic import BaseModel
 from flows.loopback import for_own_pages
 from flows.review.edits import Edit
 from flows.review.session import ReviewSession
-from flows.review.settings_file import Changed
 from warehouse.errors import ReservingError, explained
+from warehouse.records.keys import SegmentKey
 
 HEADERS = {
     "Cache-Control": "no-store",
@@ -34,20 +34,44 @@ POLICY = (
 
 
 class Asked(BaseModel):
-    version: str = ""  # of the settings file, as the page last saw it
-    segment: int = 0
+    """Says what the page shows, and holds the details of any action."""
+
+    segment: SegmentKey | None = None
+    whole_company: bool = False
     edits: list[Edit] = []
+    revision: str = ""  # of the list of changes that the page showed
+    segments: list[SegmentKey] = []
     reason: str = ""
 
 
-def create_app(review: ReviewSession, token: str) -> FastAPI:
+def _act(review: ReviewSession, action: str, asked: Asked) -> dict[str, Any]:
+    """Take an action, and return what the page should then show."""
+    said, segment, whole_company = dict[str, Any](), asked.segment, asked.whole_company
+    match action:
+        case "segments":
+            return review.segments()
+        case "edit":
+            said["changed"] = review.edit(asked.edits)
+        case "undo" | "redo":
+            if edit := review.undo(again=action == "redo"):
+                segment, said["measure"] = edit.segment, edit.measure
+        case "keep" | "drop":
+            review.settle(keep=action == "keep")
+        case "save" | "discard":
+            review.save(asked.revision, asked.segments, asked.reason if action == "save" else None)
+        case "refresh":
+            said["outcome"] = review.refresh()
+    return review.view(segment, whole_company=whole_company) | said
+
+
+def create_app(review: ReviewSession) -> FastAPI:
     app, turn = FastAPI(openapi_url=None), threading.Lock()
     pages = Environment(loader=FileSystemLoader(Path(__file__).parent / "page"), autoescape=True)
 
     @app.middleware("http")
     async def guard(request: Request, call: Callable[[Request], Awaitable[Response]]) -> Response:
         given = request.headers.get("x-token") or request.query_params.get("token", "")
-        if not secrets.compare_digest(given.encode(), token.encode()):
+        if not secrets.compare_digest(given.encode(), review.token.encode()):
             return PlainTextResponse("Open the whole address that `reserving review` printed.", 403)
         response = await call(request)
         response.headers.update(HEADERS)
@@ -59,13 +83,7 @@ def create_app(review: ReviewSession, token: str) -> FastAPI:
                 text = json.dumps(work(), default=str, allow_nan=False)
             return Response(text, media_type="application/json")
         except Exception as error:
-            status = (
-                409
-                if isinstance(error, Changed)
-                else 400
-                if isinstance(error, ReservingError)
-                else 500
-            )
+            status = 400 if isinstance(error, ReservingError) else 500
             return JSONResponse({"error": explained(error)}, status)
 
     @app.get("/")
@@ -74,27 +92,9 @@ def create_app(review: ReviewSession, token: str) -> FastAPI:
         text = pages.get_template("review.html").render(nonce=nonce)
         return HTMLResponse(text, headers={"Content-Security-Policy": POLICY.format(nonce)})
 
-    @app.post("/overview")
-    def overview() -> Response:
-        return answer(review.opened)
-
-    @app.post("/value")
-    def value(asked: Asked) -> Response:
-        return answer(lambda: review.value(asked.version, asked.segment, asked.edits))
-
-    @app.post("/save")
-    def save(asked: Asked) -> Response:
-        return answer(lambda: review.save(asked.version, asked.edits, asked.reason))
-
-    @app.post("/reload")
-    def reload(asked: Asked) -> Response:
-        return answer(lambda: review.reload(asked.version, asked.edits))
-
-    @app.post("/refresh")
-    def refresh(asked: Asked) -> Response:
-        return answer(
-            lambda: {"said": review.refresh(asked.version), **review.reload(asked.version, [])}
-        )
+    @app.post("/{action}")
+    def act(action: str, asked: Asked) -> Response:
+        return answer(lambda: _act(review, action, asked))
 
     return app
 
@@ -108,9 +108,9 @@ def serve(folder: Path, as_of: date | None, port: int, *, open_browser: bool) ->
         ) from None
     with listener:
         listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-        port, token = listener.getsockname()[1], secrets.token_urlsafe(24)
-        app = for_own_pages(create_app(ReviewSession(folder, as_of), token), port)
-        address = f"http://127.0.0.1:{port}/?token={token}"
+        port, review = listener.getsockname()[1], ReviewSession(folder, as_of)
+        app = for_own_pages(create_app(review), port)
+        address = f"http://127.0.0.1:{port}/?token={review.token}"
         print(f"Review at {address}\nCtrl+C stops it.", flush=True)
         if open_browser:
             threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()

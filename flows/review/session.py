@@ -1,104 +1,162 @@
-"""What the page can ask for: to value a segment, to save, to reload and to refresh."""
+"""What the page can ask for: to see a segment or a company, to edit, to save and to refresh."""
 
+import secrets
 from collections.abc import Sequence
+from dataclasses import asdict
 from datetime import date
 from pathlib import Path
 from typing import Any
 
 from flows.project import Project, settings_to_run
-from flows.review.edits import Draft, Edit
+from flows.review.company import company_view, segment_row
+from flows.review.edits import Edit
 from flows.review.exhibit import exhibit
-from flows.review.settings_file import Drafting, SettingsFile
-from flows.review.snapshot import take_snapshot
+from flows.review.replay import Replay
+from flows.review.settings_file import SettingsFile
+from flows.review.snapshot import Snapshot, take_snapshot, what_is_prepared
+from flows.review.unsaved import Step, Unsaved
 from flows.run_digest import summarise_run
-from flows.settings.choices import Choices
 from flows.settings.model import Settings
-from flows.settings.selections import RULES
 from flows.valuation.calibration.library import SCHEDULE_P
 from warehouse.errors import ReservingError
 from warehouse.location import database_in
+from warehouse.records.keys import SegmentKey
+
+Row = dict[str, Any]
+KEPT_EXHIBITS = 200
 
 
 class ReviewSession:
-    """The page keeps the unsaved edits, and sends them with each request."""
+    """Reads the settings and the unsaved edits afresh for each request."""
 
     def __init__(self, folder: Path, as_of: date | None) -> None:
         settings_to_run(folder, None)
         self._folder, self._as_of = folder, as_of
-        self._read()
+        self._file, self._unsaved = SettingsFile.read(folder), Unsaved.read(folder)
+        self.token = self._unsaved.token or secrets.token_urlsafe(24)
+        self._basis: object = None  # what the snapshot was taken of
+        self._exhibits: dict[tuple[SegmentKey, str], Row] = {}
+        self._prepare(self._file.settings)
+        self._replay = Replay(self._file, self._snapshot.keys)
+        self._catch_up()
 
-    def _read(self) -> None:
-        stamps, file = self._stamps_now(), SettingsFile.read(self._folder)
-        self._snapshot = take_snapshot(self._folder, file.settings(), self._as_of)
-        self._file, self._stamps = file, stamps
-
-    def overview(self) -> dict[str, Any]:
-        return {
-            "version": self._file.version,
-            "segments": self._snapshot.attention,
-            "benchmarks": SCHEDULE_P.contents.lines,
+    def view(self, segment: SegmentKey | None, *, whole_company: bool = False) -> Row:
+        """Return the unsaved changes, with one segment's exhibit or with its company's table."""
+        self._catch_up()
+        listed = {
+            SegmentKey(r["dataset"], r["company"], r["line"]): r for r in self._snapshot.attention
         }
+        segment = segment if segment in listed else next(iter(listed), None)
+        undoing = {"can_undo": bool(self._unsaved.steps), "can_redo": bool(self._unsaved.undone)}
+        found: Row = {"unsaved": self._replay.changes | undoing, "stamp": self._stamp}
+        if segment is None:
+            return found
+        own = [key for key in listed if key.same_company(segment)]
+        rows = [listed[key] | self._row(key) for key in own]
+        found |= {"company": company_view(rows), "segment": asdict(segment)}
+        return found if whole_company else found | {"shown": self._exhibit(segment, self._drafted)}
 
-    def opened(self) -> dict[str, Any]:
-        """A page that is opened afresh sees any change to the settings or the warehouse."""
-        if self._stamps != self._stamps_now():
-            self._read()
-        return self.overview()
+    def segments(self) -> Row:
+        return {"segments": self._snapshot.attention, "benchmarks": SCHEDULE_P.contents.lines}
 
-    def _stamps_now(self) -> list[int]:
-        paths = database_in(self._folder), self._folder / "reserving.toml"
-        return [path.stat().st_mtime_ns if path.exists() else 0 for path in paths]
+    def edit(self, edits: Sequence[Edit]) -> bool:
+        """Make one step of edits, unless it cannot be valued. Say whether it changed a choice."""
+        self._catch_up()
+        for edit in edits:
+            if edit.segment not in self._snapshot.jobs:
+                raise ReservingError(f"There is no segment {edit.segment} at this valuation.")
+        settings = self._replay.settings_of(self._replay.draft.after(edits))
+        if settings.selections == self._drafted.selections:
+            return False
+        self._prepare(settings)
+        for key in {edit.segment for edit in edits}:
+            self._exhibit(key, settings)
+        self._keep([*self._unsaved.steps, self._replay.step(edits)], [])
+        return True
 
-    def value(self, version: str, segment: int, edits: Sequence[Edit]) -> dict[str, Any]:
-        self._file.refuse_if_changed(version)
-        if segment not in self._snapshot.jobs:
-            raise ReservingError(f"There is no segment {segment} at this valuation. Reload.")
-        settings = self._file.settings(self._drafting([e for e in edits if e.segment == segment]))
-        found = exhibit(self._snapshot.job(segment, settings))
-        found["findings"] += self._snapshot.findings.get(segment, [])
-        return found
+    def undo(self, *, again: bool = False) -> Edit | None:
+        """Undo the last step, or with `again` redo one. Return its first edit."""
+        self._catch_up()
+        steps, undone = list(self._unsaved.steps), list(self._unsaved.undone)
+        source, target = (undone, steps) if again else (steps, undone)
+        if not source:
+            return None
+        target.append(source.pop())
+        self._keep(steps, undone)
+        return target[-1].edits[0]
 
-    def save(self, version: str, edits: Sequence[Edit], reason: str) -> dict[str, Any]:
-        if not reason.strip():
-            raise ReservingError("Give a reason for these selections.")
-        self._file.refuse_if_changed(version)
-        self._file.save(self._drafting(edits), " ".join(reason.split()))
-        self._file = SettingsFile.read(self._folder)
-        return self.overview()
+    def settle(self, *, keep: bool) -> None:
+        """Keep or drop the steps whose very choices have since been changed in the file."""
+        self._catch_up()
+        kept = [self._replay.step(each.edits) for each in self._replay.clashing if keep]
+        self._keep(self._replay.standing + kept, [])
 
-    def reload(self, version: str, edits: Sequence[Edit]) -> dict[str, Any]:
-        """Read the settings again. An edit stands unless its choice was changed meanwhile."""
-        before = self._file.settings() if version == self._file.version else None
-        self._read()
-        after, is_same = self._file.settings(), version == self._file.version
-        standing = [
-            edit.segment in self._snapshot.jobs
-            and (
-                is_same
-                or (
-                    before is not None and self._touched(before, edit) == self._touched(after, edit)
-                )
-            )
-            for edit in edits
-        ]
-        return self.overview() | {"standing": standing}
+    def save(self, revision: str, segments: Sequence[SegmentKey], reason: str | None) -> None:
+        """Save the edits of some segments with a reason, or discard them if it is None."""
+        self._catch_up()
+        if revision != self._replay.changes["revision"]:
+            raise ReservingError("The list of changes was out of date. Check it, and try again.")
+        chosen = [step for step in self._replay.standing if step.edits[0].segment in segments]
+        if reason is not None:
+            if not (reason := " ".join(reason.split())):
+                raise ReservingError("Give a reason for these selections.")
+            edits = [edit for step in chosen for edit in step.edits]
+            self._file.save(self._replay.saved.after(edits).explained(reason))
+        self._keep([step for step in self._unsaved.steps if step not in chosen], [])
 
-    def refresh(self, version: str) -> str:
+    def refresh(self) -> str:
         """Refresh as `reserving refresh --direct` does, and say how it ended."""
-        self._file.refuse_if_changed(version)
+        self._catch_up()
+        if self._replay.changes["segments"]:
+            raise ReservingError("Save or discard your edits first. A refresh reads only the file.")
         project = Project(self._folder)
         return summarise_run(project.database, project.refresh(self._as_of, direct=True)).outcome
 
-    def _drafting(self, edits: Sequence[Edit]) -> Drafting:
-        batches = {key: job.batch for key, job in self._snapshot.jobs.items()}
-        return lambda entries: Draft(entries, self._snapshot.keys, batches).apply(edits)
+    def _catch_up(self) -> None:
+        if (file := SettingsFile.read(self._folder)) != self._file:
+            _ = file.settings  # a file that cannot be read is reported, and the edits wait
+            self._file = file
+        self._unsaved = Unsaved.read(self._folder)
+        if (self._replay.file, self._replay.keys) != (self._file, self._snapshot.keys):
+            self._replay = Replay(self._file, self._snapshot.keys)
+        self._replay.play(self._unsaved.steps)
+        self._drafted = self._replay.settings_of(self._replay.draft)
+        if self._prepare(self._drafted):
+            self._catch_up()
 
-    def _touched(self, settings: Settings, edit: Edit) -> list[object]:
-        segments = self._snapshot.jobs[edit.segment].batch.segments
-        segment = next(each for each in segments if each.segment_id == edit.segment)
-        return [
-            (each.scope, name, value)
-            for each in Choices.of(settings, segment).selections
-            for name in (edit.name, *RULES[edit.name].hidden_by)
-            if (value := getattr(each, name)) is not None and each.measure in (None, edit.measure)
+    def _prepare(self, settings: Settings) -> bool:
+        """Take a new snapshot if the data or the settings behind it have changed, and say so."""
+        paths = [database_in(self._folder), *(self._folder / each for each in settings.curve_files)]
+        stamps = [path.stat().st_mtime_ns if path.exists() else 0 for path in paths]
+        if (basis := (stamps, what_is_prepared(settings))) == self._basis:
+            return False
+        self._snapshot: Snapshot = take_snapshot(self._folder, settings, self._as_of)
+        self._basis, self._stamp = basis, secrets.token_hex(8)
+        self._exhibits.clear()
+        return True
+
+    def _keep(self, steps: list[Step], undone: list[Step]) -> None:
+        Unsaved(token=self.token, steps=steps, undone=undone).write(self._folder)
+
+    def _chosen_for(self, key: SegmentKey, settings: Settings) -> str:
+        own = [each for each in settings.selections if settings.covers(each, key)]
+        tables = [
+            self._folder / each.benchmark.file
+            for each in own
+            if each.benchmark and each.benchmark.file
         ]
+        stamps = [path.stat().st_mtime_ns for path in tables if path.exists()]
+        return str([*stamps, *(each.model_dump_json(exclude_unset=True) for each in own)])
+
+    def _exhibit(self, key: SegmentKey, settings: Settings) -> Row:
+        if (known := (key, self._chosen_for(key, settings))) not in self._exhibits:
+            if len(self._exhibits) >= KEPT_EXHIBITS:
+                del self._exhibits[next(iter(self._exhibits))]
+            job = self._snapshot.job(key, settings)
+            checks = self._snapshot.findings.get(job.batch.segments[0].segment_id, [])
+            self._exhibits[known] = exhibit(job, checks, self._snapshot.keys)
+        return self._exhibits[known]
+
+    def _row(self, key: SegmentKey) -> Row:
+        saved, drafted = (self._exhibit(key, e) for e in (self._file.settings, self._drafted))
+        return segment_row(saved, drafted)

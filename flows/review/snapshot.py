@@ -9,6 +9,7 @@ from flows.pipelines import calibration_source, prepare
 from flows.runner import Runner
 from flows.settings.model import Settings
 from flows.settings.sections import Checks
+from flows.settings.selections import RULES
 from flows.steps.load_sources import rehearse_sources
 from flows.steps.read_benchmarks import read_benchmarks
 from flows.steps.read_rates import read_rates
@@ -29,19 +30,32 @@ class Snapshot:
     database: Path
     as_of: date | None
     source: CalibrationSource
-    jobs: dict[int, Job]  # by segment id: that of its batch
+    jobs: dict[SegmentKey, Job]  # that of each segment's batch
     keys: list[SegmentKey]  # of every segment that a selection could cover
     attention: list[dict[str, Any]]  # a row for each segment, the most pressing first
-    findings: dict[int, list[dict[str, Any]]]  # of the checks on the data
+    findings: dict[int, list[dict[str, Any]]]  # of the checks on the data, by segment id
 
-    def job(self, segment_id: int, settings: Settings) -> Job:
+    def job(self, key: SegmentKey, settings: Settings) -> Job:
         """Return the job of one segment, which is valued the same alone as among others."""
-        whole = self.jobs[segment_id]
-        batch = whole.batch.only([whole.batch.ids.tolist().index(segment_id)])
+        whole = self.jobs[key]
+        batch = whole.batch.only([[each.key for each in whole.batch.segments].index(key)])
         settings = read_benchmarks(self.database, settings, self.as_of)
         return replace(
             whole, batch=batch, settings=settings, calibrations=self.source.calibrations(batch)
         )
+
+
+def what_is_prepared(settings: Settings) -> object:
+    """Return the settings that a snapshot rests on. Most selections act only after it."""
+    early = [
+        (each.scope, each.from_date, each.until_date, each.unset, chosen)
+        for each in settings.selections
+        if any(rule.is_prepared for rule in each.rules().values())
+        for chosen in [
+            [pair for pair in each.choices() if RULES[pair[0].partition(".")[0]].is_prepared]
+        ]
+    ]
+    return settings.model_copy(update={"selections": ()}), early
 
 
 def take_snapshot(folder: Path, settings: Settings, as_of: date | None) -> Snapshot:
@@ -54,9 +68,9 @@ def take_snapshot(folder: Path, settings: Settings, as_of: date | None) -> Snaps
         prepare(runner, run, settings.model_copy(update={"checks": Checks()}), as_of)
         source = calibration_source(run, settings).detached()
         jobs = bare_jobs(run, settings, runner, read_rates(database, settings))
-        by_id = {key: job for job in jobs for key in job.batch.ids.tolist()}
+        by_key = {segment.key: job for job in jobs for segment in job.batch.segments}
         found = session.frame(
-            "select segment_id, check_name, severity, message from results.findings "
+            "select segment_id, check_name, severity, amount, message from results.findings "
             "where run_id = ? and method is null",
             [run.run_id],
         )
@@ -64,7 +78,7 @@ def take_snapshot(folder: Path, settings: Settings, as_of: date | None) -> Snaps
             database,
             as_of,
             source,
-            by_id,
+            by_key,
             [segment.key for segment in batches.segments(session).values()],
             session.frame(sql_file("staging", "attention").text).to_dicts(),
             {key: rows.to_dicts() for (key,), rows in found.group_by("segment_id")},

@@ -15,11 +15,12 @@ class Applies:
     by_measure: bool = False  # its entry may name a measure
     by_age: bool = False  # it is given for ages, whose span `span_months` can state
     shapes_pattern: bool = False  # it changes the factors to ultimate
-    steers_projections: bool = False  # the textbook projections heed it; the calibrated does not
-    hindsight: bool = False  # it is picked with today's knowledge, so a back-test drops it
+    hindsight: bool = False  # it is picked with today's knowledge, so a back-test needs its date
     accumulates: bool = False  # several entries may give it for the same data
     is_one_value: bool = False  # it is a table that replaces another whole, not key by key
     needs_triangle: bool = True  # False if it is of use to a segment that has only claims
+    is_prepared: bool = False  # it acts before the triangles are valued
+    takes_dates: bool = True  # False if it describes the data, and so holds at every valuation
     hidden_by: tuple[str, ...] = ()  # the choices that take its place wherever they are made
 
 

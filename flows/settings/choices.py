@@ -22,31 +22,40 @@ _SECTION_NAMES = {
 
 @dataclass(frozen=True)
 class Choices:
-    """Holds the selections that cover a segment, from the most general to the most specific."""
+    """Holds the selections in force for a segment, from the most general to the most specific.
+
+    Of those that are as specific as each other, the one that starts later comes later.
+    """
 
     settings: Settings
     segment: Segment
     selections: tuple[Selection, ...]
 
     @classmethod
-    def of(cls, settings: Settings, segment: Segment) -> "Choices":
-        covering = [each for each in settings.selections if settings.covers(each, segment.key)]
-        covering.sort(key=lambda each: (each.specificity, -len(settings.members(each.group))))
-        return cls(settings, segment, tuple(covering))
+    def of(cls, settings: Settings, segment: Segment, valued: date) -> "Choices":
+        def rank(each: Selection) -> tuple[object, ...]:
+            return each.specificity, -len(settings.members(each.group)), each.from_date or date.min
 
-    def making(self, name: str, origin: date | None, measure: str | None) -> list[Selection]:
-        """Return the selections that choose `name` here, with the most specific last.
+        covering = (each for each in settings.selections if settings.covers(each, segment.key))
+        acting = sorted((each for each in covering if each.acts_at(valued)), key=rank)
+        return cls(settings, segment, tuple(acting))
+
+    def applying(self, origin: date | None, measure: str | None) -> list[Selection]:
+        """Return the selections for an origin and a measure, less what later ones unset.
 
         A selection that names no measure is about losses, and leaves claim counts alone.
         """
-        measures = [measure] if is_count(measure) else [None, measure]
-        return [
-            each
-            for each in self.selections
-            if getattr(each, name) is not None
-            and each.covers_origin(origin)
-            and each.measure in measures
-        ]
+        measures, found = [measure] if is_count(measure) else [None, measure], list[Selection]()
+        for each in self.selections:
+            if each.measure in measures and each.covers_origin(origin):
+                for dotted in each.unset or ():
+                    found = [earlier.without(dotted, each.span_months) for earlier in found]
+                found.append(each)
+        return found
+
+    def making(self, name: str, origin: date | None, measure: str | None) -> list[Selection]:
+        """Return the selections that choose `name` here, with the most specific last."""
+        return [each for each in self.applying(origin, measure) if getattr(each, name) is not None]
 
     def all(self, name: str, origin: date | None = None, measure: str | None = None) -> list[Any]:
         return [getattr(each, name) for each in self.making(name, origin, measure)]
@@ -74,7 +83,7 @@ class Choices:
             PROJECTIONS[name].method
             for each in self.selections
             for name, weight in (each.weights or {}).items()
-            if weight
+            if weight and name in PROJECTIONS
         }
         if method in (*extra, *self.settings.summary.methods, *weighted):
             return True
@@ -88,7 +97,7 @@ class Choices:
     def sets_for_origin(self, origin: date, names: tuple[str, ...]) -> bool:
         """Say whether an entry that names this origin makes any of these choices."""
         return any(
-            getattr(each, name) is not None
+            getattr(each, name) is not None or name in each.unset_names
             for each in self.selections
             if each.origin and each.covers_origin(origin)
             for name in names

@@ -1,6 +1,7 @@
 """All the settings of a project."""
 
 import json
+from datetime import date
 from typing import Self
 
 from pydantic import Field, model_validator
@@ -65,11 +66,13 @@ class Settings(s.Section):
         seen: dict[tuple[str, ...], int] = {}
         for number, selection in enumerate(self.selections, 1):
             for name, _ in selection.choices():
-                first = seen.setdefault((name, str(selection.scope)), number)
+                first = seen.setdefault(
+                    (name, str(selection.scope), str(selection.from_date)), number
+                )
                 if first != number and not RULES[name.partition(".")[0]].accumulates:
                     raise ValueError(
                         f"selections {first} and {number} both set {name} for the same data; keep "
-                        "one"
+                        "one, or give the later one a from_date"
                     )
         return self
 
@@ -101,14 +104,15 @@ class Settings(s.Section):
         rules = [self.discount, *(each.discount for each in self.selections)]
         return sorted({rule.curve for rule in rules if rule and rule.curve})
 
-    @property
-    def benchmarks(self) -> list[Benchmark]:
-        return [each.benchmark for each in self.selections if each.benchmark]
+    def benchmarks(self, as_of: date | None = None) -> list[Benchmark]:
+        """List the benchmarks of the selections that have started by a date."""
+        started = (e for e in self.selections if (e.from_date or date.min) <= (as_of or date.max))
+        return [each.benchmark for each in started if each.benchmark]
 
     @property
     def table_files(self) -> list[str]:
         """List the files that the settings name, other than sources."""
-        return self.curve_files + [each.file for each in self.benchmarks if each.file]
+        return self.curve_files + [each.file for each in self.benchmarks() if each.file]
 
     def members(self, group: str | None) -> list[Scope]:
         """Return the scopes that a group is made of. No group means all the data."""
@@ -120,11 +124,18 @@ class Settings(s.Section):
         return selection.covers(key) and any(member.covers(key) for member in members)
 
     def for_backtest(self) -> "Settings":
-        """Drop every figure that was picked with later knowledge.
+        """Drop every figure that may have been picked with later knowledge.
 
-        A back-test's outcomes are of whole periods and stop at the last age, so its forecasts do.
+        A selection that has a `from_date` was known by then, so it stays. A back-test's outcomes
+        are of whole periods and stop at the last age, so its forecasts do.
         """
-        kept = tuple(each.without_hindsight() for each in self.selections if not each.origin)
+        kept = tuple(
+            each.without("tail").without("valuation")
+            if each.from_date
+            else each.without_hindsight()
+            for each in self.selections
+            if each.from_date or not each.origin
+        )
         whole = s.ValuationSettings(basis="whole_period", premium=self.valuation.premium)
         return self.without_hindsight().model_copy(
             update={"selections": kept, "tail": s.Tail(case_reserves=False), "valuation": whole}

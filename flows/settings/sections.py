@@ -61,6 +61,11 @@ class Section(BaseModel):
                 raise ValueError(f'"{name}" is not a setting. {suggestion(name, cls.model_fields)}')
         return given
 
+    def without_value(self, name: str) -> Self:
+        """Return a copy in which one value is unset."""
+        kept = {each: getattr(self, each) for each in self.model_fields_set - {name}}
+        return cast(Self, self.model_construct(**cast(Any, kept)))
+
     def without_hindsight(self) -> Self:
         """Return a copy in which each value that is picked with today's knowledge is unset."""
         picked = {name for name, rule in rules_of(type(self)).items() if rule.hindsight}

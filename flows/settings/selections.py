@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 from datetime import date
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Self, get_args
 
 from pydantic import Field, field_validator, model_validator
 
@@ -30,6 +30,9 @@ from warehouse.periods import origin_start, period_months
 from warehouse.records.measures import TriangleName
 
 SCOPE = ("origin", "company", "line", "group", "dataset", "measure")  # the most specific first
+RECORD = ("from_date", "until_date", "reason", "end_reason")  # they say when and why, not what
+OTHERS = "others"  # in `weights`, the projections that are not named, as they would have weighed
+YEAR = 12  # the months that a choice by age is taken to span, where two are compared
 AverageName = Annotated[str, Field(pattern=AVERAGE)]
 Weight = Annotated[float, Field(ge=0)]
 WHOLE_SEGMENT = Applies(origin="never")
@@ -41,66 +44,32 @@ class Selection(Scope):
     group: str | None = None
     origin: str | None = None
     measure: TriangleName | None = None
+    from_date: date | None = None
+    until_date: date | None = None
 
     average: Annotated[
         AverageName | None,
-        Applies(
-            steers_projections=True,
-            by_measure=True,
-            shapes_pattern=True,
-            hidden_by=("averages", "factors"),
-        ),
+        Applies(by_measure=True, shapes_pattern=True, hidden_by=("averages", "factors")),
     ] = None
     averages: Annotated[
         dict[int, AverageName] | None,
-        Applies(
-            steers_projections=True,
-            by_measure=True,
-            by_age=True,
-            shapes_pattern=True,
-            hidden_by=("factors",),
-        ),
+        Applies(by_measure=True, by_age=True, shapes_pattern=True, hidden_by=("factors",)),
     ] = None
     exclude: Annotated[
         tuple[int, ...] | None,
-        Applies(
-            steers_projections=True,
-            origin="required",
-            by_measure=True,
-            by_age=True,
-            hindsight=True,
-            accumulates=True,
-        ),
+        Applies(origin="required", by_measure=True, by_age=True, hindsight=True, accumulates=True),
     ] = None
     exclude_diagonals: Annotated[
         tuple[str, ...] | None,
-        Applies(
-            steers_projections=True,
-            origin="never",
-            by_measure=True,
-            hindsight=True,
-            accumulates=True,
-        ),
+        Applies(origin="never", by_measure=True, hindsight=True, accumulates=True),
     ] = None
     benchmark: Annotated[
         Benchmark | None,
-        Applies(
-            steers_projections=True,
-            by_measure=True,
-            shapes_pattern=True,
-            hindsight=True,
-            is_one_value=True,
-        ),
+        Applies(by_measure=True, shapes_pattern=True, hindsight=True, is_one_value=True),
     ] = None
     factors: Annotated[
         dict[int, Factor] | None,
-        Applies(
-            steers_projections=True,
-            by_measure=True,
-            by_age=True,
-            shapes_pattern=True,
-            hindsight=True,
-        ),
+        Applies(by_measure=True, by_age=True, shapes_pattern=True, hindsight=True),
     ] = None
     span_months: Annotated[
         int | None, Field(ge=1, le=120), Applies(by_measure=True, accumulates=True)
@@ -108,24 +77,31 @@ class Selection(Scope):
     tail: Annotated[Tail | None, Applies(by_measure=True, shapes_pattern=True, hindsight=True)] = (
         None
     )
-    expected_loss_ratio: Annotated[
-        float | None, Field(ge=0, le=10), Applies(steers_projections=True, hindsight=True)
-    ] = None
+    expected_loss_ratio: Annotated[float | None, Field(ge=0, le=10), Applies(hindsight=True)] = None
     severity_trend: Annotated[Rate | None, Applies(origin="never", hindsight=True)] = None
     weights: Annotated[
         dict[str, Weight] | None, Applies(is_one_value=True, hidden_by=("ultimate",))
     ] = None
     ultimate: Annotated[Amount | None, Applies(origin="required", hindsight=True)] = None
-    amount_unit: Annotated[Positive | None, WHOLE_SEGMENT] = None
+    amount_unit: Annotated[
+        Positive | None, Applies(origin="never", is_prepared=True, takes_dates=False)
+    ] = None
     valuation: Annotated[ValuationSettings | None, Applies(hindsight=True)] = None
     collective: Annotated[Collective | None, Applies()] = None
-    pareto: Annotated[Pareto | None, Applies(origin="never", needs_triangle=False)] = None
-    calibration: Annotated[CalibrationSettings | None, WHOLE_SEGMENT] = None
-    discount: Annotated[Discount | None, Applies()] = None
-    expected: Annotated[Expected | None, Applies(origin="never", steers_projections=True)] = None
+    pareto: Annotated[
+        Pareto | None, Applies(origin="never", needs_triangle=False, is_prepared=True)
+    ] = None
+    calibration: Annotated[
+        CalibrationSettings | None, Applies(origin="never", is_prepared=True)
+    ] = None
+    discount: Annotated[Discount | None, Applies(is_prepared=True)] = None
+    expected: Annotated[Expected | None, WHOLE_SEGMENT] = None
     clark: Annotated[Clark | None, WHOLE_SEGMENT] = None
+    reviewed: Annotated[bool | None, WHOLE_SEGMENT] = None
+    unset: Annotated[tuple[str, ...] | None, Applies(by_measure=True, accumulates=True)] = None
 
     reason: str | None = None
+    end_reason: str | None = None
 
     @field_validator("origin", mode="before")
     @classmethod
@@ -149,14 +125,28 @@ class Selection(Scope):
     @classmethod
     def _known_projections(cls, weights: dict[str, float] | None) -> dict[str, float] | None:
         for name in weights or {}:
-            if name not in PROJECTIONS:
+            if name not in (*PROJECTIONS, OTHERS):
                 raise ValueError(f'"{name}" is not a projection. {suggestion(name, PROJECTIONS)}')
         if weights is not None and not sum(weights.values()):
             raise ValueError("at least one weight must be above zero")
         return weights
 
+    @field_validator("unset")
+    @classmethod
+    def _names_choices(cls, names: tuple[str, ...] | None) -> tuple[str, ...] | None:
+        for dotted in names or ():
+            name, _, part = dotted.partition(".")
+            known = [each for each in RULES if each not in ("unset", "span_months")]
+            if name in known and part:
+                known = [f"{name}.{each}" for each in _parts_of(name, part)]
+            if dotted not in known:
+                raise ValueError(f'"{dotted}" is not a choice. {suggestion(dotted, known)}')
+        return names
+
     @model_validator(mode="after")
     def _fits_its_scope(self) -> Self:
+        if self.from_date and self.until_date and self.until_date < self.from_date:
+            raise ValueError("until_date is before from_date")
         if not (chosen := self.rules()):
             raise ValueError("it chooses nothing")
         for name, rule in sorted(chosen.items()):
@@ -166,16 +156,20 @@ class Selection(Scope):
                 raise ValueError(f"{name} cannot be set for one origin")
             if self.measure and not rule.by_measure:
                 raise ValueError(f"{name} cannot be set for one measure")
+            if (self.from_date or self.until_date) and not rule.takes_dates:
+                raise ValueError(
+                    f"{name} holds at every valuation, so it needs an entry with no dates"
+                )
         if self.span_months and not any(rule.by_age for rule in chosen.values()):
             raise ValueError("span_months needs factors, averages or exclude")
         return self
 
     def rules(self) -> dict[str, Applies]:
         """Return the rules of each choice made, and of each value within one that has its own."""
-        found = {}
+        found = {name: RULES[name] for name in self.unset_names}
         for dotted, _ in self.choices():
             name, _, key = dotted.partition(".")
-            found[name] = rules_of(Selection)[name]
+            found[name] = RULES[name]
             if isinstance(value := getattr(self, name), Section) and key in rules_of(type(value)):
                 found[dotted] = rules_of(type(value))[key]
         return found
@@ -191,13 +185,45 @@ class Selection(Scope):
     def choices(self) -> Iterator[tuple[str, Any]]:
         """Yield each thing chosen, under a dotted name."""
         given = self.model_dump(
-            mode="json", exclude={*SCOPE, "reason"}, exclude_unset=True, exclude_none=True
+            mode="json", exclude={*SCOPE, *RECORD}, exclude_unset=True, exclude_none=True
         )
         for name, value in given.items():
             if isinstance(value, dict) and not rules_of(Selection)[name].is_one_value:
                 yield from ((f"{name}.{key}", part) for key, part in value.items())
             else:
                 yield name, value
+
+    def acts_at(self, valued: date) -> bool:
+        return (self.from_date or date.min) <= valued <= (self.until_date or date.max)
+
+    @property
+    def unset_names(self) -> set[str]:
+        return {each.partition(".")[0] for each in self.unset or ()}
+
+    def unset_ages(self, name: str) -> list[int]:
+        parts = (each.partition(".") for each in self.unset or ())
+        return [int(age) for own, _, age in parts if own == name and age]
+
+    def spans_alike(self, span_months: int | None) -> bool:
+        return (self.span_months or YEAR) == (span_months or YEAR)
+
+    def overlapping(self, name: str, age: int, span_months: int | None) -> list[int]:
+        """Return the ages at which it makes a choice that may act on the link from `age`."""
+        before, after = self.span_months or YEAR, span_months or YEAR
+        return [each for each in getattr(self, name) or () if age - before < each < age + after]
+
+    def without(self, dotted: str, span_months: int | None = None) -> Self:
+        """Return a copy that lacks a choice, or one age or one value of it."""
+        name, _, part = dotted.partition(".")
+        if (held := getattr(self, name)) is None:
+            return self
+        left: Any = None
+        if part and isinstance(held, Section):
+            left = held.without_value(part)
+        elif part:
+            ages = [age for age in held if age != int(part) or not self.spans_alike(span_months)]
+            left = ({age: held[age] for age in ages} if name != "exclude" else tuple(ages)) or None
+        return self.model_copy(update={name: left})
 
     def covers_origin(self, origin: date | None) -> bool:
         """A bare year covers every origin that starts in it."""
@@ -206,6 +232,15 @@ class Selection(Scope):
         if re.fullmatch(r"\d{4}", self.origin):
             return origin.year == int(self.origin)
         return origin == origin_start(self.origin)
+
+
+def _parts_of(name: str, given: str) -> list[str]:
+    """List the parts of a choice that can be unset alone: any age, or the values of a section."""
+    if RULES[name].by_age:
+        return [given if given.isdecimal() else str(YEAR)]
+    kind = get_args(Selection.model_fields[name].annotation)[0]
+    is_section = isinstance(kind, type) and issubclass(kind, Section)
+    return list(kind.model_fields) if is_section and not RULES[name].is_one_value else []
 
 
 RULES = rules_of(Selection)

@@ -25,9 +25,9 @@ def check_data(run: Run, settings: Settings, structure: Structure) -> None:
 
 
 def _segment_choices(run: Run, settings: Settings, structure: Structure) -> pl.DataFrame:
-    rows = []
+    rows, valued = [], batches.valuation_dates(run.session)
     for segment_id, segment in batches.segments(run.session).items():
-        own = Choices.of(settings, segment)
+        own = Choices.of(settings, segment, valued[segment_id])
         has_basis = "basis" in own.section(ValuationSettings).model_fields_set
         rows.append((segment_id, own.amount_unit, segment.key in structure.in_totals, has_basis))
     return pl.DataFrame(rows, ["segment_id", "amount_unit", "in_total", "has_basis"], orient="row")

@@ -10,13 +10,14 @@ from warehouse.reading.patterns import read_patterns
 
 
 def read_benchmarks(database: Path, settings: Settings, as_of: date | None) -> Settings:
+    benchmarks = settings.benchmarks(as_of)
     read = {
         source: read_patterns(database.parent, each.file)
         if each.file
         else industry_pattern(str(each.line), as_of)
-        for source, each in {each.source: each for each in settings.benchmarks}.items()
+        for source, each in {each.source: each for each in benchmarks}.items()
     }
-    for each in settings.benchmarks:
+    for each in benchmarks:
         for pattern in read[each.source].values():
             refuse_if_too_fast(each, pattern)
     return settings.model_copy(update={"read_patterns": read})

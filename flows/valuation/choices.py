@@ -21,8 +21,10 @@ class BatchChoices:
     by_row: tuple[Choices, ...]
 
     @classmethod
-    def of(cls, batch: Batch, settings: Settings) -> "BatchChoices":
-        own = tuple(Choices.of(settings, segment) for segment in batch.segments)
+    def of(cls, batch: Batch, settings: Settings, valued: date | None = None) -> "BatchChoices":
+        """Take the selections in force at the batch's own valuation, or else at `valued`."""
+        valued = valued or batch.valuations[-1]
+        own = tuple(Choices.of(settings, segment, valued) for segment in batch.segments)
         return cls(settings, batch.origins, own)
 
     def __getitem__(self, row: int) -> Choices:

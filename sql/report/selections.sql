@@ -5,8 +5,8 @@ select
         'all'
     ) as scope,
     string_agg(setting || ' = ' || value, '; ' order by setting) as choices,
-    reason
+    concat_ws(' ', reason, '(since ' || from_date || ')') as reason
 from mart.selections
-where $company::varchar is null or company is null or company = $company
-group by number, scope, reason
+where segments > 0 and ($company::varchar is null or company is null or company = $company)
+group by number, scope, selections.reason, from_date
 order by number

@@ -1,7 +1,7 @@
 -- One row for each staged segment, in the order to review them, from what the latest refresh found.
 -- Size counts most; a surprise since the last valuation can triple it, and warnings double it.
 with surprises as (
-    select dataset, company, line, max(surprise) as surprise, arg_max(difference, surprise) as miss
+    select dataset, company, line, max(surprise) as surprise
     from mart.actual_vs_expected_summary
     group by all
 ),
@@ -11,18 +11,30 @@ warnings as (
     where severity <> 'info'
     group by all
 ),
+quieted as (
+    select dataset, company, line, list(check_name) as quiet
+    from (
+        select dataset, company, line, check_name
+        from mart.data_quality
+        group by all
+        having bool_and(severity = 'info') and count(acknowledged) > 0
+    )
+    group by all
+),
 sizes as (
     select segment_id, sum(coalesce(paid, reported, booked)) as losses from origins group by all
 )
 select
     segment_id as id, dataset, company, segments.company_name, line,
-    selected_reserve as reserve, surprise, miss, coalesce(warnings, 0) as warnings
+    valuations.amount_unit, valuations.in_total, selected_reserve as reserve,
+    coalesce(quiet, []) as quiet
 from valuations
 join core.segments using (segment_id)
 join sizes using (segment_id)
 left join mart.reserve_summary as summary using (dataset, company, line)
 left join surprises using (dataset, company, line)
 left join warnings using (dataset, company, line)
+left join quieted using (dataset, company, line)
 order by
     abs(selected_reserve) * valuations.amount_unit
     * (1 + 2 * coalesce(surprise, 0) ^ 4) * (1 + least(coalesce(warnings, 0), 4) / 4) desc nulls last,

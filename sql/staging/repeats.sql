@@ -8,6 +8,7 @@ with warnings as (
         bool_or(check_name in ('lumpy_book', 'no_losses')) over segment as is_thin,
         bool_or(check_name = 'not_valued' and method = 'selected') over segment as is_unvalued,
         bool_or(check_name = 'no_summary') over segment as has_no_range,
+        bool_or(check_name = 'held_ultimate_overtaken') over segment as is_overtaken,
         bool_or(check_name = 'shifted_practice') over segment as has_shifted,
         bool_or(check_name = 'summary_fallback') over segment as falls_back
     from results.findings
@@ -32,6 +33,9 @@ caused as (
                 'unstable_bootstrap', 'headline_far_from_selected'
             ) then 'few losses'
             when falls_back and check_name = 'not_valued' then 'summary_fallback'
+            when is_overtaken and check_name in (
+                'held_ultimate_overtaken', 'ultimate_below_reported', 'ultimate_below_paid'
+            ) then 'held_ultimate_overtaken'
             when has_shifted and check_name in (
                 'shifted_practice', 'ultimate_below_reported', 'headline_far_from_selected'
             ) then 'shifted_practice'
@@ -50,7 +54,7 @@ window kinds as (
         list_position(
             [
                 'no_losses', 'lumpy_book', 'premium_not_positive', 'summary_fallback',
-                'stale_premium', 'shifted_practice'
+                'stale_premium', 'shifted_practice', 'held_ultimate_overtaken'
             ],
             check_name
         ) nulls last,

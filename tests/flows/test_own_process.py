@@ -82,5 +82,5 @@ def test_the_review_pages_refresh_runs_no_file_of_the_working_folder(space, monk
     review = ReviewSession(space.folder, None)
     ran = plant_modules(space.folder)
     monkeypatch.chdir(space.folder)
-    assert review.refresh(review.overview()["version"]).startswith("Run 1 is published")
+    assert review.refresh().startswith("Run 1 is published")
     assert not ran.exists()

@@ -51,7 +51,7 @@ def test_the_default_weighs_the_chain_ladder_by_how_far_it_has_developed(choose)
     textbook = developed * [220, 330, 550] + (1 - developed) * cape_cod
     blend = (developed**2 * textbook + 4 * np.array(calibrated)) / (developed**2 + 4)
     assert ultimates(space, "selected") == blend.tolist()
-    assert ultimates(choose('average = "volume"'), "selected") == textbook.tolist()
+    assert ultimates(choose("factors = { 24 = 1.1 }"), "selected") == textbook.tolist()
     space.write("reserving.toml", 'methods = { default_selection = "maturity" }')
     space.run()
     assert ultimates(space, "selected") == textbook.tolist()
@@ -114,7 +114,6 @@ def test_weight_on_a_projection_that_is_absent_is_reported(choose):
     ("selections", "message"),
     [
         (['line = "auot"; tail = 1.1'], 'Selection 1 matches no segment.*Did you mean "auto"'),
-        (["origin = 2019; ultimate = 5"], "Selection 1 .origin 2019."),
         (["factors = { 18 = 2 }"], "Selection 1"),
         (["origin = 2022; exclude = [12]"], "Selection 1"),
         (['measure = "reported"; tail = 1.1'], "Selection 1"),

@@ -126,5 +126,5 @@ def _column(parts: list[Any], counts: NDArray[Any]) -> pa.Array:
             values[start:end] = part
     missing = np.repeat([part is None for part in parts], counts)
     return pa.array(
-        values, mask=missing | ~np.isfinite(values) if values.dtype.kind == "f" else missing
+        values, mask=missing | ~np.isfinite(values) if values.dtype.kind in "fM" else missing
     )

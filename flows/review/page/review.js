@@ -1,74 +1,82 @@
-// The page's state: the unsaved edits, and the segment that is shown. The server values and saves.
+// What the page shows. The server holds the unsaved edits, values them and saves them.
 const token = new URLSearchParams(location.search).get("token");
-const state = { version: "", segments: [], benchmarks: [], segment: null, measure: null, shown: null, edits: [], undone: [], saved: new Map(), allMethods: false };
-const MOST_LISTED = 200;
+const state = {
+  segments: [], benchmarks: [], stamp: null, valued: new Map(), unsaved: { segments: [], clashes: [] },
+  segment: null, wholeCompany: true, company: null, shown: null, measure: null, columns: new Set(), allMethods: false,
+};
+const SECTIONS = [["development", "Development", "d"], ["selection", "Ultimates", "u"], ["diagnostics", "Diagnostics", "g"], ["cells", "Triangle", "t"], ["choices", "Choices", "c"], ["findings", "Warnings", "w"]];
+const STOOD_ASIDE = "The calibrated projection ignores selected factors, so it has now lost its default weight. That is part of this change in the reserve.";
 
-async function ask(path, body = {}) {
+async function ask(action, body = {}) {
   const headers = { "Content-Type": "application/json", "X-Token": token };
-  const response = await fetch(path, { method: "POST", headers, body: JSON.stringify({ version: state.version, ...body }) })
-    .catch(() => { throw new Error("The server has stopped. Run `reserving review` again."); });
+  const response = await fetch(`/${action}`, { method: "POST", headers, body: JSON.stringify(body) })
+    .catch(() => { throw new Error("The server has stopped. Run `reserving review` again. Your earlier edits are kept."); });
   const answer = await response.json().catch(() => ({}));
-  if (!response.ok) throw Object.assign(new Error(answer.error ?? "The server refused that."), { isStale: response.status === 409 });
+  if (response.status === 403) throw new Error("The server was started again. Open the address that it printed.");
+  if (!response.ok) throw new Error(answer.error ?? "The server could not read that request.");
   return answer;
 }
 
-function say(text, offerReload = false) {
+function say(text, isRefusal = false) {
+  state.isRefused = isRefusal;
   byId("notice").hidden = !text;
-  byId("notice").firstChild.textContent = text;
-  byId("reload").hidden = !offerReload;
+  byId("notice").textContent = text;
 }
 
 // Requests go one at a time, so that quick clicks are valued in their order.
 let pending = Promise.resolve(), waiting = 0;
 function queue(work) {
   document.body.dataset.busy = String(++waiting > 0);
-  pending = pending.then(work).catch((error) => { say(error.message, error.isStale); render(); })
+  pending = pending.then(work).catch((error) => { say(error.message, true); render(); })
     .finally(() => { document.body.dataset.busy = String(--waiting > 0); });
+  return pending;
 }
 
-async function show(segment, edits = state.edits) {
-  const isEdited = edits.some((each) => each.segment === segment), shown = await ask("/value", { segment, edits });
-  if (!isEdited) state.saved.set(segment, shown.totals.reserve);
-  else if (!state.saved.has(segment)) state.saved.set(segment, (await ask("/value", { segment })).totals.reserve);
-  Object.assign(state, { segment, edits, shown, measure: state.measure in shown.measures ? state.measure : Object.keys(shown.measures)[0] });
-  state.segments.find((each) => each.id === segment).reserve = shown.totals.reserve;
+async function act(action, body = {}) {
+  const asked = { segment: state.segment, whole_company: state.wholeCompany, ...body }, answer = await ask(action, asked);
+  if (answer.stamp !== state.stamp) Object.assign(state, await ask("segments"), { stamp: answer.stamp, valued: new Map() });
+  if (!answer.segment) throw new Error("There is no triangle to review.");
+  if (!state.segment || idOf(state.segment) !== idOf(answer.segment)) state.columns = new Set();
+  const { unsaved, company, segment, shown = null } = answer, measures = Object.keys(shown?.measures ?? {});
+  const measure = [answer.measure, state.measure].find((each) => measures.includes(each)) ?? measures[0] ?? state.measure;
+  Object.assign(state, { unsaved, company, segment, shown, measure, wholeCompany: !shown });
+  for (const each of company.rows) state.valued.set(idOf(each), { reserve: isKnown(each.reserve) ? each.reserve * company.amount_unit : null, warnings: each.warnings.length });
+  history.replaceState(null, "", `#${encodeURIComponent(JSON.stringify([segment, state.wholeCompany]))}`);
   render();
+  return answer;
 }
 
-function edit(change) {
-  const { segment } = state;
-  queue(async () => {
-    const before = JSON.stringify(state.shown);
-    await show(segment, [...state.edits, { segment, ...change }]);
-    say("");
-    if (JSON.stringify(state.shown) === before) {
-      state.edits.pop();
-      say(`That changes nothing. ${isKnown(state.shown.totals.reserve)
-        ? "Either it is so already, or a selection for several segments or origins settles it: see reserving.toml."
-        : "This segment has no selected reserve: its warnings say why."}`);
-    } else {
-      state.undone = [];
-    }
-    renderList();
-    renderActions();
+// `changes` is an edit, or a function that makes one or several from the figures as they are by its turn.
+function edit(changes, remark = () => "") {
+  const { segment } = state, valued = state.shown.valuation_date;
+  return queue(async () => {
+    if (typeof changes === "function" && (!state.shown || idOf(state.segment) !== idOf(segment))) await act("view", { segment, whole_company: false });
+    const known = new Set(state.shown?.warnings.map((each) => each.check_name));
+    const calibrated = () => state.shown?.origins.some((each) => each.methods.paid_calibrated?.[1] > 0), hadCalibrated = calibrated();
+    const edits = [typeof changes === "function" ? changes() : changes].flat().map((each) => ({ segment, valued, ...each }));
+    const { changed } = await act("edit", { edits }), isRemoval = edits.every((each) => each.value === null);
+    const raised = state.shown?.warnings.filter((each) => !known.has(each.check_name)).map((each) => each.message) ?? [];
+    if (hadCalibrated && !calibrated() && edits.every((each) => each.name !== "weights")) raised.unshift(STOOD_ASIDE);
+    say(changed ? [remark(), ...raised].filter(Boolean).join(" ") : isRemoval ? "There is no choice there to take away." : "That is already chosen.");
   });
 }
 
-const undo = () => queue(async () => {
-  const last = state.edits.at(-1);
-  if (!last) return;
-  await show(last.segment, state.edits.slice(0, -1));
-  state.undone.push(last);
-  showMeasure(last.measure ?? state.measure);
-});
+function openSegment(segment, wholeCompany = false) {
+  return queue(async () => {
+    await act("view", { segment: keyOf(segment), whole_company: wholeCompany });
+    if (!state.isRefused) say("");
+    scrollTo(0, 0);
+    document.querySelector('[aria-current="true"]')?.scrollIntoView({ block: "nearest" });
+  });
+}
 
-const redo = () => queue(async () => {
-  const next = state.undone.at(-1);
-  if (!next) return;
-  await show(next.segment, [...state.edits, next]);
-  state.undone.pop();
-  showMeasure(next.measure ?? state.measure);
-});
+const undo = () => queue(async () => { await act("undo"); say(""); });
+const redo = () => queue(async () => { await act("redo"); say(""); });
+
+function step(by) {
+  const place = state.wholeCompany ? -1 : listed().findIndex((each) => idOf(each) === idOf(state.segment));
+  return place + by < 0 ? openSegment(state.segment, true) : listed()[place + by] && openSegment(listed()[place + by]);
+}
 
 function showMeasure(measure) {
   state.measure = measure;
@@ -76,137 +84,69 @@ function showMeasure(measure) {
 }
 
 function nextMeasure() {
-  const measures = Object.keys(state.shown.measures);
-  showMeasure(measures[(measures.indexOf(state.measure) + 1) % measures.length]);
-}
-
-function listed() {
-  const wanted = byId("filter").value.toLowerCase();
-  return state.segments.filter((each) => `${each.dataset} ${each.company} ${each.company_name} ${each.line} ${words(each.line)}`.toLowerCase().includes(wanted));
-}
-
-const step = (by) => queue(async () => {
-  const next = listed()[listed().findIndex((each) => each.id === state.segment) + by];
-  if (next) await show(next.id);
-  document.querySelector('[aria-current="true"]')?.scrollIntoView({ block: "nearest" });
-});
-
-function owner(segment) {
-  const differs = (name) => state.segments.some((each) => each[name] !== segment[name]);
-  return [differs("company") && segment.company_name, differs("dataset") && segment.dataset].filter(Boolean).join(", ");
-}
-
-function renderList() {
-  const rows = listed(), more = rows.length - MOST_LISTED;
-  byId("segments").replaceChildren(...rows.slice(0, MOST_LISTED).map((each) => el("button",
-    { "data-id": `segment ${each.id}`, "aria-current": String(each.id === state.segment), onclick: () => queue(() => show(each.id)) },
-    el("span", {}, state.edits.some((change) => change.segment === each.id) && "\u25cf ", words(each.line)),
-    el("span", {}, isKnown(each.reserve) ? compact(each.reserve) : ""),
-    el("span", { class: "soft" }, owner(each)),
-    el("span", { class: "up" }, [each.surprise > 0.9 && `${each.miss > 0 ? "above" : "below"} expected`, each.warnings && `${each.warnings} warning${each.warnings > 1 ? "s" : ""}`].filter(Boolean).join(", ")))),
-  ...(more > 0 ? [el("button", { class: "soft", onclick: () => byId("filter").focus() }, `${more} more: filter to find them`)] : []));
+  const measures = Object.keys(state.shown?.measures ?? {});
+  if (measures.length) showMeasure(measures[(measures.indexOf(state.measure) + 1) % measures.length]);
 }
 
 function renderActions() {
-  byId("undo").disabled = byId("save").disabled = !state.edits.length;
-  byId("redo").disabled = !state.undone.length;
-  byId("refresh").disabled = state.edits.length > 0;
-  byId("save").textContent = state.edits.length ? `Save ${state.edits.length}` : "Save";
+  const count = state.unsaved.segments.reduce((sum, each) => sum + (each.lines.filter((line) => !line.startsWith("No longer")).length || each.lines.length), 0);
+  for (const [id, isUseful] of [["undo", state.unsaved.can_undo], ["redo", state.unsaved.can_redo], ["save", count]]) byId(id).classList.toggle("idle", !isUseful);
+  byId("save").textContent = count ? `Save ${count}` : "Save";
+  byId("clashes").hidden = !state.unsaved.clashes.length;
+  byId("clashes").firstChild.textContent = `reserving.toml has changed under these edits, so they are set aside: ${state.unsaved.clashes.map(words).join("; ")}.`;
 }
 
-function renderHeader(shown) {
-  const segment = state.segments.find((each) => each.id === state.segment), { reserve, ibnr } = shown.totals;
-  const saved = state.saved.get(state.segment), moved = isKnown(reserve) && isKnown(saved) ? reserve - saved : null;
-  const figure = (id, name, text, style) => text && el("div", {}, el("span", { class: "soft" }, name), el("b", { id, class: style }, text));
-  const unit = shown.amount_unit === 1 ? "" : `in ${fixed(shown.amount_unit, 0)}s`;
-  byId("title").replaceChildren(el("h2", {}, words(segment.line)), el("p", { class: "soft" }, [owner(segment), `at ${shown.valuation_date}`, unit].filter(Boolean).join(", ")));
-  byId("figures").replaceChildren(...[
-    figure("reserve", (shown.net_of ?? "paid") === "paid" ? "Selected reserve" : `Ultimate less ${shown.net_of}`, amount(reserve) || "none"),
-    figure("moved", "Since saved", signed(moved), direction(moved)), figure("ibnr", "IBNR", amount(ibnr)),
-    figure("suffices", "Suffices", percent(shown.summary?.selected_probability)),
-    ...shown.expected.map((each) => figure(null, `${each.measure === "paid" ? "Paid" : "Reported"} A\u2212E`, signed(each.actual - each.expected))),
-  ].filter(Boolean));
-}
-
-function findingSection({ findings }) {
-  const texts = (isGrave) => [...new Set(findings.filter((each) => (each.severity !== "info") === isGrave).map((each) => each.message))];
-  const list = (items) => el("ul", {}, items.map((text) => el("li", {}, text)));
-  return el("section", { id: "findings" }, texts(true).length > 0 && [el("h3", {}, "Warnings"), list(texts(true))],
-    el("details", {}, el("summary", { class: "soft" }, `${texts(false).length} assumptions and notes`), list(texts(false))));
+function renderHeader({ shown, company }) {
+  const own = company.rows.find((each) => idOf(each) === idOf(state.segment)), scale = shown ? company.amount_unit / shown.amount_unit : 1;
+  const figure = (id, name, text, style) => text && el("div", { "data-key": name }, el("span", { class: "soft" }, name), el("b", { id, class: style }, text));
+  const moved = (each) => (isKnown(each.reserve) && isKnown(each.saved_reserve) ? (each.reserve - each.saved_reserve) * scale : null);
+  const about = [shown && owner(own), `at ${own.valuation_date}`, unitName((shown ?? company).amount_unit)].filter(Boolean).join(", ");
+  redraw(byId("title"), el("h2", {}, shown ? words(own.line) : owner(own) || "Whole company"), el("p", { class: "soft", title: about }, about));
+  const total = figure("total", "Company", isKnown(company.total.reserve) && amount(company.total.reserve * scale));
+  redraw(byId("figures"), shown ? [
+    figure("reserve", (shown.net_of ?? "paid") === "paid" ? "Selected reserve" : `Ultimate less ${shown.net_of}`, amount(shown.totals.reserve) || "none"),
+    figure("moved", "Since saved", signed(moved(own)), direction(moved(own))), figure("ibnr", "IBNR", amount(shown.totals.ibnr)),
+    figure("suffices", "Suffices", percent(shown.summary?.selected_probability)), total,
+  ] : [total, figure("moved", "Since saved", signed(moved(company.total)), direction(moved(company.total)))]);
+  redraw(byId("jumps"), shown && [
+    SECTIONS.filter(([id]) => byId(id)).map(([id, name, letter]) => el("button", { "data-id": `jump ${id}`, title: `Key ${letter}`, tabindex: -1, onclick: () => jumpTo(id) },
+      name, id === "findings" && el("span", { class: "up" }, own.warnings.length ? ` ${own.warnings.length}` : ""))),
+    shown.expected.map((each) => el("span", { class: "soft" }, `${each.measure === "paid" ? "Paid" : "Reported"} less expected ${signed(each.actual - each.expected)}`)),
+    el("button", { "data-id": "reviewed", class: "link", onclick: () => !shown.is_reviewed && edit({ name: "reviewed", value: true }) }, shown.is_reviewed ? "\u2713 Reviewed" : "Mark as reviewed"),
+  ]);
 }
 
 function render() {
-  const { shown, measure } = state, focused = document.activeElement;
-  const typing = focused.matches("input") && focused.value !== focused.defaultValue && !focused.dataset.sent ? focused.value : null;
-  const scrolled = [...document.querySelectorAll(".scroll")].map((each) => each.scrollLeft);
-  if (shown) decimals = shown.net_of && Math.max(...shown.origins.map((each) => Math.abs(each.latest ?? 0))) < 200 ? 2 : 0;
+  const { shown, company, measure } = state;
+  if (!company) return;
+  const sizes = shown ? shown.origins.map((each) => each.latest) : company.rows.map((each) => each.reserve);
+  decimals = (!shown || shown.net_of) && Math.max(...sizes.map((each) => Math.abs(each ?? 0))) < 200 ? 2 : 0;
+  // A field belongs to its segment and its measure, so it is not kept for another's.
+  const development = shown && factorSection(shown, measure);
+  development?.querySelector("table").setAttribute("data-key", measure);
+  redraw(byId("exhibit"), el("div", { "data-key": shown ? idOf(state.segment) : "company" }, shown ? [
+    development, ultimateSection(shown), diagnosticSection(shown), triangleSection(shown, measure), residualSection(shown, measure), choiceSection(shown), findingSection(shown),
+  ] : companySection(company)));
+  renderHeader(state);
   renderList();
   renderActions();
-  if (!shown) return;
-  renderHeader(shown);
-  state.isRendering = true;
-  byId("exhibit").replaceChildren(...[factorSection(shown, measure), ultimateSection(shown), residualSection(shown, measure), findingSection(shown)].filter(Boolean));
-  state.isRendering = false;
-  document.querySelectorAll(".scroll").forEach((each, at) => { each.scrollLeft = scrolled[at] ?? 0; });
-  const again = focused.dataset.id && document.querySelector(`[data-id="${CSS.escape(focused.dataset.id)}"]`);
-  if (again) again.focus({ preventScroll: true });
-  if (again && typing !== null) document.execCommand("insertText", false, typing); // as if typed, so that it still commits
+  renderChanges();
+  keepOneTabStop();
+  hideAllCutColumns();
 }
 
-function describe({ segment, name, measure, origin, age, value }) {
-  const { line } = state.segments.find((each) => each.id === segment);
-  const where = [words(line), measure && words(measure), origin, age && `from ${age} months`].filter(Boolean).join(", ");
-  const chosen = typeof value === "object" ? Object.entries(value ?? {}).map((pair) => words(pair.join(" "))).join(", ") : words(String(value));
-  if (name === "exclude") return `${where}: ratio ${value ? "excluded" : "put back"}`;
-  return `${where}: ${({ averages: "average", factors: "factor" })[name] ?? words(name)} ${value === null ? "taken away" : chosen}`;
-}
-
-function askForReason() {
-  if (!state.edits.length) return;
-  byId("changes").replaceChildren(...state.edits.map((each) => el("li", {}, describe(each))));
-  byId("saving").showModal();
-  byId("reason").focus();
-}
-
-function save() {
-  const reason = byId("reason").value.trim();
-  if (!reason) return byId("reason").focus();
-  byId("saving").close();
-  queue(async () => {
-    const { version } = await ask("/save", { edits: state.edits, reason });
-    Object.assign(state, { version, edits: [], undone: [], saved: new Map() });
-    byId("reason").value = "";
-    await show(state.segment);
-    say("Saved to reserving.toml. A refresh publishes these figures.");
-  });
-}
-
-async function adopt({ version, segments, benchmarks, standing = [] }) {
-  Object.assign(state, { version, segments, benchmarks, edits: state.edits.filter((_, at) => standing[at]), undone: [], saved: new Map() });
-  const first = segments.find((each) => each.id === state.segment) ?? segments[0];
-  if (first) await show(first.id);
-  else say("There is no triangle to review.");
-}
-
-const reload = () => queue(async () => {
-  const before = state.edits.length;
-  await adopt(await ask("/reload", { edits: state.edits }));
-  const lost = before - state.edits.length;
-  say(lost ? `Read again. ${lost} of your unsaved edits touched what was changed in the file, and gave way to it.` : "");
-});
-
-const refresh = () => queue(async () => {
-  say("Refreshing\u2026");
-  const answer = await ask("/refresh");
-  await adopt(answer);
-  say(answer.said);
-});
-
-for (const [id, action] of Object.entries({ undo, redo, reload, refresh, save: () => queue(askForReason), confirm: save, cancel: () => byId("saving").close() })) {
-  byId(id).addEventListener("click", action);
-}
-byId("reason").addEventListener("keydown", (event) => event.key === "Enter" && (event.preventDefault(), save()));
+const actions = {
+  undo, redo, save: () => askForReason(), refresh: () => askForReason(true), keep: () => queue(() => act("keep")), drop: () => queue(() => act("drop")),
+  confirm: () => finish("save"), discard: () => finish("discard"), cancel: () => byId("saving").close(), notice: () => say(""),
+};
+for (const [id, action] of Object.entries(actions)) byId(id).addEventListener("click", action);
+byId("reason").addEventListener("keydown", (event) => event.key === "Enter" && (event.preventDefault(), finish("save")));
 byId("filter").addEventListener("input", renderList);
 document.addEventListener("keydown", onKey);
-addEventListener("beforeunload", (event) => state.edits.length && event.preventDefault());
-queue(async () => adopt(await ask("/overview")));
+addEventListener("focus", () => state.segment && !waiting && queue(() => act("view"))); // another tab or an editor may have been at work
+addEventListener("beforeunload", (event) => (waiting || document.activeElement.isTyped) && state.segment && event.preventDefault());
+queue(async () => {
+  const [segment, wholeCompany] = location.hash ? JSON.parse(decodeURIComponent(location.hash.slice(1))) : [null, true];
+  await act("view", { segment, whole_company: wholeCompany });
+  if (state.unsaved.segments.length) say("There are unsaved edits from before. Save lists them.");
+});

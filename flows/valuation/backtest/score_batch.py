@@ -101,7 +101,11 @@ def _score(estimate: Estimate, past: PastJob) -> Iterator[ScoredRange | Finding]
 def _closing_ultimates(data: Experience, past: PastJob) -> dict[tuple[int, str, str], float]:
     """Estimate the same origins' ultimate again a year later, by row, measure and method."""
     few = past.job.settings.simulation.model_copy(update={"draws": CLOSING_DRAWS})
-    choices = BatchChoices.of(past.later, past.job.settings.model_copy(update={"simulation": few}))
+    choices = BatchChoices.of(
+        past.later,
+        past.job.settings.model_copy(update={"simulation": few}),
+        data.batch.valuations[-1],
+    )
     if (later := Experience.of(past.later, choices)).why_not_projected:
         return {}
     estimate = estimate_ultimates(later, choices, prior_of(later, {}), past.job.calibrations)

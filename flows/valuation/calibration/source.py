@@ -65,7 +65,11 @@ class CalibrationSource:
 
     def _for_segment(self, batch: Batch, row: int) -> SegmentCalibration | str:
         segment, lines = batch.segments[row], self._library.contents.lines
-        named = Choices.of(self._settings, segment).section(CalibrationSettings).line
+        named = (
+            Choices.of(self._settings, segment, batch.valuations[-1])
+            .section(CalibrationSettings)
+            .line
+        )
         if named and named not in lines:
             raise ReservingError(
                 f'calibration.line: "{named}" is no reference line. {suggestion(named, lines)}'

@@ -4,11 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from analytics.arrays import Floats
+from analytics.arrays import Floats, latest
 from flows.valuation.estimate import Estimate
 from flows.valuation.findings.kinds import Kind
 from flows.valuation.findings.wording import counted, money
 from flows.valuation.projections.carrying import years_stale
+from warehouse.periods import month_number
 from warehouse.records.results import Finding, Severity
 
 MATERIAL = 0.05  # of a segment's reserve
@@ -38,6 +39,7 @@ def check_selection(estimate: Estimate) -> Iterator[Finding]:
                 data.ids[row], message, first, "selected", amount=amount
             )
         yield from _check_plausible(estimate, row)
+        yield from _check_held(estimate, row)
         yield from _state_what_is_carried(estimate, row)
         if not data.has_one_age:
             yield from _check_late_development(estimate, row, size)
@@ -77,6 +79,35 @@ def _check_floors(
             segment_id, message, name, "selected", amount=amount, severity=severity
         )
         return
+
+
+def _check_held(estimate: Estimate, row: int) -> Iterator[Finding]:
+    """An ultimate that was already under reported losses when it was fixed is not overtaken."""
+    data, since = estimate.data, estimate.selected.held_since[row]
+    ultimates, measures = estimate.selected.ultimates[row], ("paid", "reported")
+    for measure in (
+        each for each in measures if each in data.current and not np.isnat(since).all()
+    ):
+        cells = data.original.triangles[measure][row]
+        months = data.original.origin_numbers[:, None] + data.original.ages
+        known_then = (
+            months <= np.array([month_number(d) + 1 if d else 0 for d in since.tolist()])[:, None]
+        )
+        then = latest(np.where(known_then, cells, np.nan)[None])[0]
+        excess = data.current[measure][row] - ultimates
+        over = ~np.isnat(since) & (excess > 1e-9 * np.abs(ultimates)) & ~(then > ultimates)
+        if over.any():
+            place = int(np.where(over, excess, 0).argmax())
+            message = (
+                f"In {counted(int(over.sum()), 'origin')}, {measure} losses have overtaken an "
+                f"ultimate that was fixed earlier. That of {data.batch.origins[place]} has been "
+                f"held since {since[place]}, and is now {money(excess[place])} short. Select it "
+                "afresh."
+            )
+            yield from Kind.HELD_ULTIMATE_OVERTAKEN.about(
+                data.ids[row], message, measure, "selected", amount=excess[over].sum()
+            )
+            return
 
 
 def _check_plausible(estimate: Estimate, row: int) -> Iterator[Finding]:

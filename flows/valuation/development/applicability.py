@@ -5,7 +5,7 @@ from datetime import date
 
 from flows.settings.selections import Selection
 from flows.valuation.experience.grid import working_ages
-from warehouse.periods import month_number, period_months, valuation_date
+from warehouse.periods import month_number, origin_start, period_months, valuation_date
 
 
 @dataclass(frozen=True)
@@ -43,3 +43,35 @@ def applies_to(selection: Selection, outline: Outline) -> bool:
             diagonals & set(period_months(each) or ()) for each in selection.exclude_diagonals or ()
         )
     )
+
+
+@dataclass(frozen=True)
+class Idle:
+    reason: str
+    is_suspect: bool = False  # it looks like a slip
+
+
+def why_idle(
+    selection: Selection, outlines: list[Outline], first_origin: date | None, *, is_past: bool
+) -> Idle | None:
+    """Excuse a selection that applies to none of `outlines`, if the passing of time explains it.
+
+    `first_origin` is the earliest ever loaded. `is_past` says that later data are loaded.
+    """
+    valued = max((each.valuations[-1] for each in outlines), default=date.max)
+    origins = [origin for each in outlines for origin in each.origins]
+    if selection.origin and origins and not any(map(selection.covers_origin, origins)):
+        start = origin_start(selection.origin) or date.min
+        if start > max(origins):
+            return Idle("its origin has not begun", not is_past and start.year > valued.year + 1)
+        if start < min(origins):
+            return Idle(
+                "its origin has left the triangle", start.year < (first_origin or start).year
+            )
+        return None
+    if is_past or (selection.from_date or date.max) < valued:
+        return Idle("its triangles do not have that measure, age or diagonal at this valuation")
+    diagonals = [period_months(each) or range(0) for each in selection.exclude_diagonals or ()]
+    if origins and any(each.stop <= month_number(min(origins)) + 12 for each in diagonals):
+        return Idle("one of its diagonals has left the triangle")
+    return None

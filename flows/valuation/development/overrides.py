@@ -38,14 +38,18 @@ def override_factors(
     """Put the factors that `selections` give in place of a segment's `own`.
 
     A factor that spans other ages than one link's is shared among the links that it overlaps, in
-    proportion to their own development there.
+    proportion to their own development there. A link that a selection unsets has its own again.
     """
     ages, period = floats(data.batch.ages), data.batch.origin_months
     factors, is_typed, findings = own.copy(), np.zeros(len(own), dtype=bool), list[Finding]()
-    for selection in selections:
+    for place, selection in enumerate(selections):
         given, span = selection.factors or {}, selection.span_months
         now = data.positions[measure].only(row)
-        if not span and _span_is_unclear(ages, period, given):
+        for age in selection.unset_ages("factors"):
+            if any(each.overlapping("factors", age, span) for each in selections[:place]):
+                links = _links_at(data.batch, age, span)
+                factors[links], is_typed[links] = own[links], False
+        if given and not span and _span_is_unclear(ages, period, given):
             span = _span_meant(now, given, own)
             message = (
                 f"The factors typed at {', '.join(map(str, given))} months are read as running "
@@ -113,8 +117,12 @@ def kept_ratios(batch: Batch, choices: BatchChoices, measure: str) -> Bools:
         for labels in own.all("exclude_diagonals", None, measure):
             months = [month for label in labels for month in period_months(label) or ()]
             kept[row] &= ~np.isin(batch.link_ends, months)
+        in_diagonals = kept[row].copy()
         for place, origin in enumerate(batch.origins if own.selections else ()):
-            for selection in own.making("exclude", origin, measure):
+            for selection in own.applying(origin, measure):
+                for age in selection.unset_ages("exclude"):
+                    links = _links_at(batch, age, selection.span_months)
+                    kept[row, place, links] = in_diagonals[place, links]
                 for age in selection.exclude or ():
                     kept[row, place] &= ~_links_at(batch, age, selection.span_months)
     return kept
@@ -127,13 +135,13 @@ def average_names(
     shape = len(batch.segments), len(batch.ages) - 1
     names = np.full(shape, choices.settings.factors.average, dtype="U40")
     for row, own in zip(names, choices, strict=True):
-        whole, by_age = (own.making(name, origin, measure) for name in ("average", "averages"))
-        for selection in own.selections if whole or by_age else ():
-            if selection in whole:
-                row[:] = selection.average
-            if selection in by_age:
-                for age, name in (selection.averages or {}).items():
-                    row[_links_at(batch, age, selection.span_months)] = name
+        whole = choices.settings.factors.average
+        for selection in own.applying(origin, measure):
+            if selection.average:
+                row[:] = whole = selection.average
+            unset = dict.fromkeys(selection.unset_ages("averages"), whole)
+            for age, name in (unset | (selection.averages or {})).items():
+                row[_links_at(batch, age, selection.span_months)] = name
     return names
 
 

@@ -87,7 +87,7 @@ def _pattern(
     count, findings = floats(average.count), [*benchmarks.findings]
     for row, own in enumerate(choices):
         if own.selections and not restated:
-            selections = own.making("factors", origin, measure)
+            selections = own.applying(origin, measure)
             overridden = override_factors(data, row, measure, selections, factors[row])
             factors[row], count[row, overridden.is_typed] = overridden.factors, np.nan
             findings += overridden.findings

@@ -164,6 +164,17 @@ class Kind(Enum):
         "warning",
         "The triangle has gained a year, so an unchanged fixed tail now starts from a later age.",
     )
+    HELD_ULTIMATE_OVERTAKEN = (
+        Topic.QUARTERS,
+        "warning",
+        "An origin's losses have passed an ultimate that was fixed at an earlier valuation.",
+    )
+    IDLE_SELECTION = (
+        Topic.QUARTERS,
+        "info",
+        "A selection has nothing to act on at this valuation. It is a warning if its origin is "
+        "far from any that was ever loaded.",
+    )
     NO_PREVIOUS_RUN = (
         Topic.QUARTERS,
         "warning",

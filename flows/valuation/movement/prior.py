@@ -6,6 +6,7 @@ from datetime import date
 
 import numpy as np
 import polars as pl
+from numpy.typing import NDArray
 
 from analytics.arrays import Floats, divide
 from analytics.discounting import Curve
@@ -39,6 +40,7 @@ class Prior:
     covered: Floats  # the share of the origin's period that the ultimate was for
     values: dict[str, Floats]  # paid and reported
     ages: dict[str, Floats]  # that each of those stood at
+    valued: NDArray[np.datetime64]  # (segments,): its date, or NaT
 
 
 @dataclass(frozen=True)
@@ -48,12 +50,13 @@ class TakenForward:
     held: Floats  # (segments, origins), like the next two
     expected: Floats
     paid_by_last_age: Floats  # the share of each that was to be paid by the last age
+    valued: NDArray[np.datetime64]  # (segments,): the date that they are from
     findings: list[Finding]
 
     @classmethod
     def nothing(cls, data: Experience) -> "TakenForward":
         unknown = np.full(data.batch.premium.shape, np.nan)
-        return cls(unknown, unknown, unknown, [])
+        return cls(unknown, unknown, unknown, np.full(len(unknown), "NaT", "datetime64[D]"), [])
 
     @property
     def expected_by_measure(self) -> dict[str, Floats]:
@@ -73,7 +76,9 @@ def prior_of(data: Experience, previous: Mapping[int, Previous]) -> Prior:
     column = dict(zip(names, table, strict=True))
     values = {"paid": column["paid"], "reported": column["reported"]}
     ages = {"paid": column["paid_age"], "reported": column["reported_age"]}
-    return Prior(column["ultimate"], column["beyond"], column["covered"], values, ages)
+    dates = [previous[key].valued if key in previous else None for key in data.ids.tolist()]
+    valued = np.array(dates, dtype="datetime64[D]")
+    return Prior(column["ultimate"], column["beyond"], column["covered"], values, ages, valued)
 
 
 def taken_forward(data: Experience, choices: BatchChoices, prior: Prior) -> TakenForward:
@@ -92,5 +97,6 @@ def taken_forward(data: Experience, choices: BatchChoices, prior: Prior) -> Take
         held=np.where(uses == "hold", ultimates, np.nan),
         expected=np.where(uses == "expect", ultimates, np.nan),
         paid_by_last_age=1 - np.nan_to_num(divide(prior.beyond, prior.ultimates)),
+        valued=prior.valued,
         findings=Kind.NO_PREVIOUS_RUN.about(data.ids[lacking], message, method="selected"),
     )

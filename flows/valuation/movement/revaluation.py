@@ -25,13 +25,17 @@ class Revaluation:
 
 def revalue(today: Estimate, previous: Mapping[int, Previous], prior: Prior) -> list[Revaluation]:
     data, found = today.data, []
-    for run_id, settings in {each.run_id: each.settings for each in previous.values()}.items():
+    earlier = {(each.run_id, each.valued): each.settings for each in previous.values()}
+    for (run_id, valued), settings in earlier.items():
         methods = settings.methods.model_copy(update={"extra": ()})
         without_extras = settings.model_copy(update={"methods": methods})
-        choices = BatchChoices.of(data.original, without_extras)
+        choices = BatchChoices.of(data.original, without_extras, valued)
         then = Experience.of(data.original, choices)
         ultimates = estimate_ultimates(then, choices, prior, today.calibrations).selected.ultimates
-        rows = np.array([each in previous and previous[each].run_id == run_id for each in data.ids])
+        own = [
+            key for key, each in previous.items() if (each.run_id, each.valued) == (run_id, valued)
+        ]
+        rows = np.isin(data.ids, own)
         newly_earned = ultimates * (1 - prior.covered / then.basis.covered)
         found.append(Revaluation(run_id, rows, ultimates, newly_earned))
     return found

@@ -5,9 +5,9 @@ import numpy as np
 from analytics.arrays import Bools, Floats, divide, floats
 from analytics.shifts import case_adequacy_strength, settlement_strength
 from flows.settings.methods import Expected
-from flows.settings.registry import ProjectionKey, Role
+from flows.settings.registry import PAID_AND_REPORTED, ProjectionKey, Role
 from flows.settings.sections import Factors
-from flows.settings.selections import RULES
+from flows.settings.selections import PATTERN_CHOICES
 from flows.valuation.findings.kinds import Kind
 from flows.valuation.projections.catalogue import Projections
 from flows.valuation.projections.inputs import ProjectionInputs
@@ -20,7 +20,7 @@ CASE_ADEQUACY, SETTLEMENT = "the average case reserve", "the speed of settlement
 LEAST_STRENGTHS = {CASE_ADEQUACY: 3, SETTLEMENT: 4}
 ENOUGH_OPEN = 100  # claims; with fewer, the averages that history is restated at are too noisy
 
-STEERING = tuple(name for name, rule in RULES.items() if rule.steers_projections)
+STEERING = tuple(name for name in PATTERN_CHOICES if name != "tail")  # the calibrated has the tail
 
 
 def weights_by_evidence(
@@ -78,24 +78,24 @@ def _by_development(inputs: ProjectionInputs, key: ProjectionKey, has_ratio: Boo
 
 
 def _is_steered(inputs: ProjectionInputs) -> Bools:
-    """Mark the origins whose factors or expected losses the actuary has chosen."""
-    settings, origins = inputs.choices.settings, inputs.data.batch.origins
-    is_general = settings.factors.average != Factors().average
-    is_general |= settings.expected.model_dump() != Expected().model_dump()
-    steered = np.full(inputs.data.batch.premium.shape, is_general)
-    for row, own in enumerate(inputs.choices):
-        for each in own.selections:
-            if each.measure not in (None, "paid", "reported"):
-                continue
-            if each.exclude or (not each.origin and _steers(each)):
-                steered[row] = True
-            elif _steers(each):
-                steered[row] |= [each.covers_origin(origin) for origin in origins]
-    return steered
-
-
-def _steers(selection: object) -> bool:
-    return any(getattr(selection, name) is not None for name in STEERING)
+    """Mark the origins whose factors or expected losses the actuary has changed."""
+    choices, origins = inputs.choices, inputs.data.batch.origins
+    rows = np.array(
+        [each.model_dump() != Expected().model_dump() for each in choices.sections(Expected)]
+    )
+    steered = ~np.isnan(choices.numbers("expected_loss_ratio"))
+    for measure in (each for each in PAID_AND_REPORTED if each in inputs.patterns):
+        pattern = inputs.patterns[measure]
+        rows |= (pattern.is_typed | (pattern.averages != Factors().average)).any(axis=1)
+        rows |= (pattern.benchmarks.weights > 0).any(axis=1)
+        rows |= (~pattern.kept & ~np.isnan(pattern.links.later)).any(axis=(1, 2))
+        for row, own in enumerate(choices):
+            for place, origin in enumerate(origins if own.selections else ()):
+                for_it = (each for each in own.applying(origin, measure) if each.origin)
+                steered[row, place] |= any(
+                    getattr(each, name) for each in for_it for name in STEERING
+                )
+    return np.asarray(steered | rows[:, None])
 
 
 def _is_credible(found: Projections) -> Bools:

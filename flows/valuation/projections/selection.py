@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from analytics.arrays import Bools, Floats
 from analytics.projections import select
@@ -13,6 +14,7 @@ from flows.valuation.movement.prior import TakenForward
 from flows.valuation.projections.carrying import years_stale
 from flows.valuation.projections.case_reserves import case_reserves_left_out, past_last_age
 from flows.valuation.projections.catalogue import Projections
+from flows.valuation.projections.fixed import fixed_ultimates
 from flows.valuation.projections.inputs import ProjectionInputs
 from flows.valuation.projections.weights import weigh
 from warehouse.records.results import Finding
@@ -26,31 +28,30 @@ class Selected:
     variances: Floats  # among the methods
     weights: dict[ProjectionKey, Floats]  # they add up to 1, or to 0 where an ultimate is typed
     carried: Floats  # what was added to the weighted projections for case reserves
-    least_reserves: (
-        Floats  # (segments,): the floor of a range, which the actuary's choices can lower
-    )
+    least_reserves: Floats  # (segments,): the floor of a range, which a selection can lower
     beyond: Floats  # the part that will be paid after the last age and any paid tail
+    is_fixed: Bools  # the ultimate is typed or held, and so owes nothing to the projections
+    held_since: NDArray[np.datetime64]  # the earlier valuation that it was fixed at, or NaT
     findings: list[Finding]
 
     @property
     def from_paid_alone(self) -> Bools:
-        """Mark the segments whose selection gives no weight to reported or booked losses."""
+        """Mark the segments whose selection rests on the paid triangle and on nothing else."""
         others = [(each > 0) * (key.measure != "paid") for key, each in self.weights.items()]
-        return np.asarray(~np.any(others, axis=(0, 2)))
+        return np.asarray(~np.any(others, axis=(0, 2)) & ~self.is_fixed.any(axis=1))
 
 
 def select_ultimates(projections: Projections, forward: TakenForward) -> Selected:
     """Take a typed ultimate, or one held from the previous valuation, or else the weighted one."""
     inputs, data, found = projections.inputs, projections.inputs.data, projections.ultimates
-    given, is_weighted, findings = weigh(projections, ~np.isnan(forward.expected))
+    given, by_default, findings = weigh(projections, ~np.isnan(forward.expected))
     lifts = case_reserves_left_out(
         projections, [k for k, w in zip(found, given, strict=True) if w.any()]
     )
     weighted = select(np.stack(list(found.values())) + lifts, given)
     restated = weighted.weights[[key.role is Role.ADJUSTED for key in found]].sum(axis=0)
-    shortfall = _below_what_is_known(inputs, weighted.ultimates, restated) * ~is_weighted
-    typed = inputs.choices.numbers("ultimate")
-    fixed = np.where(np.isnan(typed), forward.held, typed)
+    shortfall = _below_what_is_known(inputs, weighted.ultimates, restated) * by_default
+    fixed, held_since = fixed_ultimates(data, inputs.choices, forward)
     ultimates = np.where(np.isnan(fixed), weighted.ultimates + shortfall, fixed)
     ultimates, notes = _without_projections(inputs, ultimates, ~np.isnan(fixed))
 
@@ -66,6 +67,8 @@ def select_ultimates(projections: Projections, forward: TakenForward) -> Selecte
         carried=(weights * (lifts + shortfall)).sum(axis=0),
         least_reserves=_least_reserves(inputs, ultimates),
         beyond=past_last_age(inputs, ultimates),
+        is_fixed=~np.isnan(fixed),
+        held_since=held_since,
         findings=[*findings, *notes, *_why_not(inputs, broken)],
     )
 

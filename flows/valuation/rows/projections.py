@@ -29,6 +29,7 @@ def add_estimate(out: Results, estimate: Estimate) -> None:
         ultimate=selected.ultimates,
         carried=selected.carried,
         beyond=selected.beyond,
+        held_since=selected.held_since,
     )
     _add_inputs(out, data, projections)
     if projections.restatement:

@@ -1,6 +1,7 @@
 """Builds the triangles of the `[[derived]]` segments from those of their parts."""
 
 from dataclasses import dataclass, replace
+from datetime import date
 from typing import Protocol
 
 import polars as pl
@@ -88,7 +89,7 @@ class _Maker:
         self.made[recipe.key] = DerivedSegment(segment, recipe, [e.segment_id for e in own], cells)
 
     def _unit(self, segment: Segment) -> float:
-        return Choices.of(self._settings, segment).amount_unit
+        return Choices.of(self._settings, segment, date.max).amount_unit
 
     def _cells(self, key: SegmentKey, retention: float | None = None) -> pl.DataFrame:
         """Return a segment's cells, or those of its claims' excess over a `retention`."""
