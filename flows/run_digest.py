@@ -22,6 +22,12 @@ _TABLES = {
         from mart.reserve_summary order by p50 * amount_unit desc, dataset, company, line limit 8
         """,
         """
+        select company_name as company, line, coalesce(reserve, ibnr) as selected_with_no_range
+        from mart.reserves anti join mart.reserve_summary using (dataset, company, line)
+        where method = 'selected' and coalesce(reserve, ibnr) <> 0
+        order by abs(selected_with_no_range) desc, dataset, company, line limit 8
+        """,
+        """
         select
             company_name as company, line, reserve, discounted_reserve as discounted,
             round(duration, 2) as duration, amount_over_selected as risk_adjustment
@@ -31,7 +37,9 @@ _TABLES = {
         order by reserve desc, dataset, company, line limit 8
         """,
         """
-        select group_name as "group", segments, reserve, ibnr, discounted_reserve as discounted
+        select
+            group_name as "group", segments, reserve, ibnr, discounted_reserve as discounted,
+            left_out
         from mart.group_reserves order by reserve * amount_unit desc, group_name limit 8
         """,
         """

@@ -25,6 +25,13 @@ def segment_row(saved: Row, drafted: Row) -> Row:
     }
 
 
+def _heard(row: Row) -> list[Row]:
+    """Leave out the warnings that the last refresh found acknowledged, or due to another."""
+    raised = {each["check_name"] for each in row["warnings"]}
+    quiet = {each["check_name"] for each in row["quiet"] if each["cause"] in raised}
+    return [each for each in row["warnings"] if each["check_name"] not in quiet]
+
+
 def company_view(rows: list[Row]) -> Row:
     """Put every amount in the company's smallest unit, and add those that its total counts.
 
@@ -34,7 +41,7 @@ def company_view(rows: list[Row]) -> Row:
     rows = [
         row
         | {name: row[name] * row["amount_unit"] / unit for name in ADDED if row[name] is not None}
-        | {"warnings": [e for e in row["warnings"] if e["check_name"] not in row["quiet"]]}
+        | {"warnings": _heard(row)}
         for row in rows
     ]
     wanted = [row for row in rows if row["in_total"]]

@@ -22,7 +22,7 @@ class Methods(Section):
     default_selection: Literal["evidence", "maturity"] = Field(
         "evidence",
         description="The rule for the selected reserve where you give no weights. maturity is "
-        "the rule of runs made before release 0.3.",
+        "the rule of release 0.1.",
     )
     look_back: int = Field(
         3, ge=0, le=20, description="The past years at which each projection is tried again."

@@ -2,6 +2,7 @@
 alter table results.findings add column acknowledged varchar;
 alter table results.company_percentiles add column left_out varchar;
 alter table results.group_percentiles add column left_out varchar;
+alter table results.total_adjustments add column left_out varchar;
 alter table results.expected_losses add column decay double;
 
 alter table results.risk_adjustments add column selected_reserve double;

@@ -12,12 +12,14 @@ warnings as (
     group by all
 ),
 quieted as (
-    select dataset, company, line, list(check_name) as quiet
+    select dataset, company, line, list({'check_name': check_name, 'cause': cause}) as quiet
     from (
-        select dataset, company, line, check_name
+        select
+            dataset, company, line, check_name,
+            if(count(acknowledged) > 0, check_name, min(follows_from)) as cause
         from mart.data_quality
-        group by all
-        having bool_and(severity = 'info') and count(acknowledged) > 0
+        group by dataset, company, line, check_name
+        having bool_and(severity = 'info') and cause is not null
     )
     group by all
 ),

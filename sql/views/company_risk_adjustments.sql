@@ -10,6 +10,6 @@ with names as (
 select
     run_id, dataset, company, company_name,
     technique, amount, confidence_level, mean, discounted, amount_unit,
-    selected_reserve, amount_over_selected, selected_confidence_level
+    selected_reserve, amount_over_selected, selected_confidence_level, left_out
 from results.total_adjustments
 join names using (run_id, dataset, company)

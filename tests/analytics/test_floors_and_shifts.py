@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from analytics.floors import adding_up, least_reserves, no_wider_than_its_parts, with_mean
-from analytics.shifts import HALF_WEIGHT_CLAIMS, step_strength
+from analytics.shifts import HALF_WEIGHT_CLAIMS, PERSISTENCE, ShiftRegression
 from tests.support import ragged
 
 SEEDS = st.integers(0, 10_000)
@@ -43,18 +43,21 @@ def test_a_total_is_made_no_wider_than_its_parts_with_every_mean_kept(seed):
 
 
 @given(SEEDS, st.floats(0, 0.5))
-def test_a_steps_strength_is_its_t_statistic_in_a_weighted_regression(seed, size):
+def test_a_steps_strength_is_its_t_statistic_under_generalised_least_squares(seed, size):
     rng = np.random.default_rng(seed)
     origin, age = np.indices((8, 8))
-    months, seen = 12 * (origin + age), origin + age < 8
+    months, seen = 12 * (origin + age), (origin + age < 8) & ((origin != 2) | (age != 3))
     claims = rng.integers(20, 900, seen.shape).astype(float)
     logs = 0.2 * age + 0.004 * months + size * (months >= 72) + rng.normal(0, 0.1, seen.shape)
-    roots, statistics = np.sqrt(claims / (claims + HALF_WEIGHT_CLAIMS))[seen], []
+    sds, ages, origins = np.sqrt(1 + HALF_WEIGHT_CLAIMS / claims)[seen], age[seen], origin[seen]
+    correlation = (origins[:, None] == origins) * PERSISTENCE ** np.abs(ages[:, None] - ages)
+    precision, statistics = np.linalg.inv(np.outer(sds, sds) * correlation), []
     for start in (60, 72, 84):
-        design = np.column_stack([np.eye(8)[age[seen]], months[seen], months[seen] >= start])
-        design = design * roots[:, None]
-        fitted, (squares,), *_ = np.linalg.lstsq(design, logs[seen] * roots)
-        variance = squares / (seen.sum() - 10) * np.linalg.inv(design.T @ design)[-1, -1]
+        design = np.column_stack([np.eye(8)[ages], months[seen], months[seen] >= start])
+        covariance = np.linalg.inv(design.T @ precision @ design)
+        fitted = covariance @ design.T @ precision @ logs[seen]
+        errors = logs[seen] - design @ fitted
+        variance = errors @ precision @ errors / (seen.sum() - 10) * covariance[-1, -1]
         statistics.append(abs(fitted[-1]) / np.sqrt(variance))
-    found = step_strength(np.where(seen, logs, np.nan)[None], claims[None], months)
-    assert found == pytest.approx([max(statistics)], rel=1e-6)
+    found = ShiftRegression(np.where(seen, np.exp(logs), np.nan), claims, months).step_strength
+    assert found == pytest.approx(max(statistics), rel=1e-6)

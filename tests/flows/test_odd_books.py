@@ -79,9 +79,9 @@ def test_a_total_names_the_line_that_it_lacks(memory):
     assert memory.rows("select reserve, left_out from mart.group_reserves") == [
         (pytest.approx(selected(memory)), "cyber")
     ]
-    for view in ("group_percentiles", "company_percentiles"):
-        sql = f"select distinct left_out from mart.{view} where reserve is not null"
-        assert memory.rows(sql) == [("cyber",)]
+    for view in ("percentiles", "risk_adjustments"):
+        for total in ("group", "company"):
+            assert memory.rows(f"select distinct left_out from mart.{total}_{view}") == [("cyber",)]
 
 
 def test_a_policy_year_is_not_cut_to_its_earned_part_in_silence(memory):
@@ -160,7 +160,7 @@ STATE = "select severity, acknowledged from mart.data_quality where check_name =
         ({}, ("info", "A claims review.")),
         ({"amount": 1e9}, ("info", "A claims review.")),
         ({"amount": 1e3}, ("warning", "A claims review.")),
-        ({"line": "another"}, ("warning", None)),
+        ({"finding": "needs_tail"}, ("warning", None)),
     ],
 )
 def test_an_acknowledged_warning_is_quiet_while_its_amount_has_not_grown(memory, entry, state):
@@ -180,3 +180,28 @@ def test_an_acknowledgement_with_no_amount_lapses_once_the_first_amount_is_well_
 def test_a_misspelt_finding_cannot_be_acknowledged(memory):
     with pytest.raises(ReservingError, match="shifted_practice"):
         value(memory, "ten_years", acknowledged=[ACKNOWLEDGED | {"finding": "shifted_practise"}])
+    with pytest.raises(ReservingError, match="matches no segment"):
+        memory.run(acknowledged=[ACKNOWLEDGED | {"line": "another"}])
+
+
+@pytest.mark.parametrize(
+    "slip", [{"tail": 0.105}, {"origin": 2020, "ultimate": 1100}, {"expected_loss_ratio": 0.007}]
+)
+def test_a_selection_that_is_absurdly_low_is_named_as_a_slip(memory, slip):
+    value(memory, "ten_years", selections=[slip])
+    assert "implausible_selection" in warnings(memory)
+
+
+def test_a_young_lines_loss_ratio_still_holds_in_its_second_quarter(memory):
+    memory.add(
+        "origin,valuation_date,paid,reported,premium\n2024,2024-12-31,170,1500,3200\n"
+        "2024,2025-03-31,360,1900,3200\n2025,2025-03-31,0,100,800\n"
+    )
+    memory.run(
+        selections=[{"expected_loss_ratio": 0.75}],
+        valuation__premium="to_date",
+        discount__rate=0.04,
+    )
+    assert selected(memory) == pytest.approx(0.75 * 4000 - 360)
+    assert "assumed_timing" in warnings(memory)
+    assert memory.one("select duration from mart.discounted_reserves") < 3

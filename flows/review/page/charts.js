@@ -4,7 +4,7 @@ const label = (x, y, text, anchor = "middle", attributes = {}) => svg("text", { 
 
 function distributionChart({ summary, histogram }) {
   if (!histogram) return null;
-  const width = 250, height = 104, { counts, edges } = histogram, chosen = summary.selected_reserve;
+  const width = 224, height = 104, { counts, edges } = histogram, chosen = summary.selected_reserve;
   const x = scale(Math.min(edges[0], chosen ?? Infinity), Math.max(edges.at(-1), chosen ?? -Infinity), width), tall = scale(0, Math.max(...counts), height - 22);
   const levels = [["Mean", summary.mean], ["Median", summary.p50], ["75%", summary.p75], ["90%", summary.p90], ["99.5%", summary.p99_5]];
   const rule = (value, top, style) => svg("line", { x1: x(value), x2: x(value), y1: top, y2: height, class: style });

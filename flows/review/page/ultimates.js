@@ -12,7 +12,7 @@ function shownWeights(origin) {
   return tenths;
 }
 
-function ultimateRow(origin, names, measures) {
+function ultimateRow(origin, names, measures, hasParts) {
   const scope = { origin: origin.label }, ratio = (value) => (origin.premium > 0 && isKnown(value) ? value / origin.premium : null);
   const change = less(origin.ultimate, origin.prior), weights = shownWeights(origin), reserve = less(origin.ultimate, origin.latest);
   const weighted = !Object.values(weights).some(Boolean) ? null : origin.ultimate - (origin.carried ?? 0);
@@ -29,11 +29,11 @@ function ultimateRow(origin, names, measures) {
   return row(origin.label, {}, el("th", {}, origin.label),
     el("td", { class: "chosen" }, field(`ultimate ${origin.label}`, "amount", amount(origin.ultimate ?? origin.typed), (value) => edit({ name: "ultimate", ...scope, value }),
       { class: `wide${isFixed(origin) ? " typed" : ""}${reserve < 0 ? " short" : ""}`, "aria-label": `Ultimate of ${origin.label}` })),
-    el("td", { class: "soft basis" }, origin.held_since ? `held from ${origin.held_since}` : isFixed(origin) ? "typed" : amount(weighted)),
-    el("td", { class: "soft" }, isKnown(weighted) && less(origin.ultimate, weighted) ? signed(less(origin.ultimate, weighted)) : ""),
-    el("td", {}, amount(origin.latest)), el("td", { class: reserve < 0 && "up" }, amount(reserve)), el("td", {}, amount(less(origin.ultimate, origin.reported))),
-    el("td", { class: "soft" }, amount(origin.prior)), el("td", { class: direction(change) }, signed(change)),
-    el("td", {}, percent(ratio(origin.ultimate), 1)), measures.map(expected), names.map(method));
+    el("td", { class: reserve < 0 && "up" }, amount(reserve)), el("td", { class: direction(change) }, signed(change)), el("td", {}, percent(ratio(origin.ultimate), 1)),
+    hasParts && [el("td", { class: "soft" }, origin.held_since ? `held from ${origin.held_since}` : isFixed(origin) ? "typed" : amount(weighted)),
+      el("td", { class: "soft" }, isKnown(weighted) && less(origin.ultimate, weighted) ? signed(less(origin.ultimate, weighted)) : "")],
+    names.map(method), el("td", { class: "method weighted" }, amount(origin.latest)), el("td", {}, amount(less(origin.ultimate, origin.reported))),
+    el("td", { class: "soft" }, amount(origin.prior)), measures.map(expected));
 }
 
 // Takes one method for every origin that it has. Each origin's own choice would outrank that, so goes.
@@ -72,23 +72,27 @@ function ultimateSection(shown) {
   }
   const projections = shown.projections.filter((each) => state.allMethods || state.columns.has(each.name)), names = projections.map((each) => each.name);
   const measures = ["paid", "reported"].filter((measure) => measure in shown.measures);
-  const headings = ["Weighted", "Case reserves carried", `Latest ${shown.net_of}`, "Reserve", "IBNR", "Prior ultimate", "Change", "Loss ratio", ...measures.map((each) => `Expected ratio, ${each}`)];
+  if (shown.origins.some((origin) => rounded(origin.carried) || origin.held_since)) state.columns.add("parts");
+  const hasParts = state.columns.has("parts"), before = ["Reserve", "Change in ultimate", "Loss ratio", ...(hasParts ? ["Weighted", "Case reserves carried"] : [])];
+  const after = [`Latest ${shown.net_of}`, "IBNR", "Prior ultimate", ...measures.map((each) => `Expected ratio, ${each}`)];
   const pair = (name, first, tag = "td", second = "") => [first, el(tag, { "data-key": `weight ${name}` }, second)];
+  const heads = (headings) => headings.map((heading) => el("th", {}, heading)), blanks = (count) => Array.from({ length: count }, () => el("td"));
   const table = shown.net_of && scrolling("ultimates",
-    row("head", { class: "head" }, el("th", {}, "Origin"), el("th", { class: "chosen" }, "Selected ultimate"), headings.map((heading) => el("th", {}, heading)),
-      names.map((name) => pair(name, el("th", { "data-key": name }, pick(`all ${name}`, methodName(name), false, () => takeEverywhere(name), { title: `Take ${words(name)} for every origin` })), "th", "%"))),
-    shown.origins.map((origin) => ultimateRow(origin, names, measures)),
+    row("head", { class: "head" }, el("th", {}, "Origin"), el("th", { class: "chosen" }, "Selected ultimate"), heads(before),
+      names.map((name) => pair(name, el("th", { "data-key": name }, pick(`all ${name}`, methodName(name), false, () => takeEverywhere(name), { title: `Take ${words(name)} for every origin` })), "th", "%")),
+      heads(after)),
+    shown.origins.map((origin) => ultimateRow(origin, names, measures, hasParts)),
     projections.some((each) => isKnown(each.past_error)) && row("errors", { class: "soft", title: "Each method's error here in past years, as a share of the reserve" },
-      el("th", {}, "Past error"), el("td", { class: "chosen" }), headings.map(() => el("td")),
-      projections.map((each) => pair(each.name, el("td", { "data-key": each.name }, percent(each.past_error))))),
-    row("total", { class: "total foot" }, el("th", {}, "Total"), el("td", { class: "chosen" }, amount(totals.ultimate)), el("td"), el("td"), total((origin) => origin.latest),
-      el("td", {}, amount(totals.reserve)), el("td", {}, amount(totals.ibnr)), total((origin) => origin.prior),
+      el("th", {}, "Past error"), el("td", { class: "chosen" }), blanks(before.length),
+      projections.map((each) => pair(each.name, el("td", { "data-key": each.name }, percent(each.past_error)))), blanks(after.length)),
+    row("total", { class: "total foot" }, el("th", {}, "Total"), el("td", { class: "chosen" }, amount(totals.ultimate)), el("td", {}, amount(totals.reserve)),
       total((origin) => (isKnown(origin.prior) && isKnown(origin.ultimate) ? origin.ultimate - origin.prior : null), signed),
-      el("td", {}, totals.premium > 0 && isKnown(totals.ultimate) && percent(totals.ultimate / totals.premium, 1)), measures.map(() => el("td")),
-      names.map((name) => pair(name, total((origin) => origin.methods[name]?.[0], amount, { "data-key": name })))));
+      el("td", {}, totals.premium > 0 && isKnown(totals.ultimate) && percent(totals.ultimate / totals.premium, 1)), blanks(before.length - 3),
+      names.map((name) => pair(name, total((origin) => origin.methods[name]?.[0], amount, { "data-key": name }))),
+      total((origin) => origin.latest), el("td", {}, amount(totals.ibnr)), total((origin) => origin.prior), blanks(measures.length)));
   return table && el("section", { id: "selection" },
     el("div", { class: "bar" }, el("h3", {}, "Ultimates, and weights in percent"),
       pick("all methods", `all ${shown.projections.length} methods`, state.allMethods, () => { state.allMethods = !state.allMethods; render(); }),
-      pick("default weights", "reset weights", false, resetWeights), el("span", { class: "soft" }, "Typed figures are bold and blue.")),
+      pick("default weights", "reset weights", false, resetWeights), el("span", { class: "soft" }, "Typed figures are bold and blue. The table goes on to the right.")),
     table, hasPartial && el("p", { class: "soft" }, "* Some origins lack this figure, so it is the total of the others."));
 }

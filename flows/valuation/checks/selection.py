@@ -13,7 +13,7 @@ from warehouse.periods import month_number
 from warehouse.records.results import Finding, Severity
 
 MATERIAL = 0.05  # of a segment's reserve
-IMPLAUSIBLE = 5  # an ultimate, over the most that any origin's data suggest
+IMPLAUSIBLE = 5  # an ultimate, over the most that any origin's data suggest, or under its losses
 SHORTFALL = 0.01  # of an origin's losses
 LATE_DEVELOPMENT = 0.01  # a year
 FASTEST_DECAY, SLOWEST_DECAY = 0.3, 0.8  # of a year's development, over the year before's
@@ -130,11 +130,29 @@ def _check_plausible(estimate: Estimate, row: int) -> Iterator[Finding]:
         yield from Kind.IMPLAUSIBLE_SELECTION.about(
             data.ids[row], message, method="selected", amount=amount
         )
+    so_far = np.fmax.reduce([data.current[each][row] for each in data.batch.losses])
+    expected = estimate.choices.numbers("expected_loss_ratio")[row] * data.batch.premium[row]
+    least = np.fmin(
+        ultimates, np.where(expected < SHORTFALL * data.batch.premium[row], expected, np.nan)
+    )
+    short = np.where(
+        (IMPLAUSIBLE * least < so_far) & (so_far > SHORTFALL * largest), so_far - least, 0
+    )
+    if short.any():
+        place = int(short.argmax())
+        message = (
+            f"Origin {data.batch.origins[place]} has losses of {money(so_far[place])} so far, but "
+            f"its selected ultimate or expected loss is {money(least[place])}. Check the typed "
+            "figures for a slip."
+        )
+        yield from Kind.IMPLAUSIBLE_SELECTION.about(
+            data.ids[row], message, method="selected", amount=short.sum()
+        )
 
 
 def _state_what_is_carried(estimate: Estimate, row: int) -> Iterator[Finding]:
     data = estimate.data
-    if (carried := float(np.nansum(estimate.selected.beyond[row]))) > 0:
+    if (carried := float(np.nansum(estimate.selected.beyond[row]))) > 0 and not data.has_one_age:
         measure = estimate.projections.inputs.carrying.measures[row] or data.batch.losses[0]
         message = (
             f"The selected reserve includes {money(carried)} for what {measure} losses show unpaid "

@@ -82,6 +82,7 @@ def _looks_to_date(
     # On this scale an amount to date is at 1, and one for the whole period at 0.
     place = np.log(ratio) / np.log(share)
     to_date, is_unclear = bool(place > 0.5), 0.3 < place < 0.7 or not share / 1.5 < ratio < 1.5
+    is_unclear |= (values[row, :-1] > 0).sum() == 1 and not to_date  # a first year is often short
     if name == "booked" or not is_unclear:
         return to_date, []
     message = (

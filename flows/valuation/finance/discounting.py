@@ -16,7 +16,7 @@ from flows.valuation.choices import BatchChoices
 from flows.valuation.distributions.forecast import Forecast
 from flows.valuation.experience.data import Experience
 from flows.valuation.finance.payments import Payments
-from flows.valuation.findings.kinds import not_valued
+from flows.valuation.findings.kinds import Kind, not_valued
 from warehouse.records.curves import CurveFile
 from warehouse.records.results import Finding
 
@@ -73,6 +73,12 @@ def discount(
             why = "there is no selected reserve"
             found.findings.extend(not_valued(data.ids[row], "discounted", why, is_routine=True))
             continue
+        if payments.is_guessed[row] and payments.amounts[row].any():
+            message = (
+                "It has no paid pattern, so the timing of its discounted payments is a guess. "
+                "Select a benchmark, or paid factors and a tail."
+            )
+            found.findings.extend(Kind.ASSUMED_TIMING.about(data.ids[row], message, "paid"))
         named *= len(origins) // len(named)
         found.by_row[row] = Present.of(payments, row, [curve for _, curve in named])
         found.curve_names[row] = [name for name, _ in named]

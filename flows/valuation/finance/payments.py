@@ -11,6 +11,8 @@ from flows.valuation.development.patterns import Pattern
 from flows.valuation.experience.data import Experience
 from flows.valuation.projections.selection import Selected
 
+UNSEEN_DECAY = 0.5  # of the balance that outlasts each year, where no development has been seen
+
 
 @dataclass(frozen=True)
 class Payments:
@@ -22,6 +24,7 @@ class Payments:
     starts: Floats  # the same times, in years from the valuation date
     ends: Floats
     is_known: Bools  # (segments,): it has a selected reserve
+    is_guessed: Bools  # (segments,): it has no paid pattern to time that reserve by
 
 
 def expect_payments(
@@ -57,6 +60,7 @@ def expect_payments(
         starts=(first - today) / 12,
         ends=(np.maximum(last, first + 1) - today) / 12,
         is_known=np.asarray(~np.isnan(ultimates).all(axis=1)),
+        is_guessed=np.asarray(np.isnan(pattern.factors).any(axis=1)),
     )
 
 
@@ -64,7 +68,8 @@ def decay_of(data: Experience, pattern: Pattern, beyond: Floats, ultimates: Floa
     """Return the share of what is paid after the last age that outlasts each year, (segments,)."""
     carried = np.nan_to_num(divide(np.nansum(beyond, axis=1), np.nansum(ultimates, axis=1)))
     last_year = last_year_of(pattern.factors, floats(data.batch.ages))
-    return tail_decay(pattern.tail - 1 + carried, last_year)
+    decay = tail_decay(pattern.tail - 1 + carried, last_year)
+    return np.where(np.isnan(pattern.factors).all(axis=1), UNSEEN_DECAY, decay)
 
 
 def _after_last_age(data: Experience, decay: Floats) -> tuple[Floats, Floats]:

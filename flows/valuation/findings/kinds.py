@@ -246,6 +246,11 @@ class Kind(Enum):
         "info",
         "It states an input of the [collective risk model](methods/collective-risk.md).",
     )
+    ASSUMED_TIMING = (
+        Topic.DISTRIBUTIONS,
+        "warning",
+        "A reserve is discounted, but its line is too young to have a paid pattern.",
+    )
     NEGATIVE_MARGIN = (
         Topic.DISTRIBUTIONS,
         "info",

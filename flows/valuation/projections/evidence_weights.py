@@ -11,6 +11,7 @@ from flows.settings.selections import PATTERN_CHOICES
 from flows.valuation.findings.kinds import Kind
 from flows.valuation.projections.catalogue import Projections
 from flows.valuation.projections.inputs import ProjectionInputs
+from warehouse.records.measures import COUNTS
 from warehouse.records.results import Finding
 
 # These were chosen by judgment, with Schedule P and simulated books in view.
@@ -37,7 +38,8 @@ def weights_by_evidence(
         exists & np.array([key.role is role for key in keys])[:, None, None]
         for role in (Role.CALIBRATED, Role.A_PRIORI, Role.ADJUSTED)
     )
-    stands_aside = is_steered & weights.any(axis=0)
+    # In a line too young to have a pattern, a selected loss ratio stands in for the projections.
+    stands_aside = is_steered & (weights.any(axis=0) | has_ratio)
     weights = _shares(weights + CALIBRATED_WEIGHT * (is_calibrated & ~stands_aside))
 
     restated, findings = _restated_share(found)
@@ -47,7 +49,9 @@ def weights_by_evidence(
     weights = np.where(expects_previous & is_a_priori.any(axis=0), is_a_priori, weights)
 
     is_usual = np.array([key.role is not Role.ALTERNATIVE for key in keys])[:, None, None]
-    weights = np.where(weights.any(axis=0), weights, exists & is_usual)
+    weights = np.where(
+        weights.any(axis=0), weights, exists & is_usual & ~(is_calibrated & stands_aside)
+    )
     message = (
         "Factors or expected losses are selected. paid_calibrated takes no account of them, so "
         "where they apply it has no weight unless you give it some."
@@ -114,13 +118,17 @@ def _restated_share(found: Projections) -> tuple[Floats, list[Finding]]:
     data, cells = found.inputs.data, found.inputs.data.batch.triangles
     if found.restatement is None or "reported" not in cells:
         return np.zeros(len(data.ids)), []
-    known, closed = cells["reported_count"], cells["closed_count"]
     months = data.batch.origin_numbers[:, None] + data.batch.ages
+    paid, reported, known, closed = (cells[each] for each in (*PAID_AND_REPORTED, *COUNTS))
+    rows = range(len(data.ids))
     strengths = {
-        CASE_ADEQUACY: case_adequacy_strength(
-            cells["paid"], cells["reported"], known, closed, months
+        CASE_ADEQUACY: floats(
+            [
+                case_adequacy_strength(paid[r], reported[r], known[r], closed[r], months)
+                for r in rows
+            ]
         ),
-        SETTLEMENT: settlement_strength(known, known - closed, months),
+        SETTLEMENT: floats([settlement_strength(known[r], closed[r], months) for r in rows]),
     }
     earned = {name: np.clip(each - LEAST_STRENGTHS[name], 0, 1) for name, each in strengths.items()}
     earned[SETTLEMENT] *= _gap_closed(found)

@@ -75,6 +75,7 @@ def add_total_rows(out: Results, added: AddedTotal, probabilities: Floats) -> No
     total, summary, first = added.total, added.summary, added.total.lines[0].key
     names: dict[str, Any] = {"dataset": first.dataset, "company": first.company}
     names = {"group_name": total.group} if total.group else names
+    names["left_out"] = ", ".join(total.left_out) or None
     out.report(added.findings)
     out.add(
         "group_percentiles" if total.group else "company_percentiles",
@@ -87,7 +88,6 @@ def add_total_rows(out: Results, added: AddedTotal, probabilities: Floats) -> No
         correlation=total.correlation,
         lines=len(total.lines),
         lines_left_out=len(total.left_out),
-        left_out=", ".join(total.left_out) or None,
         amount_unit=added.unit,
         **names,
     )

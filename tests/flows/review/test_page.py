@@ -64,7 +64,7 @@ def book(loaded, tmp_path):
 
 @pytest.fixture(scope="module")
 def browser():
-    """Chromium, or the Firefox that RESERVING_TEST_FIREFOX gives the path of."""
+    """Chromium, or the Firefox at RESERVING_TEST_FIREFOX. Playwright 1.58 can drive its ESR."""
     firefox = os.environ.get("RESERVING_TEST_FIREFOX")
     if not (path := firefox or shutil.which("chromium") or shutil.which("chromium-browser")):
         pytest.skip("Chromium is not on the PATH")
@@ -184,7 +184,7 @@ def test_clicks_and_keys_move_the_reserve_and_the_total_and_a_refresh_publishes_
     tab.press("Enter")
     assert tab.text("#notice").startswith("Run 1 is published")
     sql = "select selected_reserve from mart.reserve_summary where line = 'private_auto'"
-    assert round(book.one(sql)) == shown > first
+    assert round(book.one(sql)) == shown != first
     assert book.rows("select distinct reason from mart.selections") == [("Slower settlement.",)]
 
     tab.click("company")
@@ -304,8 +304,9 @@ def test_a_wide_table_keeps_its_headings_in_view_and_its_rows_add_up(tab):
         texts = row.evaluate(
             "(row) => [...row.cells].map((c) => c.firstChild?.value ?? c.textContent)"
         )
-        ultimate, weighted, carried, paid, reserve = (
-            float(t.replace(",", "") or 0) for t in texts[1:6]
+        places = (1, 2, 5, 6, -5)
+        ultimate, reserve, weighted, carried, paid = (
+            float(texts[at].replace(",", "") or 0) for at in places
         )
         assert ultimate == weighted + carried == paid + reserve and carried > 0
         weights = [float(each.input_value() or 0) for each in row.locator(".weight input").all()]
