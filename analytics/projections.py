@@ -66,6 +66,26 @@ def gluck_rates(
     return divide(above, below) * index
 
 
+def ratio_ultimates(
+    current: Floats, factors_to_ultimate: Floats, base_ladders: Floats, base_ultimates: Floats
+) -> Floats:
+    """Return ultimates as a ratio to `base_ultimates`, which are those of the losses beside them.
+
+    An origin's own ratio develops by its factors over those of the losses, so it comes to the ratio
+    of the two chain ladders. That counts as far as the origin has developed, and the ratio of all
+    origins counts for the rest. An ultimate is never nearer to zero than its latest value.
+    """
+    rate = cape_cod_rate(current, factors_to_ultimate, base_ultimates)[:, None]
+    developed = np.clip(np.nan_to_num(divide(1, factors_to_ultimate)), 0, 1)
+    own = divide(current * factors_to_ultimate, base_ladders)
+    ultimates = (
+        np.where(np.isnan(own), rate, developed * own + (1 - developed) * rate) * base_ultimates
+    )
+    return np.where(
+        (np.abs(ultimates) < np.abs(current)) & (factors_to_ultimate >= 1), current, ultimates
+    )
+
+
 def next_level(amounts: Floats, years: Floats) -> Floats:
     """Predict each segment's amount for its last origin, from the trend of the prior five years."""
     recent = (years < years[-1]) & (years >= years[-1] - 5)

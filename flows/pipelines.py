@@ -16,7 +16,7 @@ from flows.steps.fold_findings import fold_findings
 from flows.steps.load_sources import load_sources
 from flows.steps.model_industry import model_industry
 from flows.steps.read_benchmarks import read_benchmarks
-from flows.steps.read_rates import read_rates
+from flows.steps.read_rates import read_rates, with_exchange_rates
 from flows.steps.record_selections import record_selections
 from flows.steps.reserve_expenses import reserve_expenses
 from flows.steps.score_years import score_year, summarise_scores
@@ -63,6 +63,7 @@ def analyse_and_publish(
     runner: Runner, database: Path, settings: Settings, as_of: date | None, kind: str
 ) -> int:
     settings = runner.step(read_benchmarks, database, settings, as_of)
+    settings = with_exchange_rates(database, settings)
     curves = runner.step(read_rates, database, settings)
     kept = settings.simulation.keep_runs if kind == "refresh" else 1
     plan = RunPlan(kind, as_of, settings.simulation.seed, settings.stored(), kept)
@@ -85,7 +86,7 @@ def analyse(
     runner: Runner, run: Run, settings: Settings, as_of: date | None, curves: dict[str, CurveFile]
 ) -> None:
     structure, source = prepare(runner, run, settings, as_of), calibration_source(run, settings)
-    capitals = runner.step(value_triangles, run, settings, runner, source, curves)
+    capitals = runner.step(value_triangles, run, settings, runner, source, curves, structure)
     runner.step(add_totals, run, settings, runner, source, structure, capitals)
     runner.step(reserve_expenses, run, settings, structure)
     runner.step(model_industry, run, settings, runner)

@@ -16,10 +16,12 @@ _TABLES = {
     "refresh": [
         """
         select
-            company_name as company, line, method, mean, p75, p99_5,
+            company_name as company, line, currency, method, mean, p75, p99_5,
             selected_reserve as selected, round(selected_probability, 2) as suffices,
             comparable_booked_reserve as booked, round(booked_probability, 2) as booked_suffices
-        from mart.reserve_summary order by p50 * amount_unit desc, dataset, company, line limit 8
+        from mart.reserve_summary
+        order by in_total desc, p50 * amount_unit * exchange_rate desc, dataset, company, line
+        limit (select if(count(distinct company) = 1, 20, 8) from mart.reserve_summary)
         """,
         """
         select company_name as company, line, coalesce(reserve, ibnr) as selected_with_no_range
@@ -41,6 +43,10 @@ _TABLES = {
             group_name as "group", segments, reserve, ibnr, discounted_reserve as discounted,
             left_out
         from mart.group_reserves order by reserve * amount_unit desc, group_name limit 8
+        """,
+        """
+        select count(*) as ledger_balances, count(*) filter (passed) as that_tie
+        from mart.reconciliations having count(*) > 0
         """,
         """
         select dataset, line, threshold, claims, q, q_lower, q_upper, selected_q
@@ -65,12 +71,14 @@ _TABLES = {
     ],
 }
 _GRAVEST = """
-    select concat_ws(' ', company_name, line) || ': ' || message
+    select coalesce(nullif(concat_ws(' ', company_name, line), ''), dataset) || ': ' || message
     from mart.data_quality as found
     left join mart.reserve_summary using (dataset, company, company_name, line)
-    where severity <> 'info' and company is not null
+    where severity <> 'info'
+        and (company is not null or check_name like 'ledger%' or check_name = 'unlike_currencies')
     order by
-        severity = 'error' desc, check_name in ('history_lost', 'implausible_selection') desc,
+        severity = 'error' desc, check_name = 'ledger_break' desc,
+        check_name in ('history_lost', 'implausible_selection', 'pieces_do_not_add_up') desc,
         amount * found.amount_unit desc nulls last,
         abs(p50) * found.amount_unit desc nulls last, dataset, company, line, check_name, message
     limit 5

@@ -129,6 +129,8 @@ def published(built_once):
         space.load(synthetic_claims(), dataset="claims", line="liability")
         space.add("origin,age,paid\n2020,12,5\n", dataset="tiny")
         space.add("origin,age,paid\n2020,12,6\n", dataset="tiny")
+        ledger = "date,line,paid\n2007-12-31,liability,1\n"
+        space.add(ledger, "ledger.csv", dataset="claims", kind="ledger")
         space.write("reserving.toml", PUBLISHED_SETTINGS)
         space.run(date(2006, 12, 31), simulation__draws=100)
         space.run(simulation__draws=100)

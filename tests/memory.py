@@ -14,7 +14,7 @@ from flows.runner import Runner
 from flows.settings.file import read_options, read_settings
 from flows.steps.load_sources import rehearse_sources
 from flows.steps.read_benchmarks import read_benchmarks
-from flows.steps.read_rates import read_rates
+from flows.steps.read_rates import read_rates, with_exchange_rates
 from tests.support import Workspace
 from warehouse.loading.loads import store_new
 from warehouse.reading.source import Source
@@ -66,7 +66,7 @@ class MemoryWorkspace(Workspace):
         given, runner = read_settings(self.folder, settings), Runner(1)
         with self._session() as session:
             rehearse_sources(session, self.folder, given, runner)
-            given = read_benchmarks(self.database, given, as_of)
+            given = with_exchange_rates(self.database, read_benchmarks(self.database, given, as_of))
             plan = RunPlan("refresh", as_of, given.simulation.seed, given.stored())
             run = Run(session, plan, utc_now())
             analyse(runner, run, given, as_of, read_rates(self.database, given))

@@ -37,6 +37,11 @@ def valuation_dates(session: Session) -> dict[int, date]:
     )
 
 
+def currencies(session: Session) -> dict[int, str]:
+    """Return the currency of each loaded segment that has one."""
+    return dict(session.rows("from core.standing_currencies"))
+
+
 def cut_to_horizons(session: Session, year: int) -> None:
     """Keep the staged segments valued in `year`, up to the last age whose outcome is known."""
     session.stage("horizons")

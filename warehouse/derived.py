@@ -1,8 +1,10 @@
 """Reads the parts of a derived segment from the staged cells, and stages it beside them."""
 
+from collections.abc import Mapping
+
 import polars as pl
 
-from warehouse.batches import segments
+from warehouse.batches import currencies, segments
 from warehouse.loading.segments import register
 from warehouse.records.batch import Segment
 from warehouse.records.keys import SegmentKey
@@ -48,6 +50,44 @@ class StagedParts:
             query, {"segment_id": segment.segment_id, "retention": retention}
         )
 
+    def moves(self, wanted: Mapping[int, tuple[list[str], list[str]]]) -> pl.DataFrame:
+        """Return the moves of some segments' claims, given each one's kept names and claim ids."""
+        texts = pl.List(pl.String)
+        given = pl.DataFrame(
+            [(key, *each) for key, each in wanted.items()],
+            {"segment_id": pl.Int32, "names": texts, "claim_ids": texts},
+            orient="row",
+        )
+        with self._session.registered("wanted", given):
+            self._session.stage("cut_sources")
+        for name in ("claim_classes", "transaction_months"):
+            self._session.stage(name)
+        moves = self._session.frame(sql_file("staging", "cut_moves").text)
+        self._session.execute("drop table claim_classes; drop table transaction_months")
+        return moves
+
+    def is_itemised(self, segment: Segment) -> bool:
+        query = "select is_itemised from cut_sources where segment_id = ?"
+        return bool(self._session.scalar(query, [segment.segment_id]))
+
+    def kept_names(self, segment: Segment) -> list[str]:
+        """Return the columns that any load has kept with the segment's claims."""
+        query = """
+            select distinct name from core.claim_labels anti join core.unseen_loads using (load_id)
+            where segment_id = ?
+        """
+        return [name for (name,) in self._session.rows(query, [segment.segment_id])]
+
+    def cell_parts(self, segment: Segment) -> pl.DataFrame:
+        cutoff = self._session.scalar(
+            "select cutoff from cutoffs where dataset = ?", [segment.dataset]
+        )
+        query = sql_file("staging", "cell_shares").text
+        return self._session.frame(query, {"id": segment.segment_id, "cutoff": cutoff})
+
+    def currency(self, segment: Segment) -> str | None:
+        return currencies(self._session).get(segment.segment_id)
+
     def smallest_claim(self, segment: Segment) -> float:
         """Return the least of a listing's claims that have an amount, each at its largest."""
         query = """
@@ -65,16 +105,22 @@ class StagedParts:
         query = "select origin_months from core.segments where segment_id = ?"
         return int(self._session.scalar(query, [segment.segment_id]))
 
-    def register(self, key: SegmentKey, like: Segment) -> Segment:
+    def register(self, key: SegmentKey, like: Segment, origin_months: int | None) -> Segment:
         """Return a derived segment. It keeps its id from run to run, so that it has a history."""
         row = self._session.frame(
             """
             select
-                $company as company, $line as line, origin_months,
+                $company as company, $line as line,
+                coalesce($months::integer, origin_months) as origin_months,
                 if(company = $company, company_name, $company) as company_name
             from core.segments where segment_id = $like
             """,
-            {"company": key.company, "line": key.line, "like": like.segment_id},
+            {
+                "company": key.company,
+                "line": key.line,
+                "like": like.segment_id,
+                "months": origin_months,
+            },
         )
         ids = register(self._session, key.dataset, row, "derived", is_schedule_p=like.is_schedule_p)
         return Segment(ids["segment_id"].item(), *key.names, like.is_schedule_p)

@@ -21,7 +21,9 @@ def pin_run(path: Path, run_id: int, *, pinned: bool) -> None:
         session.execute("update results.runs set pinned = ? where run_id = ?", [pinned, run_id])
 
 
-def sign_run(path: Path, run_id: int, by: str, note: str | None) -> None:
+def sign_run(
+    path: Path, run_id: int, by: str, note: str | None, *, accept_breaks: bool = False
+) -> None:
     """A signature is never changed. A later one for the same date takes its place as a baseline."""
     if not by.strip():
         raise ReservingError('Say who approves the run, with --by "NAME".')
@@ -41,10 +43,21 @@ def sign_run(path: Path, run_id: int, by: str, note: str | None) -> None:
             raise ReservingError(
                 f"Run {run_id} is {what}, so it cannot be signed. Sign a refresh that succeeded."
             )
+        breaks = session.rows(
+            "select concat_ws(' ', line, measure) from results.reconciliations "
+            "where run_id = ? and not passed order by 1",
+            [run_id],
+        )
+        if breaks and not (accept_breaks and note and note.strip()):
+            raise ReservingError(
+                f"Run {run_id} does not tie to the ledger, in {', '.join(e for (e,) in breaks[:5])}"
+                f"{' and more' * (len(breaks) > 5)}. mart.reconciliations shows the breaks. Mend "
+                "the data and refresh, or give --accept-breaks with a --note that explains them."
+            )
         session.execute(
-            "update results.runs set signed_by = ?, signed_at = ?, sign_note = ?, pinned = true "
-            "where run_id = ?",
-            [by.strip(), utc_now(), note, run_id],
+            "update results.runs set signed_by = ?, signed_at = ?, sign_note = ?, pinned = true, "
+            "accepted_breaks = ? where run_id = ?",
+            [by.strip(), utc_now(), note, len(breaks), run_id],
         )
 
 

@@ -22,8 +22,12 @@ def load(
     dry_run: Annotated[
         bool, Option("--dry-run", help="Show how the files would be read, and store nothing.")
     ] = False,
+    save: Annotated[
+        bool,
+        Option("--save", help="Add the files to [[sources]], so that a refresh loads the next."),
+    ] = False,
     kind: Annotated[
-        Literal["triangle", "claims", "schedule-p"] | None,
+        Literal["triangle", "claims", "schedule-p", "ledger"] | None,
         Option(help="What the files hold, if their headers do not say."),
     ] = None,
     dataset: Annotated[
@@ -50,6 +54,16 @@ def load(
     ignore: Annotated[
         list[str] | None,
         Option(metavar="HEADER", help="Leave out a column, by header or by letter."),
+    ] = None,
+    keep: Annotated[
+        list[str] | None,
+        Option(metavar="HEADER", help="Store a column, so that segments can be cut by it."),
+    ] = None,
+    currency: Annotated[
+        str | None,
+        Option(
+            metavar="CODE", help="The amounts' currency; or split, for a line of each currency."
+        ),
     ] = None,
     map: Annotated[
         list[str] | None,
@@ -103,19 +117,29 @@ def load(
         str | None, Option(help="The text's encoding, if it is not Unicode.")
     ] = None,
 ) -> None:
-    """Load triangles or claims: all the files, or none of them."""
+    """Load triangles, claims or a ledger: all the files, or none of them."""
     options = {
         name: value
         for name, value in context.params.items()
-        if name not in ("files", "project", "column")
+        if name not in ("files", "project", "column", "save")
     }
     options["valuation"] = valuation and date_of(valuation)
     options["columns"] = _pairs(
         column, str.partition, "--column takes FIELD=HEADER, such as origin=AY."
     )
     options["map"] = _pairs(map, str.rpartition, "--map takes LABEL=MEANING, such as I=closed.")
-    for loaded in project_of(context, project).load(*_expanded(files), **options):
-        print(loaded)
+    if save and dry_run:
+        raise ReservingError("A dry run stores nothing. Leave out --save or --dry-run.")
+    chosen = project_of(context, project)
+    outcomes = chosen.load(*_expanded(files), **options)
+    print(*outcomes, sep="\n")
+    if save:
+        from flows.settings.file import read_options
+        from flows.settings.saved_sources import save_sources
+
+        del options["dry_run"]
+        names = [each.source for each in outcomes]
+        print(*save_sources(chosen.folder, names, read_options(options)), sep="\n")
 
 
 def unload(

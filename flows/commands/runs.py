@@ -28,6 +28,9 @@ def runs(
     sign: Annotated[int | None, Option(metavar="RUN", help="Approve and pin this run.")] = None,
     by: Annotated[str | None, Option(metavar="NAME", help="Who approves it.")] = None,
     note: Annotated[str | None, Option(metavar="TEXT", help="Why.")] = None,
+    accept_breaks: Annotated[
+        bool, Option("--accept-breaks", help="Sign although it does not tie to the ledger.")
+    ] = False,
 ) -> None:
     """List the runs, or pin or sign one."""
     from flows.commands.terminal import print_table
@@ -36,8 +39,8 @@ def runs(
     from warehouse.writer import writing
 
     chosen = project_of(context, project)
-    if sign is None and (by or note):
-        raise ReservingError("--by and --note go with --sign RUN.")
+    if sign is None and (by or note or accept_breaks):
+        raise ReservingError("--by, --note and --accept-breaks go with --sign RUN.")
     if finished_copy(chosen.database).exists():
         with writing(chosen.database):  # which publishes it
             pass
@@ -45,19 +48,19 @@ def runs(
         if run_id is not None and chosen.database.exists():
             pin_run(chosen.database, run_id, pinned=pinned)
     if sign is not None and chosen.database.exists():
-        _sign(chosen, sign, by or "", note)
+        _sign(chosen, sign, by or "", note, accept_breaks)
     with up_to_date(chosen.database) as connection:
         result = connection.execute(_LIST)
         print_table([column[0] for column in result.description], result.fetchall())
 
 
-def _sign(project: Project, run_id: int, by: str, note: str | None) -> None:
+def _sign(project: Project, run_id: int, by: str, note: str | None, accept_breaks: bool) -> None:
     from flows.settings.file import read_settings
     from flows.steps.export_results import export_results, run_to_export
     from warehouse.sign_off import sign_run
 
     settings = read_settings(project.folder)
-    sign_run(project.database, run_id, by, note)
+    sign_run(project.database, run_id, by, note, accept_breaks=accept_breaks)
     if settings.export.signed_only:
         export_results(project.database, settings, run_to_export(project.database, settings, None))
 

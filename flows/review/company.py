@@ -33,14 +33,20 @@ def _heard(row: Row) -> list[Row]:
 
 
 def company_view(rows: list[Row]) -> Row:
-    """Put every amount in the company's smallest unit, and add those that its total counts.
+    """Put every amount in the company's currency and smallest unit, and add those that count.
 
     A column's total is marked as partial if a segment with a reserve lacks that figure.
     """
     unit = min(row["amount_unit"] for row in rows)
+    codes = {row["total_currency"] for row in rows} - {None}
+    can_add = len(codes) <= 1 and all(row["exchange_rate"] for row in rows)
+    rows = [
+        row | {"scale": row["amount_unit"] / unit * (row["exchange_rate"] if can_add else 1)}
+        for row in rows
+    ]
     rows = [
         row
-        | {name: row[name] * row["amount_unit"] / unit for name in ADDED if row[name] is not None}
+        | {name: row[name] * row["scale"] for name in ADDED if row[name] is not None}
         | {"warnings": _heard(row)}
         for row in rows
     ]
@@ -51,8 +57,10 @@ def company_view(rows: list[Row]) -> Row:
     known = {name: [row[name] for row in counted if row[name] is not None] for name in ADDED}
     return {
         "amount_unit": unit,
+        "currency": min(codes, default=None) if can_add else None,
+        "can_add": can_add,
         "rows": rows,
-        "total": {name: sum(each) if each else None for name, each in known.items()},
+        "total": {name: sum(each) if each and can_add else None for name, each in known.items()},
         "partial": [name for name, each in known.items() if 0 < len(each) < len(counted)],
         "left_out": [row["line"] for row in wanted if row not in counted],
     }

@@ -13,11 +13,12 @@ from typing import Any
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
-from flows.review.entries import TAIL_CHOICE, Entry, chooses_something, is_shared, parsed, put, take
+from flows.review.entries import TAIL_CHOICE, chooses_something, is_shared, parsed, put, take
 from flows.settings.choices import Choices
 from flows.settings.model import Settings
 from flows.settings.sections import Tail
 from flows.settings.selections import OTHERS, RULES, Selection
+from flows.settings.settings_file import Entry
 from flows.settings.structure import KEY
 from warehouse.errors import ReservingError
 from warehouse.periods import month_end, month_number, origin_start
@@ -62,24 +63,30 @@ class Draft:
     def __init__(self, saved: Sequence[Entry], settings: Settings, keys: Sequence[SegmentKey]):
         self.saved, self.entries = saved, list(saved)
         self._settings, self._keys = settings, keys
+        self._dates = frozenset[date]()  # of the edits, at which new entries start
 
     def after(self, edits: Sequence[Edit]) -> "Draft":
         """Return a copy to which some edits have been applied."""
         other = copy.copy(self)
         other.entries = copy.deepcopy(self.entries)
+        other._dates = self._dates | {edit.valued for edit in edits}
         for edit in edits:
             other._apply(edit)
         return other
 
     def explained(self, reason: str) -> list[Entry]:
-        """Return the entries, with a reason on each that is new or newly ended."""
+        """Return the entries, with a reason on each that is new or newly ended.
+
+        One that no longer chooses anything is left empty.
+        """
 
         explained = []
         for entry, saved in zip_longest(self.entries, self.saved, fillvalue=Entry()):
-            is_new = not saved and ("until_date" not in entry or "reviewed" in entry)
+            start, until = entry.get("from_date") or date.min, entry.get("until_date")
+            is_new = not saved and "reason" not in entry and (until is None or start in self._dates)
             is_ended = not is_new and entry.get("until_date") != saved.get("until_date")
             given = {"reason": reason} if is_new else {"end_reason": reason} if is_ended else {}
-            explained.append(entry | given)
+            explained.append(entry | given if chooses_something(entry) else {})
         return explained
 
     def making(self, edit: Edit) -> list[tuple[Selection, Any]]:
@@ -117,12 +124,13 @@ class Draft:
 
     def _choose(self, edit: Edit) -> None:
         """It need only outrank an older choice, but one made at this valuation would rival it."""
+        ending: Entry = {}  # one that was ended at a later valuation stays ended
         for entry in self._own(edit):
-            if _starts_now(entry, edit):
-                for dotted in edit.dotted_names:
-                    take(entry, dotted, edit.span_months)
-                    take(entry, f"unset.{dotted}", edit.span_months)
-        entry = self._entry_for(edit)
+            own = entry if _starts_now(entry, edit) else copy.deepcopy(entry)
+            names = [each for name in edit.dotted_names for each in (name, f"unset.{name}")]
+            if [each for each in names if take(own, each, edit.span_months) is not None]:
+                ending = {key: entry[key] for key in ("until_date", "end_reason") if key in entry}
+        entry = self._entry_for(edit, ending)
         put(entry, ".".join(filter(None, [edit.name, edit.part])), edit.value)
         _check(entry)
 
@@ -195,13 +203,14 @@ class Draft:
 
         return [each for each in self._naming(edit.segment) if is_own(parsed(each))]
 
-    def _entry_for(self, edit: Edit) -> Entry:
+    def _entry_for(self, edit: Edit, ending: Entry | None = None) -> Entry:
         """Return the unsaved entry that the edit's choice belongs in."""
         origin = int(edit.origin) if edit.origin and edit.origin.isdecimal() else edit.origin
         wanted = {"origin": origin, "measure": edit.measure, "from_date": edit.valued}
         wanted["until_date"] = edit.valued if edit.name == "reviewed" else None
         wanted["span_months"] = edit.span_months if _is_by_age(edit) else None
         header = asdict(edit.segment) | {k: v for k, v in wanted.items() if v is not None}
+        header |= ending or {}
         for entry in self.entries[len(self.saved) :]:
             if {k: v for k, v in entry.items() if k not in RULES or k == "span_months"} == header:
                 return entry

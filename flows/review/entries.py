@@ -6,10 +6,10 @@ from functools import lru_cache
 from typing import Any
 
 from flows.settings.selections import RULES, YEAR, Selection
+from flows.settings.settings_file import Entry
 from flows.settings.structure import KEY
 from warehouse.records.keys import SegmentKey
 
-Entry = dict[str, Any]
 LISTS = ("exclude", "unset")  # their items are chosen one by one, as a table's values are
 TAIL_CHOICE = ("method", "factor", "from_age")  # a tail's other values say how any tail is fitted
 

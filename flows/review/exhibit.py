@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from analytics.arrays import divide
+from analytics.arrays import Floats, divide
 from analytics.averages import HIGH_LOW, is_plain_mean, named_average
 from analytics.factors import dormant_links, usable
 from flows.review.in_force import choices_in_force, is_reviewed
@@ -21,7 +21,7 @@ from flows.valuation.value_batch import value
 from flows.valuation.values import Valuation
 from warehouse.periods import origin_label
 from warehouse.records.keys import SegmentKey
-from warehouse.records.measures import LOSSES
+from warehouse.records.measures import COUNTS, LOSSES
 from warehouse.records.results import Results
 
 Row = dict[str, Any]
@@ -97,7 +97,33 @@ def _diagnostics(valuation: Valuation) -> Row:
         found["average case reserve"] = restated.average_case_reserves
         found["average paid"] = restated.average_payments
         found["closure rate"] = restated.closure_rates
-    return {name: _plain(each[0]) for name, each in found.items() if np.isfinite(each).any()}
+    latest = _latest_diagnostics(valuation)
+    return {
+        name: {
+            "cells": _plain(each[0]),
+            "between": _plain(latest.get(name, each[..., 0] * np.nan)[0]),
+        }
+        for name, each in found.items()
+        if np.isfinite(each).any()
+    }
+
+
+def _latest_diagnostics(valuation: Valuation) -> dict[str, Floats]:
+    """Return each diagnostic at today's ages, for the origins that stand between two columns."""
+    data, analysis = valuation.data, valuation.analysis
+    unknown = np.full(data.batch.premium.shape, np.nan)
+    paid, reported, known, closed = (
+        np.where(data.positions[name].off_grid, data.current[name], np.nan)
+        if name in data.current
+        else unknown
+        for name in ("paid", "reported", *COUNTS)
+    )
+    counts = analysis.estimate.projections.inputs.counts if analysis else None
+    return {
+        "paid to reported": divide(paid, reported),
+        "average case reserve": divide(reported - paid, known - closed),
+        "closure rate": divide(closed * data.basis.covered, unknown if counts is None else counts),
+    }
 
 
 def _plain(values: Any) -> Any:
@@ -190,7 +216,7 @@ def _origins(valuation: Valuation, rows: dict[str, list[Row]]) -> list[Row]:
         "latest": data.current.get(first, unknown),
         "paid": data.current.get("paid", unknown),
         "reported": data.current.get("reported", unknown),
-        "prior": valuation.prior.ultimates,
+        "prior": valuation.prior.ultimates * data.basis.covered / valuation.prior.covered,
         "typed": valuation.choices.numbers("ultimate"),
         "typed_loss_ratio": valuation.choices.numbers("expected_loss_ratio"),
     }

@@ -8,11 +8,11 @@ from typing import Any
 
 from flows.review.edits import Draft, Edit
 from flows.review.entries import chooses_something, parsed
-from flows.review.settings_file import SettingsFile
 from flows.review.unsaved import Step
 from flows.review.wording import changes, described
 from flows.settings.model import Settings
 from flows.settings.selections import RULES
+from flows.settings.settings_file import SettingsFile
 from warehouse.errors import ReservingError
 from warehouse.records.keys import SegmentKey
 
@@ -22,7 +22,7 @@ class Replay:
 
     def __init__(self, file: SettingsFile, keys: Sequence[SegmentKey]) -> None:
         self.file, self.keys = file, keys
-        self.saved = self.draft = Draft(file.entries, file.settings, keys)
+        self.saved = self.draft = Draft(file.listed("selections"), file.settings, keys)
         self._played: list[tuple[Step, Draft, bool]] = []  # with the draft after, and if it stands
         self._lines: dict[SegmentKey, tuple[list[Edit], list[str]]] = {}
 

@@ -12,11 +12,11 @@ from flows.review.company import company_view, segment_row
 from flows.review.edits import Edit
 from flows.review.exhibit import exhibit
 from flows.review.replay import Replay
-from flows.review.settings_file import SettingsFile
 from flows.review.snapshot import Snapshot, take_snapshot, what_is_prepared
 from flows.review.unsaved import Step, Unsaved
 from flows.run_digest import summarise_run
 from flows.settings.model import Settings
+from flows.settings.settings_file import SettingsFile
 from flows.valuation.calibration.library import SCHEDULE_P
 from warehouse.errors import ReservingError
 from warehouse.location import database_in
@@ -101,7 +101,7 @@ class ReviewSession:
             if not (reason := " ".join(reason.split())):
                 raise ReservingError("Give a reason for these selections.")
             edits = [edit for step in chosen for edit in step.edits]
-            self._file.save(self._replay.saved.after(edits).explained(reason))
+            self._file.save("selections", self._replay.saved.after(edits).explained(reason))
         self._keep([step for step in self._unsaved.steps if step not in chosen], [])
 
     def refresh(self) -> str:
@@ -126,7 +126,8 @@ class ReviewSession:
 
     def _prepare(self, settings: Settings) -> bool:
         """Take a new snapshot if the data or the settings behind it have changed, and say so."""
-        paths = [database_in(self._folder), *(self._folder / each for each in settings.curve_files)]
+        named = [*settings.curve_files, settings.currency.rates]
+        paths = [database_in(self._folder), *(self._folder / each for each in named if each)]
         stamps = [path.stat().st_mtime_ns if path.exists() else 0 for path in paths]
         if (basis := (stamps, what_is_prepared(settings))) == self._basis:
             return False
@@ -139,7 +140,8 @@ class ReviewSession:
         Unsaved(token=self.token, steps=steps, undone=undone).write(self._folder)
 
     def _chosen_for(self, key: SegmentKey, settings: Settings) -> str:
-        own = [each for each in settings.selections if settings.covers(each, key)]
+        keys = self._snapshot.rests_on(key)
+        own = [each for each in settings.selections if any(settings.covers(each, k) for k in keys)]
         tables = [
             self._folder / each.benchmark.file
             for each in own

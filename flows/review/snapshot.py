@@ -12,7 +12,7 @@ from flows.settings.sections import Checks
 from flows.settings.selections import RULES
 from flows.steps.load_sources import rehearse_sources
 from flows.steps.read_benchmarks import read_benchmarks
-from flows.steps.read_rates import read_rates
+from flows.steps.read_rates import read_rates, with_exchange_rates
 from flows.steps.value_triangles import bare_jobs
 from flows.valuation.calibration.source import CalibrationSource
 from flows.valuation.job import Job
@@ -40,8 +40,17 @@ class Snapshot:
         whole = self.jobs[key]
         batch = whole.batch.only([[each.key for each in whole.batch.segments].index(key)])
         settings = read_benchmarks(self.database, settings, self.as_of)
-        return replace(
-            whole, batch=batch, settings=settings, calibrations=self.source.calibrations(batch)
+        bases = {k: base for k, base in whole.bases.items() if k in batch.ids}
+        return replace(whole, batch=batch, bases=bases).completed(settings, self.source)
+
+    def rests_on(self, key: SegmentKey) -> list[SegmentKey]:
+        """Return a segment, and any to whose losses it is projected as a ratio."""
+        whole = self.jobs[key]
+        own = next(each.segment_id for each in whole.batch.segments if each.key == key)
+        return (
+            [key, *(each.key for each in whole.bases[own].batch.segments)]
+            if own in whole.bases
+            else [key]
         )
 
 
@@ -61,13 +70,14 @@ def what_is_prepared(settings: Settings) -> object:
 def take_snapshot(folder: Path, settings: Settings, as_of: date | None) -> Snapshot:
     """Prepare as a refresh does, on a copy that is thrown away. No check is allowed to block."""
     database, runner = database_in(folder), Runner(1)
+    settings = with_exchange_rates(database, settings)
     with rehearsing(database) as session:
         publish_views(session)
         rehearse_sources(session, folder, settings, runner)
         run = Run(session, RunPlan("what_if", as_of, 0, settings.stored()), utc_now())
-        prepare(runner, run, settings.model_copy(update={"checks": Checks()}), as_of)
+        structure = prepare(runner, run, settings.model_copy(update={"checks": Checks()}), as_of)
         source = calibration_source(run, settings).detached()
-        jobs = bare_jobs(run, settings, runner, read_rates(database, settings))
+        jobs = bare_jobs(run, settings, runner, read_rates(database, settings), structure)
         by_key = {segment.key: job for job in jobs for segment in job.batch.segments}
         found = session.frame(
             "select segment_id, check_name, severity, amount, message from results.findings "

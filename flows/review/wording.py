@@ -14,7 +14,7 @@ def described(where: Selection | Edit, name: str, part: str | None, value: Any) 
     scope = ", ".join(filter(None, [where.origin, where.measure]))
     if name == "unset":
         own, _, inner = str(part).partition(".")
-        return f"{described(where, own, inner, None)} is set aside, though it is shared"
+        return f"{described(where, own, inner, None)} is set aside"
     subject = NAMES.get(name, name)
     if part and part.isdecimal():
         end = f" to {int(part) + where.span_months}" if where.span_months else ""

@@ -76,7 +76,9 @@ def _explain(error: ValidationError, path: Path, overrides: Mapping[str, Any]) -
     parts = [part for part in first["loc"] if "[" not in str(part) and "-" not in str(part)]
     place = "".join(f" {p + 1}" if isinstance(p, int) else f".{p}" for p in parts).lstrip(".")
     message = first["msg"].removeprefix("Value error, ").rstrip(".")
-    if first["type"] == "string_pattern_mismatch":
+    if first["type"] == "string_pattern_mismatch" and place.startswith("currency"):
+        message = "write the currency's three letters, such as USD"
+    elif first["type"] == "string_pattern_mismatch":
         message = (
             "use volume, simple, volume_N, simple_N, high_low, high_low_corrected or high_low_exact"
         )

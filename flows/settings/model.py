@@ -53,6 +53,8 @@ class Settings(s.Section):
     discount: s.Discount = s.Discount()
     risk: s.Risk = s.Risk()
     industry: s.Industry = s.Industry()
+    currency: s.Currency = s.Currency()
+    ledger: s.Ledger = s.Ledger()
     checks: s.Checks = s.Checks()
     schedule: s.Schedule = s.Schedule()
     export: s.Export = s.Export()
@@ -60,6 +62,8 @@ class Settings(s.Section):
     # A run fills this in, so that its stored settings hold its benchmarks as they then stood:
     # factors to ultimate, by source, measure and age.
     read_patterns: dict[str, dict[str, dict[int, float]]] = Field(default_factory=dict)
+    # So with the exchange rates, by currency and month end.
+    read_rates: dict[str, dict[date, float]] = Field(default_factory=dict)
 
     @model_validator(mode="after")
     def _no_rivals(self) -> Self:
@@ -112,7 +116,8 @@ class Settings(s.Section):
     @property
     def table_files(self) -> list[str]:
         """List the files that the settings name, other than sources."""
-        return self.curve_files + [each.file for each in self.benchmarks() if each.file]
+        files = [each.file for each in self.benchmarks()] + [self.currency.rates]
+        return self.curve_files + [each for each in files if each]
 
     def members(self, group: str | None) -> list[Scope]:
         """Return the scopes that a group is made of. No group means all the data."""

@@ -19,6 +19,8 @@ class Role(Enum):
     """Says what part a projection takes in the default selection."""
 
     CALIBRATED = auto()  # it is the centre of the calibrated distribution
+    EVENT = auto()  # it develops an event from its date, and takes all of that segment's weight
+    RATIO = auto()  # it is a ratio to the losses of another segment
     DEVELOPMENT = auto()  # it multiplies the latest value by a factor to ultimate
     EXPOSURE = auto()  # it adds the undeveloped part of an expected loss that the data imply
     A_PRIORI = auto()  # it does so with an expected loss that the actuary can select
@@ -75,6 +77,8 @@ PROJECTION_METHODS = {
         ProjectionMethod("severity_adjusted", PAID, Role.ADJUSTED, _CLOSED, "severity"),
         ProjectionMethod("hindsight_adjusted", PAID, Role.ADJUSTED, _CLOSED, "hindsight"),
         ProjectionMethod("calibrated", PAID, Role.CALIBRATED, carries_case_reserves=True),
+        ProjectionMethod("event", PAID_AND_REPORTED, Role.EVENT, carries_case_reserves=True),
+        ProjectionMethod("ratio", PAID, Role.RATIO),
         ProjectionMethod("benktander", PAID_AND_REPORTED, Role.ALTERNATIVE, _EXPECTED),
         ProjectionMethod(
             "expected_claims",
@@ -106,6 +110,7 @@ DISTRIBUTION_METHODS = {
         DistributionMethod("odp_glm", is_costly=True, is_too_narrow=True),
         DistributionMethod("clark", is_costly=True, is_too_narrow=True),
         DistributionMethod("collective_risk", is_around_selected=True),
+        DistributionMethod("event", is_around_selected=True),
         DistributionMethod("calibrated"),
         DistributionMethod("selected", module="calibrated", is_around_selected=True),
     )

@@ -391,6 +391,36 @@ class Industry(Section):
     constant: bool = Field(False, description="Give the AR(2) a constant; the paper has none.")
 
 
+class Currency(Section):
+    reporting: Annotated[str, Field(pattern="^[A-Za-z]{3}$"), AfterValidator(str.upper)] | None = (
+        Field(
+            None,
+            examples=["USD"],
+            description="The currency of totals. A segment that has none is taken to be in it.",
+        )
+    )
+    rates: str | None = Field(
+        None,
+        examples=["exchange_rates.csv"],
+        description="A file of date, currency and rate, in reporting units for one of that.",
+    )
+
+    @model_validator(mode="after")
+    def _rates_need_a_currency(self) -> Self:
+        if self.rates and not self.reporting:
+            raise ValueError("rates needs currency.reporting, which they convert to")
+        return self
+
+
+class Ledger(Section):
+    tolerance: float = Field(
+        1, ge=0, description="A balance ties if it is within this many of the ledger's own units."
+    )
+    relative_tolerance: float = Field(
+        0, ge=0, lt=1, description="It also ties if it is within this share of the ledger's figure."
+    )
+
+
 class Checks(Section):
     blocking: tuple[str, ...] = Field(
         (),

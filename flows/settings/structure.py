@@ -2,16 +2,33 @@
 
 from collections.abc import Iterator, Sequence
 from graphlib import CycleError, TopologicalSorter
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from flows.settings.sections import Positive, Section
+from warehouse.reading.headers import snake_case
+from warehouse.reading.options import Grain
 from warehouse.records.keys import SegmentKey
 
 KEY = ("dataset", "company", "line")
 Name = Annotated[str, Field(min_length=1)]
 Year = Annotated[int, Field(ge=1900, le=2199)]
+
+Component = Literal["loss", "expense", "recovery"]
+
+
+def _listed(given: object) -> object:
+    return given if isinstance(given, list | tuple) else [given]
+
+
+def _by_name(given: object) -> object:
+    """A column may be named by its header as it was written."""
+    return {snake_case(k): each for k, each in given.items()} if isinstance(given, dict) else given
+
+
+Values = Annotated[tuple[str, ...], BeforeValidator(_listed), Field(min_length=1)]
+Condition = Annotated[dict[str, Values], BeforeValidator(_by_name), Field(min_length=1)]
 
 
 class Scope(Section):
@@ -63,6 +80,13 @@ class Derived(Scope):
     excess_of: Positive | None = None
     missing_as_zero: bool = False
     in_total: bool | None = None
+    where: Condition | None = None
+    where_not: Condition | None = None
+    component: (
+        Annotated[tuple[Component, ...], BeforeValidator(_listed), Field(min_length=1)] | None
+    ) = None
+    grain: Grain | None = None
+    ratio_to: Member | None = None
 
     @model_validator(mode="after")
     def _one_recipe(self) -> Self:
@@ -70,13 +94,23 @@ class Derived(Scope):
             raise ValueError("give the new segment a line, company or dataset")
         if bool(self.add) == bool(self.claims) or (self.claims and self.subtract):
             raise ValueError("give either add, with any subtract, or claims")
-        if bool(self.claims) != bool(self.capped_at or self.excess_of):
-            raise ValueError("claims goes with capped_at, excess_of or both")
+        is_layer = bool(self.capped_at or self.excess_of)
+        if bool(self.claims) != (is_layer or self.is_cut):
+            raise ValueError(
+                "claims goes with capped_at, excess_of or both; or with where, where_not, "
+                "component or grain"
+            )
+        if is_layer and self.is_cut:
+            raise ValueError("a layer is of whole claims, so it takes no where, component or grain")
         if (self.excess_of or 0) >= (self.capped_at or float("inf")):
             raise ValueError("capped_at is the top of the layer, so it must be above excess_of")
         if len({part for part, _ in self.parts}) < len(self.parts):
             raise ValueError("a part is named twice")
         return self
+
+    @property
+    def is_cut(self) -> bool:
+        return bool(self.where or self.where_not or self.component or self.grain)
 
     @property
     def parts(self) -> list[tuple[Member, int]]:

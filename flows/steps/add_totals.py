@@ -58,7 +58,16 @@ def _with_samples(run: Run, plans: list[TotalPlan], capitals: dict[int, Capital]
         present = None if each.discounted_set_id is None else samples[each.discounted_set_id]
         own, capital = samples[each.set_id], capitals.get(each.segment_id)
         selected = np.nan if each.selected_reserve is None else each.selected_reserve
-        return Line(key, each.segment_id, each.amount_unit, own, present, capital, selected)
+        return Line(
+            key,
+            each.segment_id,
+            each.amount_unit,
+            each.exchange_rate or 1,
+            own,
+            present,
+            capital,
+            selected,
+        )
 
     return [
         Total(
@@ -67,6 +76,7 @@ def _with_samples(run: Run, plans: list[TotalPlan], capitals: dict[int, Capital]
             plan.left_out,
             all(each.has_mean for each in plan.headlines.values()),
             plan.correlation,
+            next(filter(None, (each.total_currency for each in plan.headlines.values())), None),
         )
         for plan in plans
     ]

@@ -4,6 +4,7 @@ import polars as pl
 
 from flows.settings.model import Settings
 from flows.valuation.rows.structure import add_derived_parts
+from flows.valuation.structure.completeness import check_pieces, refuse_unknown_bases
 from flows.valuation.structure.counting import Structure
 from flows.valuation.structure.deriving import derive
 from warehouse import batches
@@ -13,7 +14,8 @@ from warehouse.runs import Run
 
 
 def derive_segments(run: Run, settings: Settings) -> Structure:
-    derived, findings = derive(settings, StagedParts(run.session))
+    found = derive(settings, StagedParts(run.session))
+    derived = found.segments
     pieces = [
         each.cells.with_columns(segment_id=each.segment.segment_id)
         for each in derived
@@ -22,9 +24,18 @@ def derive_segments(run: Run, settings: Settings) -> Structure:
     if pieces:
         stage_derived(run, pl.concat(pieces, how="diagonal_relaxed"))
         batches.stage_triangles(run.session)
-    add_derived_parts(out := Results(findings), derived)
-    run.store(out)
     known = batches.segments(run.session)
     valued = run.session.rows("select segment_id from valuations")
     ids = {known[segment_id].key: segment_id for (segment_id,) in valued}
-    return Structure(ids, {each.recipe.key: each.recipe for each in derived})
+    currencies = {known[key].key: code for key, code in batches.currencies(run.session).items()}
+    structure = Structure(
+        ids,
+        {each.recipe.key: each.recipe for each in derived},
+        currencies | {each.recipe.key: each.currency for each in derived if each.currency},
+        {each.recipe.key: each.events for each in derived if each.events is not None},
+    )
+    refuse_unknown_bases(structure, [each.key for each in known.values()])
+    add_derived_parts(out := Results(found.findings), derived)
+    out.report(check_pieces(structure, found.wholes))
+    run.store(out)
+    return structure

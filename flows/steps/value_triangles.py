@@ -10,8 +10,11 @@ from flows.settings.model import Settings
 from flows.valuation.calibration.source import CalibrationSource
 from flows.valuation.job import Job
 from flows.valuation.movement.prior import Previous
+from flows.valuation.structure.counting import Structure
+from flows.valuation.structure.events import with_events
 from flows.valuation.value_batch import value_batch
 from warehouse import batches
+from warehouse.records.batch import Batch
 from warehouse.records.curves import CurveFile
 from warehouse.records.results import Capital, Results
 from warehouse.runs import Run
@@ -25,10 +28,11 @@ def value_triangles(
     runner: Runner,
     source: CalibrationSource,
     curves: dict[str, CurveFile],
+    structure: Structure,
 ) -> dict[int, Capital]:
     jobs = (
-        replace(job, calibrations=source.calibrations(job.batch))
-        for job in bare_jobs(run, settings, runner, curves)
+        job.completed(settings, source)
+        for job in bare_jobs(run, settings, runner, curves, structure)
     )
     capitals: dict[int, Capital] = {}
 
@@ -43,17 +47,31 @@ def value_triangles(
 
 
 def bare_jobs(
-    run: Run, settings: Settings, runner: Runner, curves: dict[str, CurveFile]
+    run: Run, settings: Settings, runner: Runner, curves: dict[str, CurveFile], structure: Structure
 ) -> Iterator[Job]:
     """Yield the job of each batch, with all but its calibrations."""
     fits = "select segment_id, threshold, selected_q from results.pareto_fits where run_id = ?"
     tails = {key: ParetoTail(*fit) for key, *fit in run.session.rows(fits, [run.run_id])}
     previous = _previous_runs(run.session)
-    for batch in runner.tracked(batches.batches(run.session), batches.count(run.session)):
+
+    def job(batch: Batch) -> Job:
         ids = batch.ids.tolist()
         own_tails = {key: tails[key] for key in ids if key in tails}
         own_previous = {key: previous[key] for key in ids if key in previous}
-        yield Job(batch, settings, [], own_tails, own_previous, curves)
+        return Job(
+            with_events(batch, structure.events), settings, [], own_tails, own_previous, curves
+        )
+
+    wanted = {structure.ids[key]: base for key, base in structure.ratio_bases.items()}
+    bases = {
+        segment.key: job(batch.only([row]))
+        for batch in (batches.batches(run.session) if wanted else ())
+        for row, segment in enumerate(batch.segments)
+        if segment.key in wanted.values()
+    }
+    for batch in runner.tracked(batches.batches(run.session), batches.count(run.session)):
+        own = {key: bases[wanted[key]] for key in batch.ids.tolist() if key in wanted}
+        yield replace(job(batch), bases=own)
 
 
 def _previous_runs(session: Session) -> dict[int, Previous]:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from analytics.arrays import floats
+from flows.valuation.checks.as_expected import as_expected
 from flows.valuation.checks.development import check_development
 from flows.valuation.checks.experience import check_experience
 from flows.valuation.checks.headline import check_headline
@@ -28,7 +29,9 @@ from flows.valuation.movement.prior import Prior, prior_of
 from flows.valuation.movement.revaluation import revalue
 from flows.valuation.projections.past_errors import try_past_years
 from flows.valuation.rows.batch import tabulate
+from flows.valuation.structure.base_losses import with_base_losses
 from flows.valuation.values import Analysis, Uncertainty, Valuation
+from warehouse.records.batch import Batch
 from warehouse.records.results import Finding, Results
 
 
@@ -39,15 +42,31 @@ def value_batch(job: Job) -> Results:
 def value(job: Job, *, headline_only: bool = False) -> Valuation:
     """Value a batch. With `headline_only`, no other distribution is worked out."""
     choices = BatchChoices.of(job.batch, job.settings)
-    data = Experience.of(job.batch, choices)
+    data = Experience.of(_with_bases(job), choices)
     prior, findings = prior_of(data, job.previous), check_experience(data)
     if data.why_not_projected:
         return Valuation(data, choices, prior, None, [], findings)
     analysis = _analyse(job, estimate_ultimates(data, choices, prior, job.calibrations), prior)
     uncertainties = _uncertainties(job, analysis, headline_only=headline_only)
     return Valuation(
-        data, choices, prior, analysis, uncertainties, findings + _check(job, analysis)
+        data,
+        choices,
+        prior,
+        analysis,
+        uncertainties,
+        as_expected(data, findings + _check(job, analysis)),
     )
+
+
+def _with_bases(job: Job) -> Batch:
+    """Estimate the losses that any segment is a ratio to, and put them beside its triangles."""
+    estimates = {}
+    for key, base in job.bases.items():
+        choices = BatchChoices.of(base.batch, base.settings)
+        if not (data := Experience.of(base.batch, choices)).why_not_projected:
+            prior = prior_of(data, base.previous)
+            estimates[key] = estimate_ultimates(data, choices, prior, base.calibrations)
+    return with_base_losses(job.batch, estimates)
 
 
 def _analyse(job: Job, estimate: Estimate, prior: Prior) -> Analysis:
@@ -94,4 +113,9 @@ def _uncertainties(job: Job, analysis: Analysis, *, headline_only: bool) -> Iter
         summary = summarise_headline(estimate, headline)
         margins = margins_of(estimate, headline, analysis.payments, analysis.discounted)
         doubts = check_headline(estimate, headline, summary)
-        yield Uncertainty(ranges, summary, margins, [*ranges.findings, *doubts, *margins.findings])
+        yield Uncertainty(
+            ranges,
+            summary,
+            margins,
+            [*ranges.findings, *as_expected(estimate.data, doubts), *margins.findings],
+        )

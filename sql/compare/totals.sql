@@ -3,14 +3,20 @@
 with scaled as (
     select
         run_id, dataset,
-        (ultimate - paid) * coalesce(amount_unit / min(amount_unit) over (partition by dataset), 1)
-            as reserve,
+        if(
+            bool_and(exchange_rate is not null) over whole
+                and count(distinct total_currency) over whole <= 1,
+            exchange_rate * coalesce(amount_unit / min(amount_unit) over whole, 1),
+            null
+        ) as scale,
+        (ultimate - paid) * scale as reserve,
         segment_id
     from results.ultimates
     join results.origins using (run_id, segment_id, origin)
     join results.valuations using (run_id, segment_id)
     join results.segments using (run_id, segment_id)
     where run_id in ($first, $second) and method = 'selected' and in_total is not false
+    window whole as (partition by dataset)
 )
 select
     dataset as total_of,

@@ -2,6 +2,6 @@
 -- @sheet: Companies
 select
     dataset, company, company_name, probability, reserve, tvar, undiversified_reserve,
-    diversification, correlation, lines, lines_left_out, amount_unit, left_out
+    diversification, correlation, lines, lines_left_out, amount_unit, left_out, currency
 from mart.company_percentiles
 order by dataset, company, probability

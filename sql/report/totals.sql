@@ -3,16 +3,23 @@
 with scaled as (
     select
         *,
-        coalesce(amount_unit / min(amount_unit) over (partition by dataset), 1) as scale
+        if(
+            bool_and(exchange_rate is not null) over whole
+                and count(distinct total_currency) over whole <= 1,
+            exchange_rate * coalesce(amount_unit / min(amount_unit) over whole, 1),
+            null
+        ) as scale
     from (from mart.reserves where method = 'selected')
-    left join (select dataset, company, line, amount_unit, in_total from mart.reserve_summary)
-        using (dataset, company, line)
+    join (from mart.segments) using (dataset, company, line)
     left join mart.reserve_movements using (dataset, company, line)
     where in_total is not false and ($company::varchar is null or company = $company)
+    window whole as (partition by dataset)
 )
 select
     dataset,
     min(amount_unit) as amount_unit,
+    min(total_currency) as currency,
+    count(scale) = 0 as has_unlike_currencies,
     sum(scale * reserve) as reserve,
     sum(scale * ibnr) as ibnr,
     sum(scale * (closing_reserve - opening_reserve)) as change,

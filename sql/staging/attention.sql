@@ -28,8 +28,14 @@ sizes as (
 )
 select
     segment_id as id, dataset, company, segments.company_name, line,
-    valuations.amount_unit, valuations.in_total, selected_reserve as reserve,
-    coalesce(quiet, []) as quiet
+    valuations.amount_unit, valuations.in_total, valuations.currency, total_currency,
+    valuations.exchange_rate, selected_reserve as reserve,
+    coalesce(quiet, []) as quiet,
+    exists (
+        from results.valuations as later join results.runs using (run_id)
+        where kind = 'refresh' and status = 'succeeded' and later.segment_id = valuations.segment_id
+            and later.valuation_date > valuations.valuation_date
+    ) as is_past
 from valuations
 join core.segments using (segment_id)
 join sizes using (segment_id)

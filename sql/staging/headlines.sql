@@ -18,7 +18,7 @@ sets as (
     where run_id = $run_id and origin is null
 )
 select
-    segment_id, is_schedule_p, valuation_date, amount_unit,
+    segment_id, is_schedule_p, valuation_date, amount_unit, currency, total_currency, exchange_rate,
     set_id, discounted_set_id, has_mean, p50, net_of, selected_reserve
 from with_losses
 join core.segments using (segment_id)

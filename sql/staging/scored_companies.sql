@@ -1,5 +1,5 @@
 -- One row for each company with several lines that one method forecast in a year. Amounts are in
--- currency.
+-- single units of their one currency.
 select
     dataset,
     company,
@@ -13,7 +13,8 @@ select
     bool_and(in_panel) as in_panel
 from results.backtest
 join core.segments using (segment_id)
+left join core.standing_currencies using (segment_id)
 where run_id = $run_id and valuation_year = $year and measure = 'paid' and method = $method
 group by dataset, company
-having count(*) > 1
+having count(*) > 1 and count(distinct currency) <= 1
 order by dataset, company

@@ -15,6 +15,6 @@ with names as (
 select
     run_id, dataset, company, company_name, probability, reserve, tvar, undiversified_reserve,
     undiversified_reserve - reserve as diversification,
-    mean, correlation, lines, lines_left_out, amount_unit, left_out
+    mean, correlation, lines, lines_left_out, amount_unit, left_out, currency
 from results.company_percentiles
 join names using (run_id, dataset, company)

@@ -10,6 +10,6 @@ with names as (
 select
     run_id, dataset, company, company_name,
     technique, amount, confidence_level, mean, discounted, amount_unit,
-    selected_reserve, amount_over_selected, selected_confidence_level, left_out
+    selected_reserve, amount_over_selected, selected_confidence_level, left_out, currency
 from results.total_adjustments
 join names using (run_id, dataset, company)

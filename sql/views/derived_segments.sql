@@ -5,10 +5,11 @@
 -- sign: 1 for a part that is added, and -1 for one that is subtracted.
 -- excess_of: For a layer of the part's claims, where it starts.
 -- capped_at: For a layer, the claim size at which it stops.
+-- cut: For a cut of the part's claims, its rule in words.
 select
     run_id, own.dataset, own.company, own.company_name, own.line,
     part.dataset as part_dataset, part.company as part_company, part.line as part_line,
-    sign, excess_of, capped_at
+    sign, excess_of, capped_at, cut
 from results.derived_parts
 join results.segments as own using (run_id, segment_id)
 join (select segment_id as part_id, * exclude (segment_id) from results.segments) as part

@@ -10,5 +10,5 @@
 select
     run_id, group_name, probability, reserve, tvar, undiversified_reserve,
     undiversified_reserve - reserve as diversification,
-    mean, correlation, lines, lines_left_out, amount_unit, left_out
+    mean, correlation, lines, lines_left_out, amount_unit, left_out, currency
 from results.group_percentiles

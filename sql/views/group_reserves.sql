@@ -1,5 +1,6 @@
 -- One row for each group: the sum of its segments' selected results. A segment that has losses
--- and no selected ultimate is named in left_out. An amount is NULL unless every other segment has it.
+-- and no selected ultimate is named in left_out. An amount is NULL unless every other segment has it,
+-- and unless they are in one currency or can be converted to it.
 -- valuation_date: The latest among its segments.
 -- segments: How many it counts.
 -- reserve: The selected ultimate less paid.
@@ -7,7 +8,13 @@
 with origins as (
     select
         run_id, group_name, segment_id, origin, valuation_date, amount_unit,
-        amount_unit / min(amount_unit) over (partition by run_id, group_name) as scale,
+        total_currency,
+        if(
+            bool_and(exchange_rate is not null) over whole
+                and count(distinct total_currency) over whole <= 1,
+            exchange_rate * amount_unit / min(amount_unit) over whole,
+            null
+        ) as scale,
         ultimate, ultimate - paid as reserve, ultimate - reported as ibnr, discounted_reserve, timed,
         bool_or(coalesce(paid <> 0 or reported <> 0 or booked <> 0, false))
             over (partition by run_id, group_name, segment_id) as has_losses,
@@ -25,6 +32,7 @@ with origins as (
     left join (select * exclude (reserve) from results.discounted)
         using (run_id, segment_id, origin)
     where origin >= first_origin
+    window whole as (partition by run_id, group_name)
 ),
 sums as (
     select
@@ -32,6 +40,7 @@ sums as (
         max(valuation_date) as valuation_date,
         count(distinct segment_id) as segments,
         min(amount_unit) as amount_unit,
+        if(count(distinct total_currency) = 1, min(total_currency), null) as currency,
         sum(scale * ultimate order by segment_id, origin) as ultimate,
         if(
             bool_and(reserve is not null or ultimate is null),
@@ -56,5 +65,5 @@ sums as (
 select
     run_id, group_name, valuation_date, segments, ultimate, reserve, ibnr, discounted_reserve,
     if(discounted_reserve > 0, timed / discounted_reserve, null) as duration,
-    amount_unit, left_out
+    amount_unit, left_out, currency
 from sums

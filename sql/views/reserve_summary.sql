@@ -18,7 +18,7 @@ select
     valuation_date, measure, method, mean, sd, p50, p75, p90, p95, p99, p99_5,
     booked_reserve, comparable_booked_reserve, booked_probability,
     selected_reserve, selected_probability, amount_unit,
-    coalesce(in_total, true) as in_total
+    coalesce(in_total, true) as in_total, currency, exchange_rate
 from results.summaries
 join results.valuations using (run_id, segment_id)
 join results.segments using (run_id, segment_id)

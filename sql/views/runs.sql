@@ -20,6 +20,7 @@
 -- code_digest: The SHA-256 of the code that ran it. NULL where none was recorded.
 -- replay_of: For a replay, the run whose loads, settings and curves it used.
 -- replay_matches: For a replay, true if every figure is that of the original.
+-- accepted_breaks: For a signed run, how many balances did not tie to the ledger.
 with valued as (
     select run_id, max(valuation_date) as valuation_date, count(*) as segments
     from results.valuations
@@ -32,6 +33,7 @@ select
     coalesce(segments, 0) as segments,
     last_load_id, seed, settings, version, pinned,
     run_id in (select run_id from results.draw_sets) as has_draws,
-    message, signed_by, signed_at, sign_note, code_digest, replay_of, replay_matches
+    message, signed_by, signed_at, sign_note, code_digest, replay_of, replay_matches,
+    accepted_breaks
 from results.runs
 left join valued using (run_id)

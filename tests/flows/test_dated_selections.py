@@ -151,6 +151,21 @@ def test_a_choice_with_nothing_to_act_on_yet_does_not_stop_a_run(book, entry, ye
     assert book.rows(sql) == [(severity,)]
 
 
+def test_an_earlier_valuation_keeps_its_own_undated_premium_once_more_is_earned(memory):
+    losses, reserves = KnownBook(noise=0.3, measures=("paid", "reported")), {}
+    sql = "select reserve from mart.reserves where method = 'selected'"
+    memory.add(losses.csv(DECEMBER))
+    for quarters, valued in enumerate((MARCH, JUNE), 1):
+        years = "".join(f"{year},14000\n" for year in range(2015, 2025))
+        memory.add(f"origin,premium\n{years}2025,{3500 * quarters}\n", name=f"p{valued}.csv")
+        memory.add(losses.csv(valued, history=False), name=f"{valued}.csv")
+        memory.run(valuation__premium="to_date")
+        reserves[valued] = memory.one(sql)
+    for valued, reserve in [*reserves.items()] * 2:
+        memory.run(valued, valuation__premium="to_date")
+        assert memory.one(sql) == reserve
+
+
 def test_an_origin_that_has_left_schedule_ps_ten_years_does_not_stop_a_run(memory):
     memory.load("bundled:schedule-p", company="1767", line="other_liability")
     memory.run(selections=[{"origin": 1997, "exclude": [12]}])

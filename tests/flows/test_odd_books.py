@@ -192,6 +192,15 @@ def test_a_selection_that_is_absurdly_low_is_named_as_a_slip(memory, slip):
     assert "implausible_selection" in warnings(memory)
 
 
+def test_typed_factors_count_where_the_restated_data_have_the_weight(memory):
+    value(memory, "strengthened")
+    before = selected(memory)
+    memory.run(selections=[{"measure": "paid", "factors": {"24": 2.5}}])
+    assert selected(memory) > 1.2 * before and "implausible_selection" not in warnings(memory)
+    memory.run(selections=[{"measure": "paid", "factors": {"36": 12.5}}])
+    assert "implausible_selection" in warnings(memory)
+
+
 def test_a_young_lines_loss_ratio_still_holds_in_its_second_quarter(memory):
     memory.add(
         "origin,valuation_date,paid,reported,premium\n2024,2024-12-31,170,1500,3200\n"

@@ -110,7 +110,7 @@ def test_a_replay_gives_the_same_figures_and_leaves_the_mart_alone(later):
 
 def test_a_replay_notices_a_figure_that_was_altered(later):
     with duckdb.connect(later.database) as connection:
-        connection.execute("update results.summaries set p75 = p75 + 0.01 where run_id = 3")
+        connection.execute("update results.summaries set p75 = p75 * 1.00001 where run_id = 3")
     later.refresh(replay=3, direct=True)
     assert later.rows("select replay_matches, message from mart.runs where run_id = 5") == [
         (False, "Its figures differ from those of run 3, in reserve_summary.")

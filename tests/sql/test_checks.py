@@ -67,7 +67,7 @@ def test_each_check_finds_its_own_fault_and_passes_clean_data(memory):
         for pair in memory.rows("select check_name, line from mart.data_quality")
         if pair[0] in checks
     }
-    elsewhere = {"data_not_arrived", "policy_year_cut"}  # a file's headers set off the second
+    elsewhere = {"data_not_arrived", "policy_year_cut", "ledger_break", "ledger_not_arrived"}
     also = {("data_not_arrived", None), ("stale_segment", "unexpired_origin")}
     assert found == {(name, name) for name in checks - elsewhere} | also
 

@@ -47,6 +47,7 @@ GRAINS = {
     "reserves": "measure method average",
     "reserves_by_origin": "measure method average origin",
     "restatements": "measure origin age_months load_id",
+    "reconciliations": "measure",
     "runs": "run_id",
     "selections": "number setting",
     "triangles": "measure origin age_months",

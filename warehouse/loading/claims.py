@@ -3,6 +3,7 @@
 import polars as pl
 
 from warehouse.errors import ReservingError
+from warehouse.loading.attributes import store_claim_labels
 from warehouse.loading.cells import record_bases
 from warehouse.loading.segments import as_stored, register
 from warehouse.loading.shrinkage import record_vanished_claims, stage_claims_before
@@ -11,7 +12,7 @@ from warehouse.loading.transactions import store_transactions
 from warehouse.periods import month_number
 from warehouse.reading.advice import Cure, Refusal
 from warehouse.reading.judging.shapes import MOST_PERIODS
-from warehouse.reading.naming.listing import Listing
+from warehouse.reading.naming.listing import KEPT, Listing
 from warehouse.reading.options import LoadOptions
 from warehouse.session import Session
 
@@ -67,6 +68,8 @@ def store_listing(
                 "--valuation."
             )
 
+    store_claim_labels(session, load_id, rows, remarks)
+    rows = rows.select(pl.exclude(f"^{KEPT}.*$"))
     grain = int(keys["origin_months"].to_numpy().min())
     builds_triangles = listing.form != "list" and rows["origin"].count() and not listing.fits_only
     if builds_triangles:

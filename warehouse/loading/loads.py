@@ -7,9 +7,11 @@ from pathlib import Path
 
 from warehouse.errors import ReservingError
 from warehouse.loading import shrinkage, summary
+from warehouse.loading.attributes import store_cell_parts, store_currencies
 from warehouse.loading.cells import stage_cells, store_cells
 from warehouse.loading.claims import store_listing
 from warehouse.loading.doubts import record_doubts
+from warehouse.loading.ledger import store_ledger
 from warehouse.reader import reading
 from warehouse.reading.judging.effects import idle_options
 from warehouse.reading.options import PARTS
@@ -158,6 +160,8 @@ def _store(session: Session, source: Source, read: Reading, key: dict[str, str])
         store_listing(session, load_id, read.dataset, listing, source.options, remarks)
     if read.cells is not None:
         stage_cells(session, load_id, read, read.cells, source.options, notes)
+    store_cell_parts(session, load_id, read, remarks)
+    store_currencies(session, load_id, read, source.options, source.name, remarks)
     changed, replaced = store_cells(session, load_id)
     valued_to = read.statement_date or _latest_date(session, load_id)
     session.execute(
@@ -169,6 +173,9 @@ def _store(session: Session, source: Source, read: Reading, key: dict[str, str])
         | {"id": load_id, "now": utc_now(), "kind": read.kind, "dataset": read.dataset}
         | {"valued_to": valued_to},
     )
+    if read.ledger is not None:
+        store_ledger(session, load_id, read.ledger, remarks)
+        return Loaded(source.name, load_id, description=remarks.lines)
     restated = _restated(session, load_id) if replaced else 0
     new = changed - restated
     shrinkage.record_falls_in_paid(session, load_id)
@@ -219,8 +226,14 @@ def _refuse_rivals(session: Session, first_id: int) -> None:
         select min(source), max(source), measure, origin, age_months, company, line
         from core.cells join core.loads using (load_id) join core.segments using (segment_id)
         where load_id >= ? and (select count(*) from core.loads where load_id >= ?) > 1
-        group by segment_id, company, line, measure, origin, age_months, valued_to
+        group by segments.segment_id, company, line, measure, origin, age_months, valued_to
         having count(*) > 1
+            -- Premium earned to date grows from each quarter's file to the next.
+            and not (
+                age_months = 0 and list(value order by load_id) = list_sort(list(value))
+                and origin + interval 1 year
+                    >= (select max(origin) from core.cells where segment_id = segments.segment_id)
+            )
         order by all limit 1
         """,
         [first_id, first_id],

@@ -37,7 +37,7 @@ from warehouse.session import Session
 
 _OPTIONAL = (
     *("report_date", "close_date", "counted_from"),
-    *("paid", "case", "reported", "claim_limit", "closed"),
+    *("paid", "case", "reported", "claim_limit", "closed", "component"),
 )
 
 

@@ -28,9 +28,12 @@ COLUMNS = [
 ]
 
 
-def read_cells(blocks: list[Block], context: Context, *, has_outcomes: bool) -> pl.DataFrame:
+def read_cells(
+    blocks: list[Block], context: Context, *, has_outcomes: bool
+) -> tuple[pl.DataFrame, pl.DataFrame | None]:
     """`COLUMNS` for each cell that has a value. `start` is the origin's month number.
 
+    The rows behind the cells come second, if the table has kept columns.
     A file that `has_outcomes` is known to run past its own valuation, as the CAS's do.
     """
     blocks = _with_labels(blocks, context)
@@ -45,6 +48,7 @@ def read_cells(blocks: list[Block], context: Context, *, has_outcomes: bool) -> 
     cells = amounts.ratios_as_amounts(cells, blocks, context)
     if "reported_count" not in context.options.columns:
         amounts.doubt_claim_numbers(cells, blocks)
+    parts = _parts(cells, blocks)
     cells = repeats.without_repeats(cells, blocks, context)
     if not has_outcomes:
         amounts.doubt_amounts(cells, blocks, context)
@@ -52,7 +56,30 @@ def read_cells(blocks: list[Block], context: Context, *, has_outcomes: bool) -> 
     cells = cells.with_columns(pl.col("incremental").fill_null(False))
     if cells["incremental"].any():
         context.use("missing_as_zero")
-    return cells.select(COLUMNS)
+    return cells.select(COLUMNS), parts
+
+
+def _parts(cells: pl.DataFrame, blocks: list[Block]) -> pl.DataFrame | None:
+    """Return each set of labels' cumulative amounts, at every age that its origin has."""
+    labels = [
+        each.labels.with_columns(block=at)
+        for at, each in enumerate(blocks)
+        if each.labels is not None
+    ]
+    if not labels:
+        return None
+    rows = cells.filter(~pl.col("measure").is_in(list(PARTS))).join(
+        pl.concat(labels), ["block", ROW]
+    )
+    sums = rows.group_by(*SERIES, "age_months", "labels").agg(pl.sum("value"))
+    ages = rows.group_by(*SERIES, "age_months").agg(pl.col("incremental").any())
+    grid = ages.join(sums.select(*SERIES, "labels").unique(), SERIES).sort("age_months")
+    value = pl.col("value").fill_null(0)
+    return grid.join(
+        sums, [*SERIES, "age_months", "labels"], "left", maintain_order="left"
+    ).with_columns(
+        value=pl.when("incremental").then(value.cum_sum().over(*SERIES, "labels")).otherwise(value)
+    )
 
 
 def _with_labels(blocks: list[Block], context: Context) -> list[Block]:

@@ -12,6 +12,9 @@ class Context:
     options: LoadOptions
     notes: list[str] = field(default_factory=list)
     used: set[str] = field(default_factory=set)  # options, and entries such as "ignore IBNR"
+    currencies: dict[tuple[str | None, str | None], str] = field(
+        default_factory=dict
+    )  # by company and line
 
     def note(self, text: str) -> None:
         if text not in self.notes:

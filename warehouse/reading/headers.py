@@ -11,6 +11,7 @@ _START = (
 _PERIOD = "(year|yr|half|halfyear|quarter|qtr|month|period|date)"
 _COMMON = {
     "company": "company|company(code|id)|insurer|entity|carrier|group|groupcode|grcode|naic(code)?",
+    "currency": "(claim|transaction|txn|local|original|policy)?(currency|ccy|curr)(code)?",
     "company_name": "(company|insurer|group|gr)name",
     "line": (
         "line|lob|lineofbusiness|class(ofbusiness)?|reserving(class|line|segment)|segment"
@@ -54,6 +55,7 @@ CLAIMS = _COMMON | {
     "date": "date",
     "status": "(claim)?status|openclosed",
     "type": "(transaction|trans|txn|movement)?type",
+    "component": "component|cost(type|category)|(payment|amount)(type|category)",
     "limit": "(policy|claim|occurrence)?limit",
     "amount": (
         "(gross|total|groundup|large)?"
@@ -130,6 +132,10 @@ _KNOWN = _FILLER.union(_COUNT, *_MEASURE_WORDS.values(), {"claim", "claims", "cl
 def words(label: str) -> list[str]:
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFKC", label))
     return re.findall(r"[^\W_]+", re.sub(r"\bo/s\b", "os", spaced.casefold()))
+
+
+def snake_case(header: str) -> str:
+    return "_".join(words(header))
 
 
 def is_plain_word(word: str) -> bool:

@@ -1,5 +1,6 @@
 """What a user can say about how a file is to be read."""
 
+import re
 from datetime import date
 from typing import Literal
 
@@ -10,7 +11,7 @@ from warehouse.periods import origin_start
 from warehouse.reading.rectangle import Rectangle
 from warehouse.records.measures import MEASURES
 
-Kind = Literal["triangle", "claims", "schedule-p"]
+Kind = Literal["triangle", "claims", "schedule-p", "ledger"]
 Grain = Literal["year", "half", "quarter", "month"]
 
 # A part is stored through the measure that it gives: (that measure, the one it joins, its sign).
@@ -29,9 +30,12 @@ CLAIM_FIELDS = (
     "transaction_date",
     "type",
     "status",
+    "component",
+    "currency",
 )
 STATUSES = ("open", "closed")
-TYPES = ("payment", "reserve", "recovery")
+TYPES = ("payment", "reserve", "recovery", "expense", "expense_reserve")
+SPLIT = "split"  # as a currency, it makes a line of each line and currency
 SKIP = "skip"  # what a label is mapped to, for its rows to be left out
 
 
@@ -68,6 +72,17 @@ class LoadOptions(BaseModel):
     partial: Literal["latest", "all"] | None = None
     add_rows: bool = False
     overlap: Literal["add", "replace"] | None = None
+    keep: tuple[str, ...] = ()
+    currency: str | None = None
+
+    @field_validator("currency")
+    @classmethod
+    def _a_currency(cls, code: str | None) -> str | None:
+        if code is None or code.lower() == SPLIT:
+            return code and SPLIT
+        if not re.fullmatch("[A-Za-z]{3}", code):
+            raise ValueError(f'"{code}" is not a currency. Write its three letters, such as EUR')
+        return code.upper()
 
     @field_validator("range")
     @classmethod
@@ -82,7 +97,7 @@ class LoadOptions(BaseModel):
             raise ValueError(f'"{given}" is not an origin. Write 2015, 2015H2, 2015Q3 or 2015-07')
         return None if given is None else str(given)
 
-    @field_validator("ignore", mode="before")
+    @field_validator("ignore", "keep", mode="before")
     @classmethod
     def _one_or_many(cls, given: object) -> object:
         return (given,) if isinstance(given, str | int) else given or ()

@@ -16,6 +16,7 @@ from warehouse.reading.block import IS_LOSS, SEGMENT
 from warehouse.reading.cells import COLUMNS, read_cells
 from warehouse.reading.context import Context
 from warehouse.reading.layouts import find_all
+from warehouse.reading.ledger import read_ledger
 from warehouse.reading.naming.listed_sheets import gathered
 from warehouse.reading.naming.listing import Listing
 from warehouse.reading.opening.files import MOST_BYTES, frame_sheet, open_sheets, polars_frame
@@ -37,6 +38,9 @@ class Reading:
     used: set[str] = field(default_factory=set)  # as in Context
     warnings: list[str] = field(default_factory=list)
     policy_header: str | None = None  # of origins that are policy or underwriting periods
+    parts: pl.DataFrame | None = None  # the rows behind the cells, if columns are kept
+    currencies: dict[tuple[str | None, str | None], str] = field(default_factory=dict)
+    ledger: pl.DataFrame | None = None
 
 
 @dataclass(frozen=True)
@@ -119,9 +123,14 @@ class Source:
 
 
 def _reading(sheets: list[Sheet], context: Context) -> Reading:
+    if context.options.kind == "ledger":
+        ledger, dataset = read_ledger(sheets, context), context.options.dataset or "default"
+        return Reading("ledger", dataset, notes=context.notes, used=context.used, ledger=ledger)
     found = find_all(sheets, context)
     stated, listings = found.statement_date, gathered(found.listings, context)
-    cells = read_cells(found.blocks, context, has_outcomes=bool(stated)) if found.blocks else None
+    cells, parts = None, None
+    if found.blocks:
+        cells, parts = read_cells(found.blocks, context, has_outcomes=bool(stated))
     if cells is not None:
         listings = [_beside_triangles(listing, cells, context) for listing in listings]
     is_statement = any(block.is_statement for block in found.blocks)
@@ -130,7 +139,16 @@ def _reading(sheets: list[Sheet], context: Context) -> Reading:
     headers = (block.origin_header for block in found.blocks)
     policy = next((each for each in headers if POLICY_PERIOD.search(each)), None)
     return Reading(
-        kind, dataset, cells, listings, stated, context.notes, context.used, policy_header=policy
+        kind,
+        dataset,
+        cells,
+        listings,
+        stated,
+        context.notes,
+        context.used,
+        policy_header=policy,
+        parts=parts,
+        currencies=context.currencies,
     )
 
 

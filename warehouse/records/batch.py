@@ -1,7 +1,7 @@
 """Segments' triangles as arrays."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import Any
 
@@ -41,6 +41,9 @@ class Batch:
     triangles: dict[str, Array]  # by measure: (segments, origins, ages)
     premium: Array  # (segments, origins)
     exposure: Array
+    # What is known of some segments from outside their triangles, at this valuation: by name,
+    # (segments, origins), and NaN for the others.
+    beside: dict[str, Array] = field(default_factory=dict)
 
     @property
     def ids(self) -> NDArray[np.int32]:
@@ -93,6 +96,7 @@ class Batch:
             triangles={name: each[:, rows][..., columns] for name, each in cells.items()},
             premium=self.premium[:, rows],
             exposure=self.exposure[:, rows],
+            beside={},
         )
 
     def only(self, rows: Sequence[int]) -> "Batch":
@@ -103,6 +107,7 @@ class Batch:
             triangles={measure: cells[list(rows)] for measure, cells in self.triangles.items()},
             premium=self.premium[list(rows)],
             exposure=self.exposure[list(rows)],
+            beside={name: each[list(rows)] for name, each in self.beside.items()},
         )
 
 

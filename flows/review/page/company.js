@@ -36,7 +36,7 @@ function renderList() {
     more > 0 && el("button", { class: "soft", "data-id": "more", onclick: () => byId("filter").focus() }, `${more} more: type to find them`));
 }
 
-function companySection({ rows, total, partial, left_out: leftOut }) {
+function companySection({ rows, total, partial, left_out: leftOut, currency, can_add: canAdd }) {
   const mark = (name, isTotal) => isTotal && partial.includes(name) && "*";
   const amounts = (each, isTotal) => {
     const change = isTotal && partial.includes("change") ? each.change : less(each.reserve, each.prior_reserve), unsaved = less(each.reserve, each.saved_reserve);
@@ -46,7 +46,7 @@ function companySection({ rows, total, partial, left_out: leftOut }) {
       ["paid_miss", "reported_miss"].map((name) => el("td", {}, signed(each[name]), mark(name, isTotal)))];
   };
   const headings = ["Prior reserve", "Reserve", "Change", "Of which unsaved", "Paid, actual less expected", "Reported, actual less expected", "Warnings", "This quarter"];
-  const remarks = (each) => [!each.in_total && "not in the total", each.net_of && each.net_of !== "paid" && `ultimate less ${each.net_of}`,
+  const remarks = (each) => [!each.in_total && "not in the total", each.currency && each.currency !== currency && (canAdd ? `from ${each.currency} at ${each.exchange_rate}` : `in ${each.currency}`), each.net_of && each.net_of !== "paid" && `ultimate less ${each.net_of}`,
     rows.some((other) => other.valuation_date > each.valuation_date) && `at ${each.valuation_date}`].filter(Boolean).join(", ");
   const companies = [...new Map(state.segments.map((each) => [companyOf(each), each]).reverse()).values()].sort((a, b) => owner(a).localeCompare(owner(b)));
   return el("section", { id: "overview" },
@@ -60,6 +60,7 @@ function companySection({ rows, total, partial, left_out: leftOut }) {
         el("td", { class: each.is_reviewed ? "down" : "soft" }, each.is_edited ? "unsaved edits" : each.is_reviewed ? "reviewed" : "not reviewed"))),
       row("total", { class: "total foot" }, el("th", {}, "Total"), amounts(total, true), el("td"), el("td"))),
     partial.length > 0 && el("p", { class: "soft" }, "* Some segments lack this figure, so it is the total of the others."),
+    !canAdd && el("p", { class: "up" }, "There is no total, as the currencies cannot be converted. Set currency.reporting and currency.rates."),
     leftOut.length > 0 && el("p", { class: "up" }, `The total leaves out ${leftOut.map(words).join(", ")}, for want of a reserve on the same basis.`),
     rows.some((each) => each.warnings.length) && el("div", { id: "findings" }, el("h3", {}, "Warnings"),
       el("ul", {}, rows.map((each) => each.warnings.map((warning) => el("li", {}, el("b", {}, `${words(each.line)}: `), warning.message))))));

@@ -2,10 +2,10 @@
 const token = new URLSearchParams(location.search).get("token");
 const state = {
   segments: [], benchmarks: [], stamp: null, valued: new Map(), unsaved: { segments: [], clashes: [] },
-  segment: null, wholeCompany: true, company: null, shown: null, measure: null, columns: new Set(), allMethods: false,
+  segment: null, wholeCompany: true, company: null, shown: null, measure: null, columns: new Set(), allMethods: false, opening: 0,
 };
 const SECTIONS = [["development", "Development", "d"], ["selection", "Ultimates", "u"], ["diagnostics", "Diagnostics", "g"], ["cells", "Triangle", "t"], ["choices", "Choices", "c"], ["findings", "Warnings", "w"]];
-const STOOD_ASIDE = "The calibrated projection ignores selected factors, so it has now lost its default weight. That is part of this change in the reserve.";
+const STOOD_ASIDE = "The calibrated projection ignores selected factors and loss ratios, so it has now lost its default weight. That is part of this change in the reserve.";
 
 async function ask(action, body = {}) {
   const headers = { "Content-Type": "application/json", "X-Token": token };
@@ -36,7 +36,9 @@ async function act(action, body = {}) {
   const asked = { segment: state.segment, whole_company: state.wholeCompany, ...body }, answer = await ask(action, asked);
   if (answer.stamp !== state.stamp) Object.assign(state, await ask("segments"), { stamp: answer.stamp, valued: new Map() });
   if (!answer.segment) throw new Error("There is no triangle to review.");
-  if (!state.segment || idOf(state.segment) !== idOf(answer.segment)) state.columns = new Set();
+  const isElsewhere = !state.segment || idOf(state.segment) !== idOf(answer.segment);
+  if (isElsewhere) state.columns = new Set();
+  if (isElsewhere && document.activeElement.isTyped) revertField(document.activeElement); // it may be half typed
   const { unsaved, company, segment, shown = null } = answer, measures = Object.keys(shown?.measures ?? {});
   const measure = [answer.measure, state.measure].find((each) => measures.includes(each)) ?? measures[0] ?? state.measure;
   Object.assign(state, { unsaved, company, segment, shown, measure, wholeCompany: !shown });
@@ -61,9 +63,12 @@ function edit(changes, remark = () => "") {
   });
 }
 
+// The segment that is being left takes no more clicks or keys, as they are meant for the next one.
 function openSegment(segment, wholeCompany = false) {
+  commitField(document.activeElement);
+  byId("exhibit").inert = ++state.opening > 0;
   return queue(async () => {
-    await act("view", { segment: keyOf(segment), whole_company: wholeCompany });
+    await act("view", { segment: keyOf(segment), whole_company: wholeCompany }).finally(() => { byId("exhibit").inert = --state.opening > 0; });
     if (!state.isRefused) say("");
     scrollTo(0, 0);
     document.querySelector('[aria-current="true"]')?.scrollIntoView({ block: "nearest" });
@@ -89,7 +94,7 @@ function nextMeasure() {
 }
 
 function renderActions() {
-  const count = state.unsaved.segments.reduce((sum, each) => sum + (each.lines.filter((line) => !line.startsWith("No longer")).length || each.lines.length), 0);
+  const count = state.unsaved.segments.reduce((sum, each) => sum + each.lines.length, 0);
   for (const [id, isUseful] of [["undo", state.unsaved.can_undo], ["redo", state.unsaved.can_redo], ["save", count]]) byId(id).classList.toggle("idle", !isUseful);
   byId("save").textContent = count ? `Save ${count}` : "Save";
   byId("clashes").hidden = !state.unsaved.clashes.length;
@@ -97,12 +102,12 @@ function renderActions() {
 }
 
 function renderHeader({ shown, company }) {
-  const own = company.rows.find((each) => idOf(each) === idOf(state.segment)), scale = shown ? company.amount_unit / shown.amount_unit : 1;
+  const own = company.rows.find((each) => idOf(each) === idOf(state.segment)), scale = shown ? 1 / own.scale : 1;
   const figure = (id, name, text, style) => text && el("div", { "data-key": name }, el("span", { class: "soft" }, name), el("b", { id, class: style }, text));
   const moved = (each) => (isKnown(each.reserve) && isKnown(each.saved_reserve) ? (each.reserve - each.saved_reserve) * scale : null);
-  const about = [shown && owner(own), `at ${own.valuation_date}`, unitName((shown ?? company).amount_unit)].filter(Boolean).join(", ");
+  const about = [(shown ? own : company).currency, unitName((shown ?? company).amount_unit), `at ${own.valuation_date}`, shown && owner(own)].filter(Boolean).join(", ");
   redraw(byId("title"), el("h2", {}, shown ? words(own.line) : owner(own) || "Whole company"), el("p", { class: "soft", title: about }, about));
-  const total = figure("total", "Company", isKnown(company.total.reserve) && amount(company.total.reserve * scale));
+  const total = figure("total", ["Company", company.currency, shown && company.amount_unit !== shown.amount_unit && (unitName(company.amount_unit) || "in units")].filter(Boolean).join(", "), amount(company.total.reserve));
   redraw(byId("figures"), shown ? [
     figure("reserve", (shown.net_of ?? "paid") === "paid" ? "Selected reserve" : `Ultimate less ${shown.net_of}`, amount(shown.totals.reserve) || "none"),
     figure("moved", "Since saved", signed(moved(own)), direction(moved(own))), figure("ibnr", "IBNR", amount(shown.totals.ibnr)),
@@ -112,7 +117,7 @@ function renderHeader({ shown, company }) {
     SECTIONS.filter(([id]) => byId(id)).map(([id, name, letter]) => el("button", { "data-id": `jump ${id}`, title: `Key ${letter}`, tabindex: -1, onclick: () => jumpTo(id) },
       name, id === "findings" && el("span", { class: "up" }, own.warnings.length ? ` ${own.warnings.length}` : ""))),
     shown.expected.map((each) => el("span", { class: "soft" }, `${each.measure === "paid" ? "Paid" : "Reported"} less expected ${signed(each.actual - each.expected)}`)),
-    el("button", { "data-id": "reviewed", class: "link", onclick: () => !shown.is_reviewed && edit({ name: "reviewed", value: true }) }, shown.is_reviewed ? "\u2713 Reviewed" : "Mark as reviewed"),
+    el("button", { "data-id": "reviewed", class: "link", onclick: () => !shown.is_reviewed && edit({ name: "reviewed", value: true }) }, shown.is_reviewed ? (own.is_reviewed ? "\u2713 Reviewed" : "Reviewed, once saved") : "Mark as reviewed"),
   ]);
 }
 

@@ -4,7 +4,8 @@ function renderChanges() {
     const named = state.segments.find((each) => idOf(each) === idOf(segment)) ?? { ...segment, company_name: segment.company };
     return el("div", { "data-key": idOf(segment) },
       el("label", {}, el("input", { type: "checkbox", checked: "", value: idOf(segment) }), el("b", {}, [words(segment.line), owner(named)].filter(Boolean).join(", "))),
-      el("ul", {}, lines.map((line) => el("li", {}, line))));
+      el("ul", {}, lines.map((line) => el("li", {}, line)),
+        named.is_past && el("li", { class: "up" }, "A later valuation is published. These choices will act on it too, unless it has its own.")));
   }));
 }
 

@@ -9,7 +9,8 @@ function hideCutColumns(box) {
   const left = Math.max(edges.left, ...cells.filter(isFixed).map((cell) => cell.getBoundingClientRect().right)), right = edges.left + box.clientWidth;
   const isCut = (cell) => { const own = cell.getBoundingClientRect(); return !isFixed(cell) && (own.left < left - 3 || own.right > right + 3); };
   box.style.scrollPaddingLeft = `${left - edges.left}px`;
-  const cut = cells.filter(isCut).map((cell) => `:nth-child(${cell.cellIndex + 1})`);
+  const isOrphan = (cell) => cell.dataset.key?.startsWith("weight") && isCut(cell.previousElementSibling); // a weight without its method
+  const cut = cells.filter((cell) => isCut(cell) || isOrphan(cell)).map((cell) => `:nth-child(${cell.cellIndex + 1})`);
   return cut.length ? `#${id} > tr > :is(${cut.join(",")}), #${id} > tr > :is(${cut.join(",")}) * { color: transparent !important; }` : "";
 }
 

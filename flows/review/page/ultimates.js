@@ -24,7 +24,7 @@ function ultimateRow(origin, names, measures, hasParts) {
     const [ultimate, weight] = origin.methods[name] ?? [], isTyped = origin.typed_weights.includes(name) && !isFixed(origin);
     return [el("td", { class: weight > 0 ? "method weighted" : "method", "data-key": name }, amount(ultimate)),
       el("td", { class: "weight", "data-key": `weight ${name}` }, isKnown(ultimate) && field(`weight ${origin.label} ${name}`, "share", weights[name] || isTyped ? String(weights[name] / 10) : "",
-        (value) => edit({ name: "weights", ...scope, part: name, value }), { class: isTyped && "typed", "aria-label": `Weight of ${words(name)} in ${origin.label}, in percent` }))];
+        (value) => edit({ name: "weights", ...scope, part: name, value }, () => isKnown(origin.typed) && isKnown(value) && `That weight takes the place of the typed ultimate of ${origin.label}.`), { class: isTyped && "typed", "aria-label": `Weight of ${words(name)} in ${origin.label}, in percent` }))];
   }
   return row(origin.label, {}, el("th", {}, origin.label),
     el("td", { class: "chosen" }, field(`ultimate ${origin.label}`, "amount", amount(origin.ultimate ?? origin.typed), (value) => edit({ name: "ultimate", ...scope, value }),

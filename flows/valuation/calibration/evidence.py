@@ -20,13 +20,15 @@ class CalibratedFit:
     calibration: SegmentCalibration
     reference_line: str
     evidence: Evidence
-    least_reserve: float
+    least_reserve: float  # of the book that the evidence is of
+    sign: float  # -1 if that is the mirror image of a book of recoveries
 
     @property
     def centres(self) -> Floats:
         """Return each origin's expected payments to the last age."""
         weights = self.calibration.learnt.formula.weights(self.evidence.total.of(0))
-        return floats(np.maximum(self.evidence.origins.estimates[0] @ weights, self.least_reserve))
+        centres = np.maximum(self.evidence.origins.estimates[0] @ weights, self.least_reserve)
+        return floats(self.sign * centres)
 
 
 def fit_calibrated(data: Experience, calibrations: Calibrations) -> dict[int, CalibratedFit]:
@@ -43,7 +45,8 @@ def fit_calibrated(data: Experience, calibrations: Calibrations) -> dict[int, Ca
         rows, first = [row for row, _ in members], members[0][1]
         evidence = gather(_book(data, rows, first), first.learnt.peers[first.lines.index(line)])
         for at, (row, own) in enumerate(members):
-            found[row] = CalibratedFit(own, line, evidence.only(at), data.least_reserves[row])
+            least = data.least_reserves[row] * (data.signs[row] > 0)
+            found[row] = CalibratedFit(own, line, evidence.only(at), least, data.signs[row])
     return found
 
 
@@ -53,6 +56,9 @@ def _book(data: Experience, rows: list[int], own: SegmentCalibration) -> Book:
     positions = {name: data.positions[name].only(*rows) for name in triangles}
     if "booked" in positions:
         positions["booked"] = replace(positions["booked"], current=basis.whole["booked"][rows])
+    signs = data.signs[rows, None]
+    triangles = {name: cells * signs[..., None] for name, cells in triangles.items()}
+    positions = {name: replace(now, current=now.current * signs) for name, now in positions.items()}
     standing = Standing(positions, basis.running[rows], basis.covered[rows])
     premium = basis.whole["premium"][rows] if "premium" in own.measures else None
     return Book(triangles, premium, floats(batch.ages), batch.origin_months, standing)

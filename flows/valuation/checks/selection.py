@@ -38,6 +38,8 @@ def check_selection(estimate: Estimate) -> Iterator[Finding]:
             yield from Kind.STALE_RESERVE.about(
                 data.ids[row], message, first, "selected", amount=amount
             )
+        if data.signs[row] < 0:  # the rest are about losses, and these are recoveries
+            continue
         yield from _check_plausible(estimate, row)
         yield from _check_held(estimate, row)
         yield from _state_what_is_carried(estimate, row)
@@ -130,6 +132,7 @@ def _check_plausible(estimate: Estimate, row: int) -> Iterator[Finding]:
         yield from Kind.IMPLAUSIBLE_SELECTION.about(
             data.ids[row], message, method="selected", amount=amount
         )
+    yield from _check_typed_factors(estimate, row)
     so_far = np.fmax.reduce([data.current[each][row] for each in data.batch.losses])
     expected = estimate.choices.numbers("expected_loss_ratio")[row] * data.batch.premium[row]
     least = np.fmin(
@@ -148,6 +151,21 @@ def _check_plausible(estimate: Estimate, row: int) -> Iterator[Finding]:
         yield from Kind.IMPLAUSIBLE_SELECTION.about(
             data.ids[row], message, method="selected", amount=short.sum()
         )
+
+
+def _check_typed_factors(estimate: Estimate, row: int) -> Iterator[Finding]:
+    data = estimate.data
+    for measure in data.batch.losses:
+        pattern = estimate.patterns[measure]
+        seen = np.fmax.reduce(pattern.links.ratios[row], axis=0)
+        is_slip = pattern.is_typed[row] & (pattern.links.count[row] > 1)
+        for place in np.flatnonzero(is_slip & (pattern.factors[row] > IMPLAUSIBLE * seen))[:1]:
+            message = (
+                f"The typed {measure} factor from {data.batch.ages[place]} months is "
+                f"{pattern.factors[row, place]:.4g}, though no link ratio there is over "
+                f"{seen[place]:.4g}. Check it for a slip."
+            )
+            yield from Kind.IMPLAUSIBLE_SELECTION.about(data.ids[row], message, measure, "selected")
 
 
 def _state_what_is_carried(estimate: Estimate, row: int) -> Iterator[Finding]:

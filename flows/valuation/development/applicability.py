@@ -72,6 +72,9 @@ def why_idle(
     if is_past or (selection.from_date or date.max) < valued:
         return Idle("its triangles do not have that measure, age or diagonal at this valuation")
     diagonals = [period_months(each) or range(0) for each in selection.exclude_diagonals or ()]
-    if origins and any(each.stop <= month_number(min(origins)) + 12 for each in diagonals):
+    first, kept = (
+        month_number(each or date.max) for each in (first_origin, min(origins, default=None))
+    )
+    if any(first < each.stop <= kept + 12 for each in diagonals):
         return Idle("one of its diagonals has left the triangle")
     return None

@@ -78,7 +78,8 @@ def _pattern(
     restated: bool,
 ) -> Pattern:
     """Average the link ratios, blend in any benchmark, apply typed factors, and add the tail."""
-    links, kept = Links.of(cells), kept_ratios(data.batch, choices, measure)
+    mirror = data.signs[:, None, None] if measure in data.batch.losses else 1
+    links, kept = Links.of(cells * mirror), kept_ratios(data.batch, choices, measure)
     names, dormant = average_names(data.batch, choices, measure, origin), dormant_links(links)
     average = mixed_average(links, names, kept, choices.settings.factors)
     benchmarks = benchmarks_for(data.batch, choices, measure, origin)

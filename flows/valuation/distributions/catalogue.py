@@ -30,6 +30,8 @@ def attempts(
     """Yield each method's range for one segment, or else the finding that says why it has none."""
     data, preferred = estimate.data, estimate.choices.settings.summary.methods[:1]
     for each in forecasters:
+        if (each.method == "event") != data.is_event[row]:
+            continue
         if each.needs_losses and not data.has_losses[each.measure][row]:
             continue
         if each.method in COSTLY and not estimate.choices[row].wants(each.method):

@@ -63,7 +63,8 @@ def _is_aside(finding: Finding, headline: Headline | None) -> bool:
 
 def _in_order_of_preference(estimate: Estimate, forecasters: list[Forecaster]) -> list[Forecaster]:
     """Return those that may be the headline: by measure, and then as `summary.methods` lists."""
-    losses, order = estimate.data.batch.losses, estimate.choices.settings.summary.methods
+    losses = estimate.data.batch.losses
+    order = ("event", *estimate.choices.settings.summary.methods)  # an event has no other
     return sorted(
         (each for each in forecasters if each.method in order and each.measure in losses),
         key=lambda each: (losses.index(each.measure), order.index(each.method)),
@@ -82,7 +83,7 @@ def _check_choice(estimate: Estimate, row: int, headline: Headline | None) -> li
     if headline is None:
         message = "No method of summary.methods can value it, so it has no summary."
         return Kind.NO_SUMMARY.about(segment_id, message)
-    if headline.method == first:
+    if headline.method in (first, "event"):
         return []
     message = f"The summary falls back from {first} to {headline.method}."
     if DISTRIBUTION_METHODS[headline.method].is_too_narrow:

@@ -64,6 +64,24 @@ class Experience:
         }
 
     @cached_property
+    def signs(self) -> Floats:
+        """Return -1 for a segment of recoveries, whose losses are never above zero, and else 1.
+
+        Such a segment develops as its mirror image does.
+        """
+        cells = np.array([self.original.triangles[each] for each in self.batch.losses])
+        if not len(cells):
+            return np.ones(len(self.ids))
+        falls, rises = ((each).any(axis=(0, 2, 3)) for each in (cells < 0, cells > 0))
+        return np.where(falls & ~rises, -1.0, 1.0)
+
+    @cached_property
+    def is_event(self) -> Bools:
+        """Mark the segments whose losses are of events, and are developed from their dates."""
+        variances = self.original.beside.get("event_variance", self.batch.premium * np.nan)
+        return np.asarray(~np.isnan(variances).all(axis=1))
+
+    @cached_property
     def least_reserves(self) -> Floats:
         """Return the lowest that each segment's unpaid losses can be, given its past recoveries."""
         if "paid" not in self.current:

@@ -54,10 +54,15 @@ def entries_with_segments(
 def expense_reserves(
     entry: Ulae, unpaid: pl.DataFrame, years: pl.DataFrame
 ) -> tuple[list[ExpenseReserve], list[Finding]]:
-    """The entry's amounts are in the smallest unit among the segments."""
+    """The entry's amounts are in the smallest unit among the segments, and the totals' currency."""
     ids = unpaid["segment_id"].to_numpy()
-    scales = unpaid.select("segment_id", scale=pl.col("amount_unit") / pl.col("amount_unit").min())
+    scales = unpaid.select(
+        "segment_id",
+        scale=pl.col("exchange_rate") * pl.col("amount_unit") / pl.col("amount_unit").min(),
+    )
     try:
+        if scales["scale"].has_nulls() or unpaid["total_currency"].drop_nulls().n_unique() > 1:
+            raise CannotValue("its segments are in currencies that cannot be converted")
         ratios, findings = _ratios(entry, years.join(scales, on="segment_id"), ids)
     except CannotValue as reason:
         return [], not_valued(ids, "ulae", reason)

@@ -1,5 +1,6 @@
 """Decides which headlines each company's and group's total adds, and with what correlation."""
 
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
@@ -25,6 +26,9 @@ class StoredHeadline:
     is_schedule_p: bool
     valuation_date: date
     amount_unit: float
+    currency: str | None
+    total_currency: str | None
+    exchange_rate: float | None
     set_id: int
     discounted_set_id: int | None
     has_mean: bool
@@ -67,6 +71,12 @@ def plan_totals(
     for name, counted in totals:
         added, left_out, findings = _alike(name, counted, structure, headlines)
         found.findings.extend(findings)
+        own = [
+            headlines[i] for key in counted.keys if (i := structure.ids.get(key, 0)) in headlines
+        ]
+        if reasons := _why_unconverted(name, own):
+            found.findings.extend(reasons)
+            continue
         correlation = np.nan
         if len(added) > 1:
             correlation, whence = source.correlation(
@@ -83,6 +93,26 @@ def plan_totals(
         )
         found.findings.append(Kind.ASSUMED_CORRELATION.about_line(dataset, None, message))
     return found
+
+
+def _why_unconverted(group: str | None, own: list[StoredHeadline]) -> list[Finding]:
+    """Say why some segments cannot be brought to one currency, if they cannot."""
+    whose, findings = f"Group {group}" if group else "Its company", list[Finding]()
+    for each in (each for each in own if each.exchange_rate is None):
+        message = (
+            f"{whose} has no total, as currency.rates has no rate for {each.currency} at "
+            f"{each.valuation_date}."
+        )
+        findings += Kind.UNLIKE_CURRENCIES.about(each.segment_id, message)
+    codes = Counter(each.total_currency for each in own if each.total_currency)
+    if len(codes) > 1:
+        rarest = next(each for each in own if each.total_currency == codes.most_common()[-1][0])
+        message = (
+            f"{whose} has no total, as its segments are in {' and '.join(sorted(codes))}. Set "
+            "currency.reporting and currency.rates."
+        )
+        findings += Kind.UNLIKE_CURRENCIES.about(rarest.segment_id, message)
+    return findings
 
 
 def _check_members(

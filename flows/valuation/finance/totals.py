@@ -31,6 +31,7 @@ class Line:
     key: SegmentKey
     segment_id: int
     unit: float
+    exchange_rate: float
     sample: Floats  # of its headline
     discounted: Floats | None
     capital: Capital | None
@@ -46,6 +47,7 @@ class Total:
     left_out: list[str]  # the names of the segments that it lacks
     has_mean: bool
     correlation: float
+    currency: str | None
 
 
 @dataclass(frozen=True)
@@ -94,18 +96,22 @@ def add_total(total: Total, settings: Settings) -> AddedTotal:
         valued = _added(total, present, settings) if present else whole
         shares = _shares_of_margins(total, valued, settings)
         amounts = {name: float(each.sum()) for name, each in shares.items()}
-        selected = sum(line.selected_reserve * line.unit / whole.unit for line in total.lines)
+        selected = sum(
+            line.selected_reserve * line.exchange_rate * line.unit / whole.unit
+            for line in total.lines
+        )
         adjustments = RiskAdjustments.of(
             valued.sample, amounts, selected, is_discounted=bool(present)
         )
-        units = [line.unit for line in total.lines]
+        units = [line.unit * line.exchange_rate for line in total.lines]
         shares = {name: each * whole.unit / units for name, each in shares.items()}
     return AddedTotal(total, whole.unit, summary, undiversified, adjustments, shares, findings)
 
 
 def _added(total: Total, samples: Sequence[Floats], settings: Settings) -> Sum:
     keys, units = [line.key for line in total.lines], [line.unit for line in total.lines]
-    return add_lines(keys, samples, units, total.correlation, settings.simulation.seed)
+    converted = [each * line.exchange_rate for each, line in zip(samples, total.lines, strict=True)]
+    return add_lines(keys, converted, units, total.correlation, settings.simulation.seed)
 
 
 def _shares_of_margins(total: Total, whole: Sum, settings: Settings) -> dict[str, Floats]:
@@ -113,7 +119,7 @@ def _shares_of_margins(total: Total, whole: Sum, settings: Settings) -> dict[str
     shares = dict(zip(weights, allocated(whole.lines, list(weights.values())), strict=True))
     capitals = [line.capital for line in total.lines if line.capital]
     if len(capitals) == len(total.lines):
-        capital = floats([capitals[0].p99_5])
+        capital = floats([capitals[0].p99_5 * total.lines[0].exchange_rate])
         if len(capitals) > 1:
             draws = max(CAPITAL_DRAWS, len(whole.sample))
             rises = [np.interp(midpoints(draws), KNOTS, each.rises) for each in capitals]

@@ -268,6 +268,16 @@ class Kind(Enum):
         "info",
         "It states how a derived segment treats something that its parts lack or share.",
     )
+    PIECES_DO_NOT_ADD_UP = (
+        Topic.STRUCTURE,
+        "warning",
+        "The cuts that stand for a line in the total leave some of it out, or hold some twice.",
+    )
+    UNLIKE_CURRENCIES = (
+        Topic.STRUCTURE,
+        "warning",
+        "A total is absent, as there is no reporting currency or no rate to convert a segment at.",
+    )
     LEFT_OUT_OF_TOTAL = (
         Topic.STRUCTURE,
         "warning",

@@ -28,7 +28,7 @@ class Carrying:
 def carrying_of(data: Experience, choices: BatchChoices, patterns: dict[str, Pattern]) -> Carrying:
     losses, count, origins = data.batch.losses, len(data.ids), data.batch.origins
     found = Carrying([None] * count, {}, np.ones(count))
-    unclaimed = np.full(count, losses[0] == "paid")
+    unclaimed = (data.signs > 0) & (losses[0] == "paid")
     for measure in losses[1:]:
         rows, unclaimed = (
             unclaimed & data.has_losses[measure],

@@ -142,7 +142,7 @@ def _completed(
     elif Need.EXPECTED_LOSS in key.declared.needs and key.role is not Role.EXPOSURE:
         live = live | inputs.expectations[key.measure].is_selected.any(axis=1)
     whole, broken = all_or_none(data, key.measure, values, live)
-    is_optional = key.role is Role.ALTERNATIVE
+    is_optional = key.role in (Role.ALTERNATIVE, Role.EVENT, Role.RATIO)
     if is_optional or Need.EXPECTED_LOSS in key.declared.needs:
         broken &= ~np.isnan(values).all(axis=1)  # it has given its own reason for those
     # The selection does without it, and says so itself if it cannot or was to give it weight.

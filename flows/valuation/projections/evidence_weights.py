@@ -16,6 +16,7 @@ from warehouse.records.results import Finding
 
 # These were chosen by judgment, with Schedule P and simulated books in view.
 CALIBRATED_WEIGHT = 4  # against 1 for a measure that is fully developed
+RATIO_WEIGHT = 4  # likewise, for expenses or recoveries as a ratio to their losses
 CASE_ADEQUACY, SETTLEMENT = "the average case reserve", "the speed of settlement"
 # A shift of this many standard errors begins to earn weight, and one more earns all of it.
 LEAST_STRENGTHS = {CASE_ADEQUACY: 3, SETTLEMENT: 4}
@@ -34,18 +35,24 @@ def weights_by_evidence(
     for each in inputs.expectations.values():
         has_ratio |= each.is_selected
     weights = np.stack([_by_development(inputs, key, has_ratio) for key in keys]) * exists
-    is_calibrated, is_a_priori, is_adjusted = (
+    is_calibrated, is_a_priori, is_adjusted, is_ratio = (
         exists & np.array([key.role is role for key in keys])[:, None, None]
-        for role in (Role.CALIBRATED, Role.A_PRIORI, Role.ADJUSTED)
+        for role in (Role.CALIBRATED, Role.A_PRIORI, Role.ADJUSTED, Role.RATIO)
     )
     # In a line too young to have a pattern, a selected loss ratio stands in for the projections.
     stands_aside = is_steered & (weights.any(axis=0) | has_ratio)
-    weights = _shares(weights + CALIBRATED_WEIGHT * (is_calibrated & ~stands_aside))
+    weights += CALIBRATED_WEIGHT * (is_calibrated & ~stands_aside)
+    weights = _shares(weights + RATIO_WEIGHT * is_ratio)
 
     restated, findings = _restated_share(found)
     adjusted = _shares(floats(is_adjusted & _is_credible(found)))
+    adjusted = _heeding_typed_factors(inputs, keys, adjusted, exists)
     share = restated[:, None] * adjusted.any(axis=0)
     weights = weights * (1 - share) + adjusted * share
+    for key in (ProjectionKey(measure, "event") for measure in PAID_AND_REPORTED):
+        if key in keys:  # reported losses come last, as they say the most
+            alone = np.array([each == key for each in keys])[:, None, None]
+            weights = np.where(exists[keys.index(key)], alone, weights)
     weights = np.where(expects_previous & is_a_priori.any(axis=0), is_a_priori, weights)
 
     is_usual = np.array([key.role is not Role.ALTERNATIVE for key in keys])[:, None, None]
@@ -59,6 +66,20 @@ def weights_by_evidence(
     rows = (stands_aside & is_calibrated.any(axis=0)).any(axis=1)
     findings += Kind.DEFAULT_WEIGHTS.about(inputs.data.ids[rows], message, method="selected")
     return floats(weights), findings
+
+
+def _heeding_typed_factors(
+    inputs: ProjectionInputs, keys: list[ProjectionKey], adjusted: Floats, exists: Bools
+) -> Floats:
+    """Typed factors are of the raw data, so their chain ladder takes its measure's part."""
+    weights = adjusted.copy()
+    for place, key in enumerate(keys):
+        if key.role is Role.ADJUSTED:
+            ladder = keys.index(ProjectionKey(key.measure, "chain_ladder"))
+            is_typed = inputs.patterns[key.measure].is_typed.sum(axis=1, keepdims=True) > 0
+            moved = adjusted[place] * exists[ladder] * is_typed
+            weights[place], weights[ladder] = weights[place] - moved, weights[ladder] + moved
+    return weights
 
 
 def _shares(weights: Floats) -> Floats:
@@ -134,7 +155,7 @@ def _restated_share(found: Projections) -> tuple[Floats, list[Finding]]:
     earned[SETTLEMENT] *= _gap_closed(found)
     open_now = np.nansum(data.current["reported_count"] - data.current["closed_count"], axis=1)
     earned = {name: each * np.clip(open_now / ENOUGH_OPEN, 0, 1) for name, each in earned.items()}
-    shares, findings = np.max(list(earned.values()), axis=0), list[Finding]()
+    shares, findings = np.max(list(earned.values()), axis=0) * ~data.is_event, list[Finding]()
     for row in np.flatnonzero(shares):
         changed = next(name for name, each in earned.items() if each[row] == shares[row])
         message = (
@@ -157,8 +178,13 @@ def _gap_closed(found: Projections) -> Floats:
     If it is true, the two come together. Closing half of the gap earns the whole weight.
     """
     assert found.restatement
-    before, after = (
-        np.abs(np.nansum(each.ladders["reported"] - each.ladders["paid"], axis=1))
-        for each in (found.inputs, found.restatement.inputs)
-    )
+
+    def gap(inputs: ProjectionInputs) -> Floats:
+        paid, reported = (
+            inputs.positions[each].current * inputs.patterns[each].to_last_age
+            for each in PAID_AND_REPORTED
+        )
+        return floats(np.abs(np.nansum(reported - paid, axis=1)))
+
+    before, after = gap(found.inputs), gap(found.restatement.inputs)
     return floats(np.clip(np.nan_to_num(2 * divide(before - after, before)), 0, 1))

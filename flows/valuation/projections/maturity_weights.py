@@ -15,7 +15,10 @@ TOKEN_WEIGHT = 1e-9  # lets a Cape Cod with no weight of its own take a running 
 
 def weights_by_maturity(found: Projections, expects_previous: Bools) -> Floats:
     is_usual = np.array(
-        [k.role not in (Role.ALTERNATIVE, Role.CALIBRATED) for k in found.ultimates]
+        [
+            k.role not in (Role.ALTERNATIVE, Role.CALIBRATED, Role.EVENT, Role.RATIO)
+            for k in found.ultimates
+        ]
     )
     usual = [key for key, counts in zip(found.ultimates, is_usual, strict=True) if counts]
     exists = ~np.isnan(np.stack([found.ultimates[key] for key in usual]))

@@ -114,6 +114,7 @@ def add_diagnostics(
 ) -> None:
     for measure, pattern in patterns.items():
         links = pattern.links
+        mirror = data.signs[:, None, None] if measure in data.batch.losses else 1
         out.add(
             "link_ratios",
             (links.earlier != 0) | (links.later != 0),
@@ -122,8 +123,8 @@ def add_diagnostics(
             origin=data.batch.origin_dates[:, None],
             age_months=data.batch.ages[:-1],
             next_age_months=data.batch.ages[1:],
-            earlier=links.earlier,
-            later=links.later,
+            earlier=links.earlier * mirror,
+            later=links.later * mirror,
             ratio=links.ratios,
             used=diagnostics.used[measure],
             excluded=~pattern.kept,

@@ -75,7 +75,7 @@ def add_total_rows(out: Results, added: AddedTotal, probabilities: Floats) -> No
     total, summary, first = added.total, added.summary, added.total.lines[0].key
     names: dict[str, Any] = {"dataset": first.dataset, "company": first.company}
     names = {"group_name": total.group} if total.group else names
-    names["left_out"] = ", ".join(total.left_out) or None
+    names |= {"left_out": ", ".join(total.left_out) or None, "currency": total.currency}
     out.report(added.findings)
     out.add(
         "group_percentiles" if total.group else "company_percentiles",

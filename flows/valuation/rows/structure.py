@@ -1,5 +1,6 @@
 """Makes the rows that say what derived segments and groups are made of."""
 
+from flows.valuation.structure.conditions import described
 from flows.valuation.structure.deriving import DerivedSegment
 from warehouse.records.results import Results
 
@@ -13,6 +14,7 @@ def add_derived_parts(out: Results, derived: list[DerivedSegment]) -> None:
             sign=list(each.recipe.parts.values()),
             excess_of=each.recipe.entry.excess_of,
             capped_at=each.recipe.entry.capped_at,
+            cut=described(each.recipe.entry) or None,
         )
 
 

@@ -27,8 +27,8 @@ class Part:
 @dataclass
 class Combined:
     pieces: list[pl.DataFrame] = field(default_factory=list)
-    faults: list[tuple[str, str]] = field(default_factory=list)  # measure and message
-    assumptions: list[tuple[str, str]] = field(default_factory=list)
+    faults: list[tuple[str | None, str]] = field(default_factory=list)  # measure and message
+    assumptions: list[tuple[str | None, str]] = field(default_factory=list)
 
 
 def combine(parts: list[Part], *, missing_as_zero: bool) -> Combined:

@@ -6,7 +6,10 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from math import inf
 
+import polars as pl
+
 from flows.settings.structure import Scope
+from flows.valuation.structure.cutting import Atom
 from flows.valuation.structure.recipes import Recipe
 from warehouse.records.keys import SegmentKey
 
@@ -19,22 +22,24 @@ class Slice:
     low: float
     high: float
     sign: int
+    atoms: frozenset[Atom] | None = None  # of a cut; None for all
+
+    def holds(self, size: float, atom: Atom | None) -> bool:
+        return self.low <= size < self.high and (self.atoms is None or atom in self.atoms)
 
 
 @dataclass(frozen=True)
 class Counted:
     keys: list[SegmentKey]
-    repeats: dict[
-        SegmentKey, SegmentKey
-    ]  # each one left out, and the one that already holds its losses
+    repeats: dict[SegmentKey, SegmentKey]  # each one left out, and one that holds its losses
 
 
 @dataclass(frozen=True)
 class Structure:
     ids: dict[SegmentKey, int]  # of the segments that have triangles in the run
-    recipes: dict[SegmentKey, Recipe] = field(
-        default_factory=dict
-    )  # in the order that they were made
+    recipes: dict[SegmentKey, Recipe] = field(default_factory=dict)  # in the order made
+    currencies: dict[SegmentKey, str] = field(default_factory=dict)
+    events: dict[SegmentKey, pl.DataFrame] = field(default_factory=dict)  # developed, of each cut
 
     @cached_property
     def companies(self) -> dict[tuple[str, str], Counted]:
@@ -42,7 +47,10 @@ class Structure:
         lines, replaced = defaultdict(list), set[SegmentKey]()
         for key in reversed(self.recipes):
             if self.recipes[key].in_total:
-                replaced |= {part for part in self._within(key) if part.same_company(key)}
+                within = self._within(key)
+                replaced |= {
+                    e for e in within if e.same_company(key) and not self._is_beside(e, key)
+                }
         for key in [*self.recipes, *self._ordered(self.ids.keys() - self.recipes.keys())]:
             if key not in replaced and (key not in self.recipes or self.recipes[key].in_total):
                 lines[key.company_names].append(key)
@@ -51,6 +59,34 @@ class Structure:
     @cached_property
     def in_totals(self) -> set[SegmentKey]:
         return {key for counted in self.companies.values() for key in counted.keys}
+
+    @cached_property
+    def ratio_bases(self) -> dict[SegmentKey, SegmentKey]:
+        """Find the losses that each segment is projected as a ratio to.
+
+        Unless its entry names them, those of a cut of expenses or recoveries are the cut of the
+        same claims that has the losses and none of its own components.
+        """
+        found, cuts = {}, {k: each for k, each in self.recipes.items() if each.entry.component}
+        for key, recipe in self.recipes.items():
+            entry, own = recipe.entry, set(recipe.entry.component or ["loss"])
+            alike = (
+                other
+                for other, each in cuts.items()
+                if (each.parts, each.entry.where, each.entry.where_not, each.entry.grain)
+                == (recipe.parts, entry.where, entry.where_not, entry.grain)
+                and "loss" in (theirs := set(each.entry.component or ()))
+                and not own & theirs
+            )
+            base = entry.ratio_to.filled_from(key) if entry.ratio_to else next(alike, None)
+            if base in self.ids and key in self.ids and base:
+                found[key] = base
+        return found
+
+    def times_held(self, keys: Iterable[SegmentKey], loaded: SegmentKey, atom: Atom | None) -> int:
+        """Count how often some segments together hold the first dollar of an atom."""
+        slices = (each for key in keys for each in self._slices(key))
+        return sum(each.sign for each in slices if each.loaded == loaded and each.holds(0, atom))
 
     def members(self, scopes: Iterable[Scope]) -> Counted:
         """A scope that names no line takes those that its companies' totals do."""
@@ -115,6 +151,11 @@ class Structure:
             key=lambda key: (any(key == each[-1] for each in self._cessions.get(key, ())), key),
         )
 
+    def _is_beside(self, part: SegmentKey, key: SegmentKey) -> bool:
+        """Say whether `part` is a cut that `key` subtracts, and so can stand beside it."""
+        is_cut = part in self.recipes and self.recipes[part].entry.is_cut
+        return is_cut and self.recipes[key].parts.get(part, 0) < 0
+
     def _within(self, key: SegmentKey) -> Iterator[SegmentKey]:
         for part in self.recipes[key].parts if key in self.recipes else ():
             yield part
@@ -126,7 +167,13 @@ class Structure:
             return
         for part, own in recipe.parts.items():
             if recipe.entry.claims:
-                yield Slice(part, recipe.entry.excess_of or 0, recipe.entry.capped_at or inf, sign)
+                yield Slice(
+                    part,
+                    recipe.entry.excess_of or 0,
+                    recipe.entry.capped_at or inf,
+                    sign,
+                    recipe.atoms,
+                )
             else:
                 yield from self._slices(part, sign * own)
 
@@ -135,12 +182,13 @@ def _counts(slices: Iterable[Slice]) -> Counter[SegmentKey]:
     """Count how often each loaded segment is held in full."""
     counts = Counter[SegmentKey]()
     for each in slices:
-        counts[each.loaded] += each.sign * ((each.low, each.high) == (0, inf))
+        counts[each.loaded] += each.sign * ((each.low, each.high, each.atoms) == (0, inf, None))
     return counts
 
 
 def _is_doubled(slices: list[Slice]) -> bool:
     return any(
-        abs(sum(each.sign for each in slices if each.low <= size < each.high)) > 1
+        abs(sum(each.sign for each in slices if each.holds(size, atom))) > 1
         for size in {edge for each in slices for edge in (each.low, each.high)}
+        for atom in {None, *(atom for each in slices for atom in each.atoms or ())}
     )

@@ -1,5 +1,7 @@
 """Builds the triangles of the `[[derived]]` segments from those of their parts."""
 
+from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from datetime import date
 from typing import Protocol
@@ -11,8 +13,11 @@ from flows.settings.choices import Choices
 from flows.settings.model import Settings
 from flows.valuation.findings.kinds import Kind, not_valued
 from flows.valuation.structure.combining import CELL, Combined, Part, combine
+from flows.valuation.structure.conditions import CLAIM_ID, Condition, conditions_of
+from flows.valuation.structure.cutting import Piece, Whole, cut
 from flows.valuation.structure.recipes import Recipe, recipes
 from warehouse.errors import ReservingError
+from warehouse.periods import GRAINS
 from warehouse.records.batch import Segment
 from warehouse.records.keys import SegmentKey
 from warehouse.records.measures import COUNTS, LOSSES, VOLUMES
@@ -32,9 +37,19 @@ class Parts(Protocol):
 
     def excess(self, segment: Segment, retention: float) -> pl.DataFrame: ...
 
+    def moves(self, wanted: Mapping[int, tuple[list[str], list[str]]]) -> pl.DataFrame: ...
+
+    def is_itemised(self, segment: Segment) -> bool: ...
+
+    def kept_names(self, segment: Segment) -> list[str]: ...
+
+    def cell_parts(self, segment: Segment) -> pl.DataFrame: ...
+
+    def currency(self, segment: Segment) -> str | None: ...
+
     def smallest_claim(self, segment: Segment) -> float: ...
 
-    def register(self, key: SegmentKey, like: Segment) -> Segment: ...
+    def register(self, key: SegmentKey, like: Segment, origin_months: int | None) -> Segment: ...
 
 
 @dataclass(frozen=True)
@@ -43,15 +58,24 @@ class DerivedSegment:
     recipe: Recipe
     part_ids: list[int]
     cells: pl.DataFrame | None  # None if its parts have no cell of losses in common
+    currency: str | None
+    events: pl.DataFrame | None  # developed from their dates, if it is a cut of events
 
 
-def derive(settings: Settings, parts: Parts) -> tuple[list[DerivedSegment], list[Finding]]:
+@dataclass(frozen=True)
+class Derivation:
+    segments: list[DerivedSegment]
+    wholes: dict[SegmentKey, Whole]  # the segments that are cut
+    findings: list[Finding]
+
+
+def derive(settings: Settings, parts: Parts) -> Derivation:
     """Make the segments in the order listed, so that one may be built from an earlier one."""
     maker = _Maker(settings, parts)
     for number, entry in enumerate(settings.derived, 1):
         for recipe in list(recipes(number, entry, maker.segments)):
             maker.make(number, recipe)
-    return list(maker.made.values()), maker.findings
+    return Derivation(list(maker.made.values()), maker.wholes, maker.findings)
 
 
 class _Maker:
@@ -60,6 +84,7 @@ class _Maker:
         self.segments = {each.key: each for each in parts.segments()} if settings.derived else {}
         self.made: dict[SegmentKey, DerivedSegment] = {}
         self.findings: list[Finding] = []
+        self.wholes = _wholes(settings, parts, self.segments)
 
     def make(self, number: int, recipe: Recipe) -> None:
         own = [self.segments[key] for key in recipe.parts]
@@ -75,9 +100,20 @@ class _Maker:
                 f"derived {number}: the origins of {' and '.join(map(str, recipe.parts))} are of "
                 "different lengths. Load them on one grain."
             )
-        self.segments[recipe.key] = segment = self._loaded.register(recipe.key, own[0])
+        currency, months = self._currency(number, own), GRAINS.get(recipe.entry.grain or "")
+        self.segments[recipe.key] = segment = self._loaded.register(recipe.key, own[0], months)
         scales = [self._unit(each) / self._unit(segment) for each in own]
-        if recipe.entry.claims:
+        events = None
+        if recipe.entry.is_cut:
+            piece = self._cut(number, recipe, scales[0])
+            held = piece.atoms & self.wholes[own[0].key].amounts.keys()
+            recipe, events = replace(recipe, atoms=frozenset(held)), piece.events
+            combined = Combined(
+                piece.cells,
+                [(None, e) for e in piece.faults],
+                [(None, e) for e in piece.assumptions],
+            )
+        elif recipe.entry.claims:
             combined = self._layer(number, recipe, scales[0])
         else:
             parts = [
@@ -86,7 +122,36 @@ class _Maker:
             ]
             combined = combine(parts, missing_as_zero=recipe.entry.missing_as_zero)
         cells = self._accept(segment.segment_id, recipe, combined)
-        self.made[recipe.key] = DerivedSegment(segment, recipe, [e.segment_id for e in own], cells)
+        ids = [each.segment_id for each in own]
+        self.made[recipe.key] = DerivedSegment(segment, recipe, ids, cells, currency, events)
+
+    def _currency(self, number: int, parts: list[Segment]) -> str | None:
+        given = (
+            self.made[e.key].currency if e.key in self.made else self._loaded.currency(e)
+            for e in parts
+        )
+        codes = sorted({each or self._settings.currency.reporting or "" for each in given} - {""})
+        if len(codes) > 1:
+            raise ReservingError(
+                f"derived {number}: its parts are in {' and '.join(codes)}, so their triangles "
+                "cannot be added. Put them in a group, which converts their results."
+            )
+        return next(iter(codes), None)
+
+    def _cut(self, number: int, recipe: Recipe, scale: float) -> Piece:
+        (source,) = recipe.parts
+        if source not in self.wholes:
+            raise ReservingError(
+                f"derived {number}: {source} is derived itself. Cut the loaded line, with all the "
+                "conditions in one entry."
+            )
+        piece = cut(self.wholes[source], recipe.entry, f"derived {number}")
+        piece.cells = [Part("", 1, each).scaled(scale).cells for each in piece.cells]
+        if piece.events is not None:
+            piece.events = piece.events.with_columns(
+                pl.col("^.*_event$") * scale, pl.col("event_variance") * scale**2
+            )
+        return piece
 
     def _unit(self, segment: Segment) -> float:
         return Choices.of(self._settings, segment, date.max).amount_unit
@@ -152,8 +217,41 @@ class _Maker:
         if any(cells["measure"].is_in(LOSSES).any() for cells in pieces):
             return pl.concat(pieces, how="diagonal_relaxed")
         reason = "its parts have no cell of losses in common at this date"
-        self.findings += not_valued(segment_id, "derived", reason)
+        self.findings += not_valued(segment_id, "derived", reason, is_routine=recipe.entry.is_cut)
         return None
+
+
+def _wholes(
+    settings: Settings, parts: Parts, loaded: Mapping[SegmentKey, Segment]
+) -> dict[SegmentKey, Whole]:
+    """Read the claims of every segment that is cut, all at once."""
+    cuts: dict[SegmentKey, list[Condition]] = defaultdict(list)
+    for entry in (each for each in settings.derived if each.is_cut):
+        for key in filter(entry.parts[0][0].within(**entry.named).covers, loaded):
+            cuts[key] += conditions_of(entry)
+    if not cuts:
+        return {}
+    moves = parts.moves(
+        {
+            loaded[key].segment_id: (
+                sorted({name for each in own for name in each} - {CLAIM_ID}),
+                sorted({value for each in own for value in each.get(CLAIM_ID, ())}),
+            )
+            for key, own in cuts.items()
+        }
+    )
+    return {
+        key: Whole(
+            str(key),
+            parts.cells(segment := loaded[key]),
+            parts.origin_months(segment),
+            moves.filter(segment_id=segment.segment_id),
+            parts.is_itemised(segment),
+            parts.kept_names(segment),
+            parts.cell_parts(segment),
+        )
+        for key in cuts
+    }
 
 
 def _share(part: pl.DataFrame, whole: pl.DataFrame) -> float:

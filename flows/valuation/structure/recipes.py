@@ -14,10 +14,11 @@ class Recipe:
     parts: dict[SegmentKey, int]  # with their signs
     absent: list[SegmentKey]  # parts that there are no data for
     entry: Derived
+    atoms: frozenset[tuple[str, str]] | None = None  # what a cut takes of its one part
 
     @property
     def in_total(self) -> bool:
-        """A sum or difference stands for its parts. A layer is one more view of its claims."""
+        """A sum or difference stands for its parts. A layer or a cut is one more view of it."""
         return not self.entry.claims if self.entry.in_total is None else self.entry.in_total
 
 

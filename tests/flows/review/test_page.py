@@ -241,6 +241,16 @@ def test_nothing_that_is_being_typed_is_redrawn_however_slow_the_answers(tab):
     assert tab.type(names[0], "") == "" and tab.control(names[1]).input_value() == "50"
 
 
+def test_a_number_that_is_typed_while_the_segment_changes_is_never_saved_in_part(tab):
+    tab.page.evaluate(SLOW)
+    place = tab.control("selected 24").bounding_box()
+    tab.page.keyboard.press("j")
+    tab.page.mouse.click(place["x"] + 9, place["y"] + 9)
+    tab.page.keyboard.type("1.234", delay=250)
+    tab.press("Enter")
+    assert tab.text("#title h2") == ODD_NAME and tab.text("#save") == "Save"
+
+
 def test_what_is_typed_is_taken_as_it_was_meant_or_is_refused_in_plain_words(book, tab):
     for name, text, said in (
         ("selected 120", "2%", "is 1.02"),

@@ -193,6 +193,20 @@ def test_the_list_of_changes_has_no_superseded_step_and_names_what_goes(book):
     ]
 
 
+def test_an_edit_at_an_earlier_valuation_does_not_revive_a_choice_that_was_ended_since(book):
+    earlier = date(2023, 12, 31)
+    save(opened(book, edit("ultimate", 9e3, origin="2020", valued=earlier), as_of=earlier))
+    save(opened(book, edit("ultimate", None, origin="2020")), "No longer needed.")
+    plain = reserve(opened(book))
+    save(
+        opened(book, edit("ultimate", 8e3, origin="2020", valued=earlier), as_of=earlier), "Mended."
+    )
+    [entry] = entries(book)
+    assert (entry["ultimate"], entry["until_date"]) == (8e3, NOVEMBER)
+    assert (entry["reason"], entry["end_reason"]) == ("Mended.", "No longer needed.")
+    assert reserve(opened(book)) == plain
+
+
 def test_an_entry_that_is_removed_takes_its_own_comments_with_it(book):
     typed = "# A guess.\n[[selections]]\nline = 'auto'\norigin = 2024\n"
     typed += "from_date = 2024-12-31\nultimate = 9e3\n"

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from warehouse.reading.context import Context
-from warehouse.reading.headers import field_of, words
+from warehouse.reading.headers import field_of, snake_case, words
 from warehouse.reading.rectangle import column_at, letters
 from warehouse.reading.sheet import tidy
 
@@ -16,6 +16,7 @@ class Columns:
     fields: dict[str, list[int]]  # the columns that could be each
     ignored: set[int]
     said: set[str]  # the entries of --column and --ignore that were found
+    kept: dict[str, int]  # the columns of --keep, by their headers in snake case
 
     def address(self, at: int) -> str:
         """How the user can name this column: by its header, unless that is awkward."""
@@ -55,7 +56,18 @@ def columns_of(
     if bare and len(found["claim_id"]) > 1:  # beside a claim's number, "claim" is its amount
         found["claim_id"].remove(bare[0])
         found.setdefault("amount", bare)
-    return Columns(headers, found | chosen, ignored, said)
+    kept = {}
+    for name in options.keep:
+        for at in _places(name, headers, by_place)[:1]:
+            kept[snake_case(headers[at]) or letters(at).lower()] = at
+            said.add(f"keep {name}")
+    for field in ("company", "company_name", "line"):  # a kept column describes; it does not name
+        others = [at for at in found.get(field, []) if at not in kept.values()]
+        if others:
+            found[field] = others
+        elif field != "line":
+            found.pop(field, None)
+    return Columns(headers, found | chosen, ignored, said, kept)
 
 
 def _places(name: str, headers: list[str], by_place: bool) -> list[int]:

@@ -15,7 +15,17 @@ from warehouse.reading.finding.ties import resolve
 from warehouse.reading.headers import field_of
 from warehouse.reading.numbers import Place
 from warehouse.reading.rectangle import letters
-from warehouse.reading.sheet import ROW, TOTAL, Row, Sheet, cell_place, cell_text, is_amount
+from warehouse.reading.sheet import (
+    ROW,
+    TOTAL,
+    Row,
+    Sheet,
+    as_text,
+    cell_place,
+    cell_text,
+    is_amount,
+    tidy,
+)
 
 HEADER_ROWS = 50  # how far down a header is looked for
 _FOOTER = r"(?i)^\W*(grand |sub-? ?)?totals?\W*$"
@@ -37,7 +47,7 @@ class Table:
     @property
     def spare(self) -> list[int]:
         """The headed columns that are no field."""
-        taken = {*self.places.values(), *self.columns.ignored}
+        taken = {*self.places.values(), *self.columns.ignored, *self.columns.kept.values()}
         return [at for at, header in enumerate(self.columns.headers) if header and at not in taken]
 
     @property
@@ -66,7 +76,27 @@ class Table:
         """This is the table that will be read: say what of it will not."""
         context.use(*self.columns.said)
         if unused := [self.columns.headers[at] for at in self.spare]:
-            context.note(f"Columns not used: {', '.join(unused[:20])}.")
+            offer = "--keep HEADER stores one, so that [[derived]] can cut by it."
+            context.note(f"Columns not used: {', '.join(unused[:20])}. {offer}")
+
+    def kept_values(self) -> dict[str, pl.Series]:
+        """Return each kept column as plain text, which is empty for a blank."""
+        found = {}
+        for name, at in self.columns.kept.items():
+            texts = as_text(self.body[str(at)])
+            plain = {text: _plain_label(text) for text in texts.unique()}
+            found[name] = texts.replace_strict(
+                plain, return_dtype=pl.Enum(sorted({*plain.values()}))
+            )
+        return found
+
+
+def _plain_label(text: str) -> str:
+    """A spreadsheet writes the code 12 as 12.0, and a database may write a blank as NULL."""
+    text = re.sub(r"^(\d+)\.0+(e0)?$", r"\1", tidy(text))
+    return (
+        "" if text in ("NULL", "null", "\\N", "#N/A", "N/A", "n/a", "NaN", "nan", "None") else text
+    )
 
 
 def find_table(

@@ -13,7 +13,17 @@ SAMPLE = 2_000
 _ACCIDENT = {"accident", "loss", "occurrence", "dol", "ay"}
 _PREFERRED = ({"date"}, {"earned"}, {"cum", "cumulative"})
 _MOVEMENTS = {"incremental", "incr", "movement", "change", "delta"}
-_OPTIONAL = ("limit", "status", "report_date", "close_date", "company_name", "exposure", "premium")
+_OPTIONAL = (
+    "currency",
+    "component",
+    "limit",
+    "status",
+    "report_date",
+    "close_date",
+    "company_name",
+    "exposure",
+    "premium",
+)
 COUNTS_BELOW = 0.05  # of the amounts beside them
 
 

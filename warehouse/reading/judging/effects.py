@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from warehouse.reading.advice import as_flags
-from warehouse.reading.options import LoadOptions
+from warehouse.reading.options import SPLIT, LoadOptions
 
 # The others name the data, or state how it is spelt, and hold of any file.
 _IDLE_BECAUSE = {
@@ -25,6 +25,7 @@ _IDLE_BECAUSE = {
 _ENTRIES = {
     "columns": "the table that was read has no such column",
     "ignore": "the table that was read has no such column",
+    "keep": "no table of claims with ids, and no long table, has such a column",
     "map": "no column of measures, statuses or types has that label with such a meaning",
 }
 
@@ -39,10 +40,12 @@ def idle_options(options: LoadOptions, used: set[str]) -> list[str]:
 
 def _idle(options: LoadOptions, used: set[str]) -> Iterator[tuple[str, str]]:
     given = options.model_dump(exclude_defaults=True)
+    if options.currency == SPLIT and "currency" not in used:
+        yield as_flags({"currency": SPLIT}), "no column gives currencies"
     for option, value in given.items():
         if option in _IDLE_BECAUSE and option not in used:
             yield as_flags({option: value}), _IDLE_BECAUSE[option]
         for entry in value if option in _ENTRIES else ():
             if f"{option} {entry}" not in used:
-                one = (entry,) if option == "ignore" else {entry: value[entry]}
+                one = (entry,) if isinstance(value, tuple) else {entry: value[entry]}
                 yield as_flags({option: one}), _ENTRIES[option]

@@ -5,6 +5,7 @@ import polars as pl
 from warehouse.reading.advice import Cure, Refusal
 from warehouse.reading.block import SERIES, Block
 from warehouse.reading.context import Context
+from warehouse.reading.naming.labels import UNLABELLED
 from warehouse.reading.sheet import ROW
 
 CELL = [*SERIES, "age_months"]
@@ -16,7 +17,7 @@ def without_repeats(cells: pl.DataFrame, blocks: list[Block], context: Context) 
     cells = cells.filter(~(incremental & (~incremental).any().over(*SERIES)))  # shown both ways
     cells = _without_own_increments(cells, context) if len(blocks) > 1 else cells
     repeated = cells.filter(pl.struct(CELL).is_duplicated())
-    if context.options.add_rows:
+    if context.options.add_rows or any(block.labels is not None for block in blocks):
         context.use(*["add_rows"] * bool(repeated.height))
         cells = cells.with_columns(pl.col("value").sum().over(CELL))
     elif (clashes := repeated.filter(incremental | _differs(pl.col("value")))).height:
@@ -52,7 +53,15 @@ def _clash(first: dict[str, object], second: dict[str, object], blocks: list[Blo
     one, other = (blocks[int(str(cell["block"]))] for cell in (first, second))
     if one is other:
         cures = [
-            *(Cure({"columns": {"line": key}}, "to keep them apart") for key in one.spare_keys[:2]),
+            *(
+                Cure({"columns": {"line": keys[0]}}, "to keep them apart")
+                for keys in one.spare_keys[:2]
+                if len(keys) == 1 and first["line"] == UNLABELLED
+            ),
+            *(
+                Cure({"keep": keys}, "to add them up and keep the parts")
+                for keys in one.spare_keys[: bool(one.development_header)]
+            ),
             Cure({"add_rows": True}, "to add them up"),
         ]
     else:

@@ -47,7 +47,7 @@ def read_cas(sheet: Sheet, context: Context) -> tuple[Block, date] | None:
     if table is None:
         return None
     table.accept(context)
-    common = segment_keys(table, context.options.company, None).with_columns(
+    common = segment_keys(table, context).with_columns(
         table[ROW],
         origin=as_text(table["origin"]),
         development=as_text(table["age"]),

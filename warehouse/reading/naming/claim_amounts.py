@@ -18,11 +18,21 @@ _STATUSES = {
     "^((re\\W?)?open.*|o|r|pending|active|outstanding)$": "open",
     "^((re\\W?)?clos.*|c|settled|final.*|cwp|cnp)$": "closed",
 }
+_EXPENSE = "expense|(?<![a-z])(a?lae|dcce?|fees?)(?![a-z])|defen[cs]e|legal"
 _TYPES = {
     "^(?=.*(recover|salvage|subro)).*(reserve|outstanding|estimate)": "expected",
     "recover|salvage|subro": "recovery",
+    f"^(?=.*({_EXPENSE})).*(reserve|case|outstanding)": "expense_reserve",
     "reserve|case|outstanding|^os$|^r$": "reserve",
-    "pa(y|id)|indemnity|expense|^p$": "payment",
+    _EXPENSE: "expense",
+    "pa(y|id)|indemnity|^p$": "payment",
+}
+COMPONENTS = ("loss", "expense", "recovery")
+_COMPONENT_OF = {
+    "expense": "expense",
+    "expense_reserve": "expense",
+    "recovery": "recovery",
+    "expected": "recovery",
 }
 
 
@@ -71,7 +81,10 @@ def _types_of(table: Table, context: Context) -> pl.Series:
         raise Refusal(
             f"{table.place('type')((labels == unknown[0]).arg_true()[0])} is not a type of "
             "transaction.",
-            Cure({"map": dict.fromkeys(unknown[:8], "payment")}, "(or =reserve, =recovery, =skip)"),
+            Cure(
+                {"map": dict.fromkeys(unknown[:8], "payment")},
+                "(or =reserve, =expense, =recovery, =skip)",
+            ),
             Cure({"ignore": (table.address("type"),)}, "if every row is a payment"),
         )
     return labels.replace_strict(meanings, return_dtype=pl.String)
@@ -80,7 +93,7 @@ def _types_of(table: Table, context: Context) -> pl.Series:
 def amounts_of(
     table: Table, are_movements: bool, context: Context
 ) -> tuple[dict[str, pl.Series | pl.Expr], pl.Series | None]:
-    """Paid, case, reported and the limit; and which rows to keep, if a type leaves some out."""
+    """Return the amounts, limits and components; and which rows to keep, if a type skips some."""
     fields = [field for field in (*AMOUNTS, "limit") if field in table.headers]
     columns = {field: table[field] for field in fields}
     if "limit" in columns and columns["limit"].dtype == pl.String:
@@ -106,9 +119,10 @@ def amounts_of(
     is_kept = None
     if "amount" in found and are_movements and "type" in table.places:
         kind, amount = _types_of(table, context), found["amount"]
-        found["paid"] = _with_recoveries(amount, kind, table["type"]).set(kind == "reserve", 0)
-        if (kind == "reserve").any():
-            found["case"] = amount.set(kind != "reserve", None)
+        is_reserve = kind.str.ends_with("reserve")
+        found["paid"] = _with_recoveries(amount, kind, table["type"]).set(is_reserve, 0)
+        if is_reserve.any():
+            found["case"] = amount.set(~is_reserve, None)
         is_kept = kind != SKIP
     elif "amount" in found:
         context.use("measure")
@@ -118,7 +132,20 @@ def amounts_of(
         context.use("measure")
     absent = pl.lit(None, pl.Float64)
     amounts = {name: found.get(name, absent) for name in AMOUNTS[1:]}
-    return amounts | {"claim_limit": found.get("limit", absent)}, is_kept
+    component = _components_of(table, context) if are_movements else pl.lit(None, pl.String)
+    return amounts | {"claim_limit": found.get("limit", absent), "component": component}, is_kept
+
+
+def _components_of(table: Table, context: Context) -> pl.Series | pl.Expr:
+    """Say whether each transaction is of loss, expense or recovery, if any column tells."""
+    found: pl.Series | None = None
+    for field in (each for each in ("type", "component") if each in table.places):
+        labels = table[field].cast(pl.String).fill_null("")
+        meanings = _meanings(labels, _TYPES, lambda label: context.mapped(label, (*TYPES, SKIP)))
+        parts = {label: _COMPONENT_OF.get(kind or "", "loss") for label, kind in meanings.items()}
+        own = labels.replace_strict(parts, return_dtype=pl.Enum(COMPONENTS))
+        found = own if found is None else own.zip_with(found == "loss", found)
+    return pl.lit(None, pl.String) if found is None else found
 
 
 def _with_recoveries(amount: pl.Series, kind: pl.Series, labels: pl.Series) -> pl.Series:

@@ -88,7 +88,7 @@ def grid_block(
         only=grid.only,
         addresses={columns.headers[at]: columns.address(at) for at in fields.values()},
         spare_keys=tuple(
-            columns.address(at)
+            (columns.address(at),)
             for at in range(head.columns.start, min(head.development))
             if at != head.origin and at not in fields.values() and grid.rows[0][1][at]
         ),

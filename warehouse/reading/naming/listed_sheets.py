@@ -4,6 +4,7 @@ from dataclasses import replace
 from itertools import accumulate
 
 import polars as pl
+import polars.selectors as cs
 
 from warehouse.reading.advice import Cure, Refusal
 from warehouse.reading.block import SEGMENT
@@ -53,10 +54,10 @@ def _as_one(parts: list[Listing], context: Context) -> Listing:
     offsets = accumulate((part.rows[ROW][-1] for part in parts), initial=0)
     rows = pl.concat(
         (
-            part.rows.with_columns(pl.col(ROW) + offset, part=at)
+            part.rows.with_columns(pl.col(ROW) + offset, cs.enum().cast(pl.String), part=at)
             for at, (part, offset) in enumerate(zip(parts, offsets, strict=False))
         ),
-        how="vertical_relaxed",
+        how="diagonal_relaxed",
     )
     is_named = first.form != "transactions" and not rows["claim_id"].has_nulls()
     claim = [*SEGMENT, "claim_id", "dated"]

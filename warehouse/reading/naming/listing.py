@@ -23,12 +23,14 @@ from warehouse.reading.sheet import ROW, Sheet, as_text
 
 Form = Literal["snapshots", "transactions", "list"]
 SAMPLE = 5_000
+KEPT = "kept:"  # begins the name of each kept column among a listing's rows
 
 
 @dataclass(frozen=True)
 class Listing:
     """Columns: company, company_name, line, claim_id, origin, report_date, close_date, dated, paid,
-    case, reported, claim_limit, closed and ROW. One that the file lacks is all null.
+    case, reported, claim_limit, closed, component and ROW. One that the file lacks is all null.
+    The kept columns follow.
 
     Snapshots and lists hold balances at `dated`. Transactions hold changes, but for a `case` that
     `case_is_balance`.
@@ -114,7 +116,7 @@ def read_listing(table: Table, context: Context) -> Listing:
             f"--valuation{f' {day}' if day else ''} dates it."
         )
     amounts, is_kept = amounts_of(table, form == "transactions", context)
-    rows = labelled(segment_keys(table, options.company, options.line), context).with_columns(
+    rows = labelled(segment_keys(table, context), context).with_columns(
         table[ROW],
         claim_id=_ids(table, form, dates),
         dated=pl.lit(options.valuation, pl.Date) if dated is None else dated,
@@ -125,6 +127,12 @@ def read_listing(table: Table, context: Context) -> Listing:
         },
         **amounts,
     )
+    if "claim_id" in table.places:
+        rows = rows.with_columns(
+            **{KEPT + name: each for name, each in table.kept_values().items()}
+        )
+    else:
+        context.used -= {f"keep {name}" for name in options.keep}
     refuse_faults(table, rows, form == "transactions", context)
     rows = rows if is_kept is None else rows.filter(is_kept)
     if form == "snapshots" and dated is not None and options.valuation:

@@ -52,7 +52,11 @@ def long_block(table: Table, context: Context, *, is_alone: bool) -> Block:
         table = table.renamed("value", None)
     table.accept(context)
     _note_incurred(table, context)
-    common = segment_keys(table, options.company, options.line).with_columns(
+    labels = None
+    if kept := table.kept_values():
+        texts = pl.DataFrame(kept).cast(pl.String).to_struct().struct.json_encode()
+        labels = pl.DataFrame({ROW: table[ROW], "labels": texts})
+    common = segment_keys(table, context).with_columns(
         table[ROW],
         origin=as_text(table["origin"]),
         development=as_text(table[development]) if development else pl.lit(str(day or "")),
@@ -77,6 +81,7 @@ def long_block(table: Table, context: Context, *, is_alone: bool) -> Block:
         only=table.sheet.only(),
         addresses={table.headers[field]: table.address(field) for field in fields},
         spare_keys=_spare_keys(table, development),
+        labels=labels,
     )
 
 
@@ -190,14 +195,16 @@ def _refuse_shared_measure(table: Table, known: dict[str, str | None]) -> None:
             )
 
 
-def _spare_keys(table: Table, development: str | None) -> tuple[str, ...]:
+def _spare_keys(table: Table, development: str | None) -> tuple[tuple[str, ...], ...]:
     fields = ("company", "company_name", "line", "measure", "origin", development)
     keys = [str(table.places[field]) for field in fields if field in table.places]
     if not table.spare or not table.body.select(keys).is_duplicated().any():
         return ()
-    return tuple(
-        table.columns.address(at)
-        for at in table.spare[:40]
-        if table.body[str(at)].n_unique() * 2 <= table.body.height
-        and not table.body.select(*keys, str(at)).is_duplicated().any()
-    )
+    few = [at for at in table.spare[:40] if table.body[str(at)].n_unique() * 2 <= table.body.height]
+
+    def tell_apart(*places: int) -> bool:
+        return not table.body.select(*keys, *map(str, places)).is_duplicated().any()
+
+    alone = [(at,) for at in few if tell_apart(at)]
+    together = [tuple(few)] if not alone and few and tell_apart(*few) else []
+    return tuple(tuple(map(table.columns.address, each)) for each in alone + together)

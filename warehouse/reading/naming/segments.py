@@ -4,13 +4,16 @@ import polars as pl
 
 from warehouse.errors import ReservingError
 from warehouse.reading.advice import Cure, Refusal
+from warehouse.reading.context import Context
 from warehouse.reading.finding.table import Table
+from warehouse.reading.naming.currencies import with_currencies
 from warehouse.reading.sheet import as_text
 
 
-def segment_keys(table: Table, company: str | None, line: str | None) -> pl.DataFrame:
+def segment_keys(table: Table, context: Context) -> pl.DataFrame:
     """Company, name and line for each row; null where neither the file nor an option has one."""
     keys, height = {}, table.body.height
+    company, line = context.options.company, context.options.line
     for field, given in (("company", company), ("company_name", None), ("line", line)):
         source = "company_name" if field == "company" and field not in table.places else field
         labels = as_text(table[source]) if source in table.places else None
@@ -28,4 +31,4 @@ def segment_keys(table: Table, company: str | None, line: str | None) -> pl.Data
                 Cure({"ignore": (table.address(source),)}, f"if the file is of one {field}"),
             )
         keys[field] = labels.replace("", None)
-    return pl.DataFrame(keys)
+    return with_currencies(table, pl.DataFrame(keys), context)

@@ -86,7 +86,7 @@ def forecasters(inputs: DistributionInputs) -> list[Forecaster]:
         except CannotValue:
             raise NotApplicable("there is no calibrated range to put around its reserve") from None
         reserves = np.nan_to_num(selected.ultimates[row] - deducted(data, "paid", row))
-        moved = _centred(outcomes, reserves, fits[row].least_reserve)
+        moved = _centred(outcomes, reserves, fits[row])
         return replace(_summarised(inputs, row, moved), findings=calibrated.findings)
 
     return [
@@ -103,6 +103,8 @@ def _draw(inputs: DistributionInputs, row: int, fit: CalibratedFit) -> Calibrate
         estimate.choices.rng(row, "paid", "calibrated"),
         model.changes(learnt, fit.evidence, draws),
     )
+    if fit.sign < 0:
+        whole, parts, rises = -whole, -parts, -rises
     whole, means = rng.permutation(whole), parts.mean(axis=1)
     at_last_age = np.nan_to_num(data.current["paid"][row]) + means
     if (beyond := after_last_age(given, row, at_last_age)).any():
@@ -113,7 +115,7 @@ def _draw(inputs: DistributionInputs, row: int, fit: CalibratedFit) -> Calibrate
         shown = tail_shown(data, row, pattern, beyond, carried, at_last_age)
         rises = rises * tail + shown * (luck - luck.mean())
     outcomes = CalibratedDraws(whole, parts, rises, float(at_last_age.sum()))
-    return _centred(outcomes, means + beyond, fit.least_reserve)
+    return _centred(outcomes, means + beyond, fit)
 
 
 def _with_tail(reserves: Floats, expected: Floats, tail: float, luck: Floats) -> Floats:
@@ -122,11 +124,16 @@ def _with_tail(reserves: Floats, expected: Floats, tail: float, luck: Floats) ->
     return floats(reserves + beyond * luck)
 
 
-def _centred(outcomes: CalibratedDraws, means: Floats, least: float) -> CalibratedDraws:
-    """Move the outcomes to each origin's mean, and hold them above the `least` reserve.
+def _centred(outcomes: CalibratedDraws, means: Floats, fit: CalibratedFit) -> CalibratedDraws:
+    """Move the outcomes to each origin's mean, and hold them above the least reserve.
 
     A mean below zero counts on recoveries, so its range may run as far again below it.
     """
+    if fit.sign < 0:
+        mirror = replace(outcomes, whole=-outcomes.whole, parts=-outcomes.parts)
+        mirror = _centred(mirror, -means, replace(fit, sign=1))
+        return replace(outcomes, whole=-mirror.whole, parts=-mirror.parts)
+    least = fit.least_reserve
     floors, floor = np.minimum(least, 2 * means), floats(min(least, 2 * means.sum()))
     whole = with_mean(narrowed(outcomes.whole, means.sum(), floor), floats(means.sum()), floor)
     whole, parts = no_wider_than_its_parts(whole, with_mean(outcomes.parts, means, floors), floors)

@@ -1,6 +1,7 @@
-"""`reserving.toml` as the page found it, and the saving of edits into it."""
+"""`reserving.toml` as it was read, and the saving of one of its lists with the rest untouched."""
 
 import codecs
+import copy
 import re
 import tomllib
 from collections.abc import MutableMapping, Sequence
@@ -14,16 +15,16 @@ from typing import Any
 import tomlkit
 from tomlkit.exceptions import TOMLKitError
 
-from flows.review.entries import Entry, chooses_something
 from flows.settings.file import parse_settings, validated
 from flows.settings.model import Settings
 from warehouse.errors import ReservingError
 from warehouse.publishing.files import replacing
 from warehouse.reading.opening.text import decode
 
+Entry = dict[str, Any]
 # A table's header with the comments just above it, unless it is a part such as [selections.tail].
 _TABLE_START = re.compile(
-    r"""(?m)^(?:[ \t]*#.*\n)*[ \t]*\[\[?\s*(?!["']?selections["']?\.)"""
+    r"""(?m)^(?:[ \t]*#.*\n)*[ \t]*\[\[?\s*(?!["']?(?:selections|sources)["']?\.)"""
     r"""["']?[a-z][\w.\s"']*\]\]?[ \t]*(?:#.*)?$"""
 )
 _LONG_TEXT = re.compile(r"""(?s)\"\"\".*?\"\"\"|'''.*?'''|"(?:\\.|[^"\\\n])*"|'[^'\n]*'|#[^\n]*""")
@@ -47,21 +48,21 @@ class SettingsFile:
     def settings(self) -> Settings:
         return validated(self.given, self.path)
 
-    @property
-    def entries(self) -> list[Entry]:
-        return list(self.given.get("selections", []))
+    def listed(self, name: str) -> list[Entry]:
+        """Return a copy of the entries of a list, such as the selections."""
+        return copy.deepcopy(list(self.given.get(name, [])))
 
-    def save(self, entries: Sequence[Entry]) -> None:
-        """Write `entries`, the first of which stand for the file's own, in their order.
+    def save(self, name: str, entries: Sequence[Entry]) -> None:
+        """Write a list, whose first entries stand for the file's own. An empty one is removed.
 
         The text is read back before it replaces the file, and must mean what was wanted.
         """
         text = decode(self.content, str(self.path), None).text if self.content else ""
-        wanted = self.given | {"selections": list(filter(chooses_something, entries))}
+        wanted = self.given | {name: list(filter(None, entries))}
         validated(wanted, self.path)
         with suppress(TOMLKitError, tomllib.TOMLDecodeError):
-            edited = _edited(text.replace("\r\n", "\n"), entries)
-            if {"selections": []} | tomllib.loads(edited) == wanted:
+            edited = _edited(text.replace("\r\n", "\n"), name, entries)
+            if {name: []} | tomllib.loads(edited) == wanted:
                 mark = codecs.BOM_UTF8 * self.content.startswith(codecs.BOM_UTF8)
                 self._write(
                     mark + edited.replace("\n", "\r\n" if "\r\n" in text else "\n").encode()
@@ -69,7 +70,7 @@ class SettingsFile:
                 return
         raise ReservingError(
             f"{self.path} is laid out in a way that these edits cannot be written into. Nothing "
-            "was saved. Write its selections as [[selections]] tables."
+            f"was saved. Write its {name} as [[{name}]] tables."
         )
 
     def _write(self, content: bytes) -> None:
@@ -79,28 +80,28 @@ class SettingsFile:
                 raise ReservingError("reserving.toml changed just now. Nothing was saved.")
 
 
-def _edited(text: str, entries: Sequence[Entry]) -> str:
+def _edited(text: str, name: str, entries: Sequence[Entry]) -> str:
     """Each table is edited apart, since a whole document would be regrouped as it is written."""
     quoted = [range(*each.span()) for each in _LONG_TEXT.finditer(text) if "\n" in each[0]]
     starts = [each.start() for each in _TABLE_START.finditer(text)]
     cuts = [0, *(at for at in starts if not any(at in span for span in quoted)), len(text)]
     pieces, waiting = [text[start:stop] for start, stop in pairwise(cuts)], list(entries)
     for at, piece in enumerate(pieces):
-        tables: Any = (document := tomlkit.parse(piece)).get("selections")
+        tables: Any = (document := tomlkit.parse(piece)).get(name)
         if tables is None:
             continue
         for table in tables:
             _make_like(table, waiting.pop(0))
         if at == 0:  # selections = [{ ... }], to which no table can be added
             for place in reversed(range(len(tables))):
-                if not chooses_something(tables[place]):
+                if not tables[place]:
                     del tables[place]
-            tables.extend(_inline(each) for each in waiting if chooses_something(each))
+            tables.extend(_inline(each) for each in waiting if each)
             waiting = []
-        pieces[at] = document.as_string() if at == 0 or chooses_something(tables[0]) else ""
+        pieces[at] = document.as_string() if at == 0 or tables[0] else ""
     added = [
-        "\n".join(["[[selections]]", *(_pair(*each) for each in entry.items())])
-        for entry in filter(chooses_something, waiting)
+        "\n".join([f"[[{name}]]", *(_pair(*each) for each in entry.items())])
+        for entry in filter(None, waiting)
     ]
     return "\n\n".join(filter(None, ["".join(pieces).rstrip(), *added])) + "\n"
 
@@ -114,11 +115,11 @@ def _make_like(table: MutableMapping[str, Any], wanted: Entry) -> None:
             table[key] = _inline(value)
         elif isinstance(value, dict):
             _make_like(table[key], value)
-        elif isinstance(value, list):
+        elif isinstance(value, list) and all(each in table[key] for each in value):
             for gone in [each for each in table[key] if each not in value]:
                 table[key].remove(gone)
         elif table[key] != value:
-            table[key] = value
+            table[key] = _inline(value)
 
 
 def _pair(key: str, value: Any) -> str:

@@ -1,0 +1,64 @@
+"""Checks that the pieces which stand for a line hold each of its transactions exactly once."""
+
+from collections.abc import Iterator, Mapping
+
+import polars as pl
+
+from flows.valuation.findings.kinds import Kind
+from flows.valuation.findings.wording import money
+from flows.valuation.structure.counting import Structure
+from flows.valuation.structure.cutting import Whole
+from flows.valuation.structure.recipes import why_unmatched
+from warehouse.errors import ReservingError
+from warehouse.records.keys import SegmentKey
+from warehouse.records.results import Finding
+
+
+def check_pieces(structure: Structure, wholes: Mapping[SegmentKey, Whole]) -> Iterator[Finding]:
+    for key, whole in wholes.items():
+        counted = structure.companies.get(key.company_names)
+        if key not in structure.ids or key in structure.in_totals or counted is None:
+            continue
+        offered, atoms = [*counted.keys, *counted.repeats], whole.amounts
+        left = [
+            each
+            for atom, each in atoms.items()
+            if structure.times_held(counted.keys, key, atom) < 1
+        ]
+        twice = [
+            each for atom, each in atoms.items() if structure.times_held(offered, key, atom) > 1
+        ]
+        if not structure.times_held(counted.keys, key, None):
+            left += _outside_the_claims(whole)
+        for amounts, text in (
+            (twice, "Two of its pieces both hold {}, so the later one is left out of the total."),
+            (left, "Its pieces in the total leave out {}. Add a piece for the rest."),
+        ):
+            if amounts:
+                paid, case = map(sum, zip(*amounts, strict=True))
+                message = text.format(
+                    f"{money(paid)} of paid losses and {money(case)} of case reserves"
+                )
+                yield from Kind.PIECES_DO_NOT_ADD_UP.about(
+                    structure.ids[key], message, amount=paid + case
+                )
+
+
+def _outside_the_claims(whole: Whole) -> list[tuple[float, float]]:
+    """Return what the line's triangles hold beyond its claims, as beside a list of large ones."""
+    latest = whole.losses.filter(
+        pl.col("age_months") == pl.max("age_months").over("measure", "origin")
+    )
+    totals = dict(latest.group_by("measure").agg(pl.sum("value")).rows())
+    paid = totals.get("paid", 0)
+    case = totals.get("reported", paid) - paid
+    for own_paid, own_case in whole.amounts.values():
+        paid, case = paid - own_paid, case - own_case
+    is_material = abs(paid) + abs(case) > 1e-3 + 1e-9 * max(map(abs, totals.values()), default=0)
+    return [(paid, case)] * is_material
+
+
+def refuse_unknown_bases(structure: Structure, known: list[SegmentKey]) -> None:
+    for key, recipe in structure.recipes.items():
+        if (base := recipe.entry.ratio_to) and base.filled_from(key) not in known:
+            raise ReservingError(f"The ratio_to of {key}: {why_unmatched(base, known)}")
