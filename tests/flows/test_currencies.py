@@ -83,7 +83,7 @@ def test_a_run_keeps_its_rate_and_a_replay_uses_it(space):
 
 def test_a_line_that_mixes_currencies_is_asked_about_and_can_be_split(memory):
     text = "line,ccy,origin,age,paid\nauto,eur,2023,12,5\nauto,USD,2023,12,7\n"
-    with pytest.raises(ReservingError, match="both EUR and USD.*--currency split"):
+    with pytest.raises(ReservingError, match=r"both EUR and USD.*--currency split"):
         memory.add(text)
     memory.add(text, currency="split")
     memory.run()
@@ -98,7 +98,8 @@ def test_a_line_that_mixes_currencies_is_asked_about_and_can_be_split(memory):
 @pytest.mark.parametrize(
     "text",
     [
-        "Date;Ccy;Average rate;Closing rate\n31.12.2024;eur;9;1,040\n14.03.2025;eur;9;7\n28.03.2025;eur;9;1,08\n",
+        "Date;Ccy;Average rate;Closing rate\n31.12.2024;eur;9;1,040\n14.03.2025;eur;9;7\n"
+        "28.03.2025;eur;9;1,08\n",
         "Month-end rates\n\nPeriod,EUR\n2024Q4,1.04\n2025Q1,1.08\n",
     ],
 )

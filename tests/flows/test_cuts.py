@@ -89,7 +89,8 @@ def test_pieces_hold_their_own_transactions_and_add_up_to_their_lines_every_quar
     assert {line for (line,) in memory.rows(counted)} == set(PIECES)
     premium = dict(
         memory.rows(
-            "select line, sum(premium) from results.origins join core.segments using (segment_id) where run_id = 2 group by all"
+            "select line, sum(premium) from results.origins join core.segments using "
+            "(segment_id) where run_id = 2 group by all"
         )
     )
     whole = 8000 * 40 * 6.5
@@ -106,7 +107,10 @@ def test_pieces_hold_their_own_transactions_and_add_up_to_their_lines_every_quar
 def test_a_cut_of_everything_gives_its_lines_own_triangles(memory):
     load(memory, dates=(DECEMBER, MARCH))
     memory.run(derived=[{"line": "all", "claims": "home", "grain": "year"}], **QUICK)
-    sql = "select measure, origin, age_months, round(value, 4) from mart.triangles where line = ? and age_months > 0 order by all"
+    sql = (
+        "select measure, origin, age_months, round(value, 4) from mart.triangles where "
+        "line = ? and age_months > 0 order by all"
+    )
     assert memory.rows(sql, "all") == memory.rows(sql, "home")
 
 
@@ -117,7 +121,8 @@ def test_events_expenses_and_recoveries_are_valued_near_their_truth_with_no_warn
         for name in ("storms", "fees", "salvage"):
             truth = insurer.unpaid(day, PIECES[name][1])
             [(reserve, low, high)] = memory.rows(
-                "select any_value(selected_reserve), min(reserve), max(reserve) from mart.reserve_summary "
+                "select any_value(selected_reserve), min(reserve), max(reserve) from "
+                "mart.reserve_summary "
                 "join mart.reserve_percentiles using (line, measure, method) where line = ?",
                 name,
             )
@@ -132,7 +137,10 @@ def test_events_expenses_and_recoveries_are_valued_near_their_truth_with_no_warn
 
 def test_a_typed_ultimate_overrides_an_event_and_the_losses_selection_moves_their_expenses(memory):
     load(memory)
-    ultimate = "select ultimate from mart.reserves_by_origin where line = ? and method = ? and origin_year = 2024"
+    ultimate = (
+        "select ultimate from mart.reserves_by_origin where line = ? and method = ? and "
+        "origin_year = 2024"
+    )
     memory.run(derived=derived(), **QUICK)
     losses, fees = memory.one(ultimate, "loss", "selected"), memory.one(ultimate, "fees", "ratio")
     typed = [{"line": "storms", "ultimate": 2e6}, {"line": "loss", "ultimate": 1.5 * losses}]
@@ -209,7 +217,10 @@ def test_a_claim_whose_code_changes_is_moved_whole_from_then_on_and_nothing_else
 def test_balances_snapshots_and_long_tables_are_cut_too(memory, text):
     memory.add(text, keep=["State"])
     memory.run(derived=[{"line": "tx", "claims": "default", "where": {"state": "TX"}}])
-    sql = "select value from mart.triangles where line = ? and measure in ('paid', 'reported') order by measure, age_months"
+    sql = (
+        "select value from mart.triangles where line = ? and measure in ('paid', "
+        "'reported') order by measure, age_months"
+    )
     assert memory.query(sql, ["tx"])["value"].to_list() == [10, 60, 100, 80]
     assert memory.query(sql, ["default"])["value"].to_list() == [10, 105, 140, 125]
 

@@ -92,7 +92,7 @@ def test_a_line_that_either_side_lacks_is_a_break_and_a_corrected_ledger_replace
         ("date,line,premium\n2024-12-31,motor,7\n", "--column paid=HEADER"),
         (
             "date,line,paid\n2024-12-31,motor,7\n2024-12-31,home,tbc\n",
-            'line 3.*"tbc" is not a number',
+            'line 3: "tbc" in column "paid" is not a number',
         ),
     ],
 )
@@ -107,7 +107,8 @@ def test_each_quarter_is_only_a_refresh_once_its_loads_are_saved_and_a_break_sto
 ):
     space.write(
         "reserving.toml",
-        "# Ours.\nsimulation.draws = 200\n[currency]\nreporting = 'GBP'\nrates = 'data/rates.csv'\n",
+        "# Ours.\nsimulation.draws = 200\n[currency]\nreporting = 'GBP'\nrates = "
+        "'data/rates.csv'\n",
     )
     space.write(
         "data/rates.csv",

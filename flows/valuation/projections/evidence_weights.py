@@ -21,6 +21,7 @@ CASE_ADEQUACY, SETTLEMENT = "the average case reserve", "the speed of settlement
 # A shift of this many standard errors begins to earn weight, and one more earns all of it.
 LEAST_STRENGTHS = {CASE_ADEQUACY: 3, SETTLEMENT: 4}
 ENOUGH_OPEN = 100  # claims; with fewer, the averages that history is restated at are too noisy
+YOUNG_MONTHS, YOUNG_TAIL = 36, 1.25  # a young triangle's last age, and reported over paid there
 
 STEERING = tuple(name for name in PATTERN_CHOICES if name != "tail")  # the calibrated has the tail
 
@@ -35,11 +36,13 @@ def weights_by_evidence(
     for each in inputs.expectations.values():
         has_ratio |= each.is_selected
     weights = np.stack([_by_development(inputs, key, has_ratio) for key in keys]) * exists
+    # In a line too young to have a pattern, a selected loss ratio stands in for the projections.
+    exists &= ~(has_ratio & ~expects_previous & _is_too_young(inputs)[:, None])
+    weights *= exists
     is_calibrated, is_a_priori, is_adjusted, is_ratio = (
         exists & np.array([key.role is role for key in keys])[:, None, None]
         for role in (Role.CALIBRATED, Role.A_PRIORI, Role.ADJUSTED, Role.RATIO)
     )
-    # In a line too young to have a pattern, a selected loss ratio stands in for the projections.
     stands_aside = is_steered & (weights.any(axis=0) | has_ratio)
     weights += CALIBRATED_WEIGHT * (is_calibrated & ~stands_aside)
     weights = _shares(weights + RATIO_WEIGHT * is_ratio)
@@ -100,6 +103,14 @@ def _by_development(inputs: ProjectionInputs, key: ProjectionKey, has_ratio: Boo
         Role.A_PRIORI: (1 - developed) * has_ratio,
     }
     return floats(developed**2 * parts.get(key.role, 0) * (key.measure != "booked"))
+
+
+def _is_too_young(inputs: ProjectionInputs) -> Bools:
+    """Mark the short triangles that stop with much unpaid, and that have no tail to go on with."""
+    is_open = (inputs.carrying.tails > YOUNG_TAIL) & (inputs.data.batch.ages[-1] <= YOUNG_MONTHS)
+    return np.asarray(
+        is_open & np.all([each.tail == 1 for each in inputs.patterns.values()], axis=0)
+    )
 
 
 def _is_steered(inputs: ProjectionInputs) -> Bools:

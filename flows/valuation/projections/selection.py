@@ -51,6 +51,7 @@ def select_ultimates(projections: Projections, forward: TakenForward) -> Selecte
     weighted = select(np.stack(list(found.values())) + lifts, given)
     restated = weighted.weights[[key.role is Role.ADJUSTED for key in found]].sum(axis=0)
     shortfall = _below_what_is_known(inputs, weighted.ultimates, restated) * by_default
+    shortfall[data.is_event] = 0  # its floors would rest on a triangle that says nothing
     fixed, held_since = fixed_ultimates(data, inputs.choices, forward)
     ultimates = np.where(np.isnan(fixed), weighted.ultimates + shortfall, fixed)
     ultimates, notes = _without_projections(inputs, ultimates, ~np.isnan(fixed))

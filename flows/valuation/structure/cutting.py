@@ -199,7 +199,7 @@ def _from_moves(whole: Whole, entry: Derived, moves: pl.DataFrame) -> pl.DataFra
     return cells.select(
         *names,
         origin=_first_day("start"),
-        age_months=pl.col("end") - pl.col("start") + 1,
+        age_months=(pl.col("end") - pl.col("start") + 1).cast(pl.Int32),
         valuation_date=_first_day("end").dt.month_end(),
     ).unpivot(index=CELL, variable_name="measure")
 

@@ -38,14 +38,16 @@ def volumes_of(
         )
         own = parts.filter(measure=measure)
         kept = set(json.loads(own["labels"][0])) if own.height else set()
-        if lacking := sorted((entry.where or {}).keys() - kept):
+        # Premium has no event code, so it is all among the rows in which such a column is blank.
+        where = {k: each for k, each in (entry.where or {}).items() if k in kept or "" not in each}
+        if lacking := sorted(where.keys() - kept):
             notes.append(f"It has no {measure}, as its line's is not given by {lacking[0]}.")
             continue
         where_not = entry.where_not if (entry.where_not or {}).keys() <= kept else None
         if entry.where_not and not where_not:
             notes.append(f"It keeps the {measure} of the claims that where_not leaves out.")
-        if entry.where or where_not:
-            is_own = pl.col("labels").is_in(taken(own["labels"].unique(), entry.where, where_not))
+        if where or where_not:
+            is_own = pl.col("labels").is_in(taken(own["labels"].unique(), where, where_not))
             shares = own.group_by("origin").agg(
                 (pl.col("part").filter(is_own).sum() / pl.sum("part")).fill_nan(0)
             )
