@@ -20,13 +20,13 @@ def replayed(page, folder):
         if block[1] == "toml":
             (folder / "reserving.toml").write_text(block[2], encoding="utf-8")
             return block[0]
-        shown = [f"$ {line}\n{_printed(line, folder)}" for line in COMMAND.findall(block[2])]
+        shown = [f"$ {line}\n{printed(line, folder)}" for line in COMMAND.findall(block[2])]
         return "```console\n{}```".format("\n".join(shown))
 
     return BLOCK.sub(replay, page)
 
 
-def _printed(line, folder):
+def printed(line, folder):
     program, *arguments = shlex.split(line)
     assert program == "reserving", line
     done = subprocess.run(
