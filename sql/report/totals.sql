@@ -19,6 +19,7 @@ select
     dataset,
     min(amount_unit) as amount_unit,
     min(total_currency) as currency,
+    bool_or(exchange_rate <> 1) as is_converted,
     count(scale) = 0 as has_unlike_currencies,
     sum(scale * reserve) as reserve,
     sum(scale * ibnr) as ibnr,

@@ -181,6 +181,39 @@ def test_a_line_less_its_events_stands_beside_them_in_the_total(memory):
     )
 
 
+def test_an_event_in_the_open_origin_earns_no_more_and_is_warned_of_while_it_is_young(memory):
+    moved = {
+        name: pl.col(name).dt.offset_by("130d")
+        for name in ("Loss Date", "Transaction Date", "posted")
+    }
+    (later := Insurer()).__dict__["transactions"] = INSURER.transactions.with_columns(**moved)
+    load(memory, later, (DECEMBER, MARCH, JUNE))
+    typed = [{"line": "storms", "origin": 2025, "ultimate": 1e6, "from_date": MARCH}]
+    for day in (MARCH, JUNE):
+        memory.run(day, derived=derived("storms"), selections=typed, **QUICK)
+        assert bool(memory.findings("young_event")) == (day == MARCH)
+    sql = "select new_origins, experience, changed_selections from mart.reserve_movements"
+    assert memory.rows(f"{sql} where line = 'storms'") == [(0, 0, 0)]
+
+
+def test_the_usual_labels_of_case_reserves_and_expenses_are_read_and_shown(memory):
+    kinds = (
+        "Indemnity Paid",
+        "Indemnity O/S",
+        "Indemnity Estimate",
+        "Loss Adjuster Paid",
+        "ALAE OS",
+    )
+    rows = "".join(f"A,2024-01-05,2024-12-31,{kind},{10**at}\n" for at, kind in enumerate(kinds))
+    loaded = memory.add(
+        f"Claim,Loss Date,Transaction Date,Type,Movement Amount\n{rows}", case_reserves="change"
+    )
+    assert any('"Loss Adjuster Paid" as expense' in line for line in loaded.description)
+    memory.run(derived=[{"line": "fees", "claims": "default", "component": "expense"}])
+    assert latest(memory, "paid") == {"default": 1001, "fees": 1000}
+    assert latest(memory, "reported") == {"default": 11_111, "fees": 11_000}
+
+
 HEAD = "Claim,Event,Name,Loss Date,Transaction Date,Type,Amount\n"
 FIRST = HEAD + "A,,Ann,2023-05-01,2023-06-01,payment,100\nB,X,Bo,2024-02-01,2024-12-20,payment,30\n"
 

@@ -38,6 +38,8 @@ def say(space, *arguments):
         "2024Q4;B;Home Owners;ALAE paid;1.500,00\n2024Q4;B;Home Owners;Salvage received;500,00\n"
         "2024Q4;A;Home Owners;Case reserve;(3.000,00)\n2024Q4;A;Motor;Losses paid;7.000,00\n"
         "2024Q4;A;Motor;Case reserve;(500,00)\n2024Q4;A;Motor;IBNR reserve;(900,00)\n",
+        "Quarter ended 31 December 2024\n\nLine,Gross paid,Net paid,Gross O/S,Net O/S\n"
+        "Home owners,6000,1,3000,1\nMotor,7000,1,500,1\n",
         "Line,Item,30/09/2024,31/12/2024\nHome Owners,Paid to date,1,6000\n,Outstanding,1,3000\n"
         "Motor,Paid to date,1,7000\n,Outstanding,1,500\n",
     ],

@@ -110,4 +110,8 @@ def store_currencies(
             )
         session.execute("insert into core.currencies values (?, ?, ?)", [load_id, segment_id, code])
         codes.add(code)
+    if len(codes) > 1:
+        remarks.note(
+            "The control totals add unlike currencies, so use them only to check the file."
+        )
     remarks.facts += [f"currency: {', '.join(sorted(codes))}"] * bool(codes)

@@ -11,7 +11,8 @@ _START = (
 _PERIOD = "(year|yr|half|halfyear|quarter|qtr|month|period|date)"
 _COMMON = {
     "company": "company|company(code|id)|insurer|entity|carrier|group|groupcode|grcode|naic(code)?",
-    "currency": "(claim|transaction|txn|local|original|policy)?(currency|ccy|curr)(code)?",
+    "currency": "(claim|trans(action)?|txn|local|orig(inal)?|policy|settlement|payment|loss|iso)?"
+    "(currency|ccy|curr|cur)(code|cd)?",
     "company_name": "(company|insurer|group|gr)name",
     "line": (
         "line|lob|lineofbusiness|class(ofbusiness)?|reserving(class|line|segment)|segment"
@@ -59,7 +60,7 @@ CLAIMS = _COMMON | {
     "limit": "(policy|claim|occurrence)?limit",
     "amount": (
         "(gross|total|groundup|large)?"
-        "((claims?|loss|transaction|txn|payment)?(amount|size|value|cost)s?|loss(es)?)"
+        "((claims?|loss|transaction|txn|payment|movement)?(amount|size|value|cost)s?|loss(es)?)"
         "|severity"
     ),
 }

@@ -42,6 +42,8 @@ MEASURES = {  # the first that fits a header or an account wins
 }
 UNITS = {r"thousands|\b000s?\b|(?<![\d,.])['\u2019$]000|\(k\)": 1e3, r"millions|\(m\)": 1e6}
 KEYS = ["company", "line", "currency", "valuation_date", "measure", "unit"]
+_ENDED = r"(?i)\b(as (at|of)|at|to|for|end(ed|ing))\b"
+_NET = r"(?i)(?<![a-z])net(?![a-z])(?! of (salvage|subro|recover))"
 _TOTAL = r"(?i)^\W*(grand |sub-? ?)?totals?\b|\b(sub-?)?total\W*$|^all( lines)?$"
 
 
@@ -49,9 +51,10 @@ def read_ledger(sheets: list[Sheet], context: Context) -> pl.DataFrame:
     """Return a row for each of `KEYS`, with its value."""
     found = [rows for sheet in sheets if (rows := _read_sheet(sheet, context)) is not None]
     if not found:
-        raise Refusal(
-            f"{context.name}: no column of paid losses or case reserves was found.",
-            Cure({"columns": {"paid": "HEADER", "case": "HEADER"}}, "to name them"),
+        raise ReservingError(
+            f"{context.name}: no column of paid losses or case reserves was found. Name them with "
+            "--column paid=HEADER and --column case=HEADER, or a column of balances with --column "
+            "value=HEADER. If the lines run across the top, give --transposed."
         )
     sums = [each.group_by(KEYS, maintain_order=True).agg(pl.sum("value")) for each in found]
     rows, is_case = pl.concat(sums), pl.col("measure") == "case"
@@ -108,11 +111,16 @@ def _balances(
     """`amounts` gives each column's measure, which is empty if the rows or the title give it."""
     amounts, options = _without_totals(amounts, headers), context.options
     cells = list(_cells(body, headers, keys, amounts))
+    labels = [f"{named.get('measure', '')} {headers[c]}" for _, named, c, _ in cells]
+    if any("gross" in words(each) for each in labels):  # the claims are gross of reinsurance
+        cells = [
+            cell for cell, label in zip(cells, labels, strict=True) if not re.search(_NET, label)
+        ]
     places = [cell_place(sheet.place, number, text, headers[c]) for number, _, c, text in cells]
     texts = pl.Series([text for *_, text in cells], dtype=pl.String)
     values = parse_numbers(texts, places.__getitem__, sheet.separator, context)
-    labels = {named.get("valuation") or headers[c] for _, named, c, _ in cells}
-    order, rows, unused = _order(labels, sheet, context), [], dict[str, None]()
+    dates = {named.get("valuation") or headers[c] for _, named, c, _ in cells}
+    order, rows, unused = _order(dates, sheet, context), [], dict[str, None]()
     context.use("valuation", "measure")
     for (number, named, column, _), value in zip(cells, values, strict=True):
         account = named.get("measure") or options.measure or f"{title} {sheet.name}"
@@ -187,7 +195,9 @@ def _order(labels: set[str], sheet: Sheet, context: Context) -> str:
 
 def _date(label: str, order: str, place: str, title: str, sheet: Sheet, context: Context) -> date:
     """Take the row's or the column's date, or else the one given, the title's or the sheet's."""
-    if not label and (day := context.options.valuation or stated_date(title)):
+    if not label and (
+        day := context.options.valuation or stated_date(re.sub(_ENDED, "as at", title))
+    ):
         return month_end(day.year * 12 + day.month - 1)
     if moment := parse_moment(label or sheet.name, order):
         return month_end(moment.month + (moment.months or 1) - 1)

@@ -73,6 +73,12 @@ class Batch:
         return np.array([origin.year + (origin.month - 1) / 12 for origin in self.origins])
 
     @property
+    def is_event(self) -> NDArray[np.bool_]:
+        """Mark the segments whose losses are of events, and are developed from their dates."""
+        variances = self.beside.get("event_variance", self.premium * np.nan)
+        return np.asarray(~np.isnan(variances).all(axis=1))
+
+    @property
     def losses(self) -> list[str]:
         """Name the loss measures held. The first is the one that reserves are net of."""
         return [measure for measure in LOSSES if measure in self.triangles]

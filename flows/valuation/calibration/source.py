@@ -108,11 +108,14 @@ def _stands_beside_paid(batch: Batch, row: int, measure: str) -> bool:
     """Say whether a measure has every origin that paid has, and is no mere column of zeros.
 
     Reported losses must also show some development, as one diagonal of them cannot be projected.
+    And they must have had a case reserve, or else they are only the paid losses again.
     """
     own, paid = (batch.triangles[name][[row]] for name in (measure, "paid"))
     if (np.isnan(latest(own)) != np.isnan(latest(paid))).any():
         return False
     if measure == "reported" and _months_seen(batch, own) < min(_months_seen(batch, paid), 12):
+        return False
+    if measure == "reported" and np.array_equal(own, paid, equal_nan=True):
         return False
     return bool((np.abs(own) > 0).any() or not (np.abs(paid) > 0).any())
 

@@ -77,9 +77,7 @@ class Experience:
 
     @cached_property
     def is_event(self) -> Bools:
-        """Mark the segments whose losses are of events, and are developed from their dates."""
-        variances = self.original.beside.get("event_variance", self.batch.premium * np.nan)
-        return np.asarray(~np.isnan(variances).all(axis=1))
+        return self.original.is_event
 
     @cached_property
     def least_reserves(self) -> Floats:

@@ -38,6 +38,7 @@ def basis_of(batch: Batch, positions: dict[str, Position], rules: list[Valuation
         given["booked"] = positions["booked"].current
     elapsed, findings = _elapsed(batch, positions), list[Finding]()
     earned = np.array([rule.basis == "earned" for rule in rules])[:, None]
+    earned &= ~batch.is_event[:, None]  # an event has happened in full, and earns no more
     whole = {name: values.copy() for name, values in given.items()}
     for row in map(int, np.flatnonzero(elapsed[:, -1] < 1)):
         share, label = float(elapsed[row, -1]), origin_label(batch.origins[-1], batch.origin_months)

@@ -268,6 +268,7 @@ class Kind(Enum):
         "info",
         "It states how a derived segment treats something that its parts lack or share.",
     )
+    YOUNG_EVENT = Topic.STRUCTURE, "warning", "An event is too recent to be developed well."
     PIECES_DO_NOT_ADD_UP = (
         Topic.STRUCTURE,
         "warning",

@@ -30,7 +30,7 @@ def fixed_ultimates(
             if not (start := typed[-1].from_date):
                 continue
             first = _first_valuation(data, start, origin)
-            if own.section(ValuationSettings).basis == "earned":
+            if own.section(ValuationSettings).basis == "earned" and not data.is_event[row]:
                 months = month_number(first) - month_number(origin) + 1
                 earned = min(months / data.batch.origin_months, 1)
                 ultimates[row, place] *= max(data.basis.covered[row, place] / earned, 1)

@@ -30,18 +30,28 @@ def check_pieces(structure: Structure, wholes: Mapping[SegmentKey, Whole]) -> It
         ]
         if not structure.times_held(counted.keys, key, None):
             left += _outside_the_claims(whole)
-        for amounts, text in (
-            (twice, "Two of its pieces both hold {}, so the later one is left out of the total."),
-            (left, "Its pieces in the total leave out {}. Add a piece for the rest."),
-        ):
-            if amounts:
-                paid, case = map(sum, zip(*amounts, strict=True))
-                message = text.format(
-                    f"{money(paid)} of paid losses and {money(case)} of case reserves"
-                )
-                yield from Kind.PIECES_DO_NOT_ADD_UP.about(
-                    structure.ids[key], message, amount=paid + case
-                )
+        if twice:
+            names = ", ".join(
+                each.line for each in counted.repeats if structure.is_cut_from(each, key)
+            )
+            message = (
+                f"Two of its pieces both hold {_in_words(twice)}, so the total leaves out {names}."
+            )
+            message += (
+                f" It then lacks {_in_words(left)}." * bool(left) + " Mend the pieces' rules."
+            )
+        else:
+            message = (
+                f"Its pieces in the total leave out {_in_words(left)}. Add a piece for the rest."
+            )
+        if amounts := left or twice:
+            amount = sum(paid + case for paid, case in amounts)
+            yield from Kind.PIECES_DO_NOT_ADD_UP.about(structure.ids[key], message, amount=amount)
+
+
+def _in_words(amounts: list[tuple[float, float]]) -> str:
+    paid, case = (sum(each[place] for each in amounts) for place in (0, 1))
+    return f"{money(paid)} of paid losses and {money(case)} of case reserves"
 
 
 def _outside_the_claims(whole: Whole) -> list[tuple[float, float]]:

@@ -83,6 +83,9 @@ class Structure:
                 found[key] = base
         return found
 
+    def is_cut_from(self, key: SegmentKey, loaded: SegmentKey) -> bool:
+        return loaded in self._within(key)
+
     def times_held(self, keys: Iterable[SegmentKey], loaded: SegmentKey, atom: Atom | None) -> int:
         """Count how often some segments together hold the first dollar of an atom."""
         slices = (each for key in keys for each in self._slices(key))

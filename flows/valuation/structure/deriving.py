@@ -148,6 +148,16 @@ class _Maker:
         piece = cut(self.wholes[source], recipe.entry, f"derived {number}")
         piece.cells = [Part("", 1, each).scaled(scale).cells for each in piece.cells]
         if piece.events is not None:
+            if (young := piece.events.filter(pl.col("months") < 1)).height:
+                message = (
+                    "An event is under a month old, so many of its claims are still to be reported "
+                    "and its projection is likely to be too low. Type its origin's ultimate."
+                )
+                self.findings += Kind.YOUNG_EVENT.about(
+                    self.segments[recipe.key].segment_id,
+                    message,
+                    amount=young["reported_event"].to_numpy().sum() * scale,
+                )
             piece.events = piece.events.with_columns(
                 pl.col("^.*_event$") * scale, pl.col("event_variance") * scale**2
             )

@@ -20,7 +20,7 @@ DAYS_A_MONTH = 365.25 / 12
 
 
 def develop_events(own: pl.DataFrame, others: pl.DataFrame, valued: date) -> pl.DataFrame | None:
-    """Return the ultimates and the variance of each event, or None if these are not events.
+    """Return each event's age in months, ultimates and variance, or None if these are not events.
 
     `own` are a cut's moves, with a column that names the `event`. `others` are the rest of its
     line's. Both have `paid` and `reported` for the cut's components.
@@ -51,7 +51,7 @@ def develop_events(own: pl.DataFrame, others: pl.DataFrame, valued: date) -> pl.
         found[f"{measure}_event"], found["event_variance"] = map(
             pl.Series, zip(*developed, strict=True)
         )
-    return sums.select("origin_month", **found)
+    return sums.select("origin_month", months=months, **found)
 
 
 def _by_lag(moves: pl.DataFrame, measure: str, last: int) -> Floats:
@@ -70,7 +70,7 @@ def with_events(batch: Batch, events: Mapping[SegmentKey, pl.DataFrame]) -> Batc
         if (own := events.get(segment.key)) is None:
             continue
         places = np.searchsorted(batch.origin_numbers, own["origin_month"].to_numpy(), "right") - 1
-        for name in own.columns[1:]:
+        for name in own.columns[2:]:
             if name.removesuffix("_event") in (*batch.triangles, "event_variance"):
                 values = beside.setdefault(name, np.full(batch.premium.shape, np.nan))
                 values[row] = np.bincount(places, own[name].to_numpy(), len(batch.origins))

@@ -18,12 +18,13 @@ _STATUSES = {
     "^((re\\W?)?open.*|o|r|pending|active|outstanding)$": "open",
     "^((re\\W?)?clos.*|c|settled|final.*|cwp|cnp)$": "closed",
 }
-_EXPENSE = "expense|(?<![a-z])(a?lae|dcce?|fees?)(?![a-z])|defen[cs]e|legal"
+_EXPENSE = "expense|(?<![a-z])(a?lae|dcce?|fees?)(?![a-z])|defen[cs]e|legal|adjust[eo]r"
+_RESERVE = "reserve|case|outstanding|estimate|(?<![a-z])(o/?s|oslr|rsv)(?![a-z])"
 _TYPES = {
-    "^(?=.*(recover|salvage|subro)).*(reserve|outstanding|estimate)": "expected",
+    f"^(?=.*(recover|salvage|subro)).*({_RESERVE})": "expected",
     "recover|salvage|subro": "recovery",
-    f"^(?=.*({_EXPENSE})).*(reserve|case|outstanding)": "expense_reserve",
-    "reserve|case|outstanding|^os$|^r$": "reserve",
+    f"^(?=.*({_EXPENSE})).*({_RESERVE})": "expense_reserve",
+    f"{_RESERVE}|^r$": "reserve",
     _EXPENSE: "expense",
     "pa(y|id)|indemnity|^p$": "payment",
 }
@@ -87,6 +88,11 @@ def _types_of(table: Table, context: Context) -> pl.Series:
             ),
             Cure({"ignore": (table.address("type"),)}, "if every row is a payment"),
         )
+    by_meaning = {
+        kind: [f'"{e}"' for e in meanings if meanings[e] == kind] for kind in (*TYPES, SKIP)
+    }
+    said = [f"{', '.join(each[:8])} as {kind}" for kind, each in by_meaning.items() if each]
+    context.note(f"Types were read so: {'; '.join(said)}. --map changes one.")
     return labels.replace_strict(meanings, return_dtype=pl.String)
 
 
