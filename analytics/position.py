@@ -43,7 +43,8 @@ class Position:
             count = whole.sum(axis=1, keepdims=True) * ~np.isnan(found)
             share = np.where(now == age, np.clip(np.nan_to_num(found), 0, 1), share)
             weight = np.where(now == age, count / (count + CURVE_WEIGHT), weight)
-        factors = np.nan_to_num(volume_factors(cells[..., np.isin(ages, grid)]), nan=1.0)
+        mirror = np.where((cells > 0).any(axis=(1, 2), keepdims=True), 1, -1)  # for recoveries
+        factors = np.nan_to_num(volume_factors(mirror * cells[..., np.isin(ages, grid)]), nan=1.0)
         return cls(grid, origin_months, current, now, share, weight, 1 / to_ultimate(factors))
 
     def only(self, *rows: int) -> "Position":

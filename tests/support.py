@@ -141,8 +141,10 @@ def differing_views(first, second, companies=None):
         [companies is None],
     )["table_name"]
     where = f"where company in {companies}" if companies else ""
+    columns = "columns(name -> name <> 'segment_id')"  # an id depends on what else was loaded
     digests = [
-        f"select count(*), sum(hash(each)) from mart.{view} as each {where}" for view in views
+        f"select count(*), sum(hash(each)) from (select {columns} from mart.{view} {where}) as each"
+        for view in views
     ]
     with reading(first.database) as one, reading(second.database) as other:
         return [

@@ -134,8 +134,8 @@ def load(
     outcomes = chosen.load(*_expanded(files), **options)
     print(*outcomes, sep="\n")
     if save:
+        from flows.saving.saved_sources import save_sources
         from flows.settings.file import read_options
-        from flows.settings.saved_sources import save_sources
 
         del options["dry_run"]
         names = [each.source for each in outcomes]

@@ -14,11 +14,11 @@ from typing import Any
 from pydantic import BaseModel, ConfigDict, ValidationError
 
 from flows.review.entries import TAIL_CHOICE, chooses_something, is_shared, parsed, put, take
+from flows.saving.settings_file import Entry
 from flows.settings.choices import Choices
 from flows.settings.model import Settings
 from flows.settings.sections import Tail
 from flows.settings.selections import OTHERS, RULES, Selection
-from flows.settings.settings_file import Entry
 from flows.settings.structure import KEY
 from warehouse.errors import ReservingError
 from warehouse.periods import month_end, month_number, origin_start

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from typing import Any
 
+from flows.saving.settings_file import Entry
 from flows.settings.selections import RULES, YEAR, Selection
-from flows.settings.settings_file import Entry
 from flows.settings.structure import KEY
 from warehouse.records.keys import SegmentKey
 

@@ -10,9 +10,9 @@ from flows.review.edits import Draft, Edit
 from flows.review.entries import chooses_something, parsed
 from flows.review.unsaved import Step
 from flows.review.wording import changes, described
+from flows.saving.settings_file import SettingsFile
 from flows.settings.model import Settings
 from flows.settings.selections import RULES
-from flows.settings.settings_file import SettingsFile
 from warehouse.errors import ReservingError
 from warehouse.records.keys import SegmentKey
 

@@ -15,8 +15,8 @@ from flows.review.replay import Replay
 from flows.review.snapshot import Snapshot, take_snapshot, what_is_prepared
 from flows.review.unsaved import Step, Unsaved
 from flows.run_digest import summarise_run
+from flows.saving.settings_file import SettingsFile
 from flows.settings.model import Settings
-from flows.settings.settings_file import SettingsFile
 from flows.valuation.calibration.library import SCHEDULE_P
 from warehouse.errors import ReservingError
 from warehouse.location import database_in

@@ -62,3 +62,13 @@ def test_factors_come_from_the_finest_whole_triangle(months, origin_months, expe
     ages = np.unique(valuations[:, None] - origins + 1)
     found = factor_ages(ages[ages > 0], valuations, origins, origin_months)
     assert (found if found is None else found.tolist()) == expected
+
+
+def test_recoveries_are_read_between_ages_as_their_mirror_image_is():
+    cells = np.array([[[17.0, np.nan, 65, 90], [18, np.nan, 66, np.nan], [15, 27, np.nan, np.nan]]])
+    ages, grid, factors = np.array([12.0, 15, 24, 36]), np.array([12.0, 24, 36]), [[3.7, 1.4]]
+    losses, recoveries = (
+        Position.of(sign * cells, ages, grid, 12).factors_to_ultimate(np.array(factors))
+        for sign in (1, -1)
+    )
+    np.testing.assert_allclose(recoveries, losses)

@@ -4,7 +4,7 @@ import glob
 import re
 from pathlib import Path, PurePosixPath
 
-from flows.settings.settings_file import SettingsFile
+from flows.saving.settings_file import SettingsFile
 from flows.settings.sources import matching
 from warehouse.bundled import BUNDLED
 from warehouse.reading.options import LoadOptions

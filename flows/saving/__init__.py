@@ -1,0 +1,1 @@
+"""Writes to `reserving.toml`, for the review page and for `load --save`."""
