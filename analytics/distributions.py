@@ -25,6 +25,11 @@ class Summary:
         each = amount[..., None]
         return Summary(self.mean - amount, self.sd, self.percentiles - each, self.tvar - each)
 
+    def times(self, factor: float) -> "Summary":
+        return Summary(
+            *(each * factor for each in (self.mean, self.sd, self.percentiles, self.tvar))
+        )
+
     def stretched(self, factor: float) -> "Summary":
         """Widen the distribution about its mean."""
         mean = self.mean[..., None]

@@ -18,6 +18,7 @@ from flows.steps.model_industry import model_industry
 from flows.steps.read_benchmarks import read_benchmarks
 from flows.steps.read_rates import read_rates, with_exchange_rates
 from flows.steps.record_selections import record_selections
+from flows.steps.relate_segments import relate_segments
 from flows.steps.reserve_expenses import reserve_expenses
 from flows.steps.score_years import score_year, summarise_scores
 from flows.steps.stage_data import stage_data
@@ -87,6 +88,7 @@ def analyse(
 ) -> None:
     structure, source = prepare(runner, run, settings, as_of), calibration_source(run, settings)
     capitals = runner.step(value_triangles, run, settings, runner, source, curves, structure)
+    runner.step(relate_segments, run, settings, structure, capitals)
     runner.step(add_totals, run, settings, runner, source, structure, capitals)
     runner.step(reserve_expenses, run, settings, structure)
     runner.step(model_industry, run, settings, runner)

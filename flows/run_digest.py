@@ -40,6 +40,18 @@ _TABLES = {
         """,
         """
         select
+            company_name as company, line, sum(gross_reserve) as gross,
+            sum(ceded_reserve) as ceded, sum(net_reserve) as net, any_value(net_p99_5) as net_p99_5
+        from mart.net_reserves
+        left join (
+            select dataset, company, line, reserve as net_p99_5 from mart.net_percentiles
+            where basis = 'net' and probability = 0.995
+        ) using (dataset, company, line)
+        where in_total group by dataset, company_name, company, line having ceded <> 0
+        order by ceded desc, dataset, company, line limit 8
+        """,
+        """
+        select
             group_name as "group", segments, reserve, ibnr, discounted_reserve as discounted,
             left_out
         from mart.group_reserves order by reserve * amount_unit desc, group_name limit 8

@@ -1,6 +1,7 @@
 """Reads the parts of a derived segment from the staged cells, and stages it beside them."""
 
 from collections.abc import Mapping
+from datetime import date
 
 import polars as pl
 
@@ -8,6 +9,7 @@ from warehouse.batches import currencies, segments
 from warehouse.loading.segments import register
 from warehouse.records.batch import Segment
 from warehouse.records.keys import SegmentKey
+from warehouse.records.listing import WantedClaims
 from warehouse.runs import Run
 from warehouse.session import Session
 from warehouse.sql_files import sql_file
@@ -50,21 +52,36 @@ class StagedParts:
             query, {"segment_id": segment.segment_id, "retention": retention}
         )
 
-    def moves(self, wanted: Mapping[int, tuple[list[str], list[str]]]) -> pl.DataFrame:
-        """Return the moves of some segments' claims, given each one's kept names and claim ids."""
+    def claims(self, wanted: Mapping[int, WantedClaims]) -> tuple[pl.DataFrame, pl.DataFrame]:
+        """Return the moves of some segments' claims, and the histories of their large ones."""
         texts = pl.List(pl.String)
         given = pl.DataFrame(
             [(key, *each) for key, each in wanted.items()],
-            {"segment_id": pl.Int32, "names": texts, "claim_ids": texts},
+            {"segment_id": pl.Int32, "names": texts, "claim_ids": texts, "retention": pl.Float64},
             orient="row",
         )
         with self._session.registered("wanted", given):
             self._session.stage("cut_sources")
         for name in ("claim_classes", "transaction_months"):
             self._session.stage(name)
+        states = sql_file("staging", "claim_states").text
+        self._session.execute(f"create or replace temp view claim_states as\n{states}")
         moves = self._session.frame(sql_file("staging", "cut_moves").text)
-        self._session.execute("drop table claim_classes; drop table transaction_months")
-        return moves
+        has_layers = any(each.retention for each in wanted.values())
+        large = sql_file("staging", "large_claims").text + " limit 0" * (not has_layers)
+        histories = self._session.frame(large)
+        self._session.execute(
+            "drop view claim_states; drop table claim_classes; drop table transaction_months"
+        )
+        return moves, histories
+
+    def listing_dates(self, segment: Segment) -> list[date]:
+        """Return the valuations of a segment's claims, up to that of its triangles."""
+        query = """
+            select distinct last_date from core.standing_spans join valuations using (segment_id)
+            where is_valuation and segment_id = ? and last_date <= valuation_date order by 1
+        """
+        return [day for (day,) in self._session.rows(query, [segment.segment_id])]
 
     def is_itemised(self, segment: Segment) -> bool:
         query = "select is_itemised from cut_sources where segment_id = ?"

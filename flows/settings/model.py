@@ -10,6 +10,7 @@ from flows.settings import sections as s
 from flows.settings.methods import Benchmark, Clark, Expected, Methods
 from flows.settings.selections import RULES, Selection
 from flows.settings.structure import Acknowledged, Derived, Group, Scope, Ulae, check_groups, leaves
+from flows.settings.treaties import Treaty, check_treaties
 from warehouse.errors import suggestion
 from warehouse.reading.options import LoadOptions
 from warehouse.records.keys import SegmentKey
@@ -33,6 +34,7 @@ class Settings(s.Section):
     selections: tuple[Selection, ...] = ()
     derived: tuple[Derived, ...] = ()
     groups: tuple[Group, ...] = ()
+    treaties: tuple[Treaty, ...] = ()
     ulae: tuple[Ulae, ...] = ()
     acknowledged: tuple[Acknowledged, ...] = ()
     simulation: s.Simulation = s.Simulation()
@@ -87,6 +89,18 @@ class Settings(s.Section):
         for name in [each.group for each in self.selections] + [each.group for each in self.ulae]:
             if name is not None and name not in names:
                 raise ValueError(f'there is no group "{name}". {suggestion(name, names)}')
+        return self
+
+    @model_validator(mode="after")
+    def _known_treaties(self) -> Self:
+        check_treaties(self.treaties)
+        names = [each.name for each in self.treaties if each.is_excess]
+        for number, selection in enumerate(self.selections, 1):
+            for name in sorted((selection.ceded_ultimates or {}).keys() - set(names)):
+                raise ValueError(
+                    f'selection {number} has a ceded ultimate for "{name}", which is not an '
+                    f"excess treaty. {suggestion(name, names)}"
+                )
         return self
 
     def stored(self) -> str:

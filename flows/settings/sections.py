@@ -298,6 +298,12 @@ class Pareto(Section):
             )
         return benchmark
 
+    @property
+    def benchmark_q(self) -> float | None:
+        from analytics.pareto import BENCHMARKS
+
+        return BENCHMARKS[self.benchmark][0] if isinstance(self.benchmark, str) else self.benchmark
+
 
 class CalibrationSettings(Section):
     line: str | None = Field(

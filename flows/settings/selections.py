@@ -83,6 +83,9 @@ class Selection(Scope):
         dict[str, Weight] | None, Applies(is_one_value=True, hidden_by=("ultimate",))
     ] = None
     ultimate: Annotated[Amount | None, Applies(origin="required", hindsight=True)] = None
+    ceded_ultimates: Annotated[
+        dict[str, Annotated[Amount, Field(ge=0)]] | None, Applies(origin="required", hindsight=True)
+    ] = None
     amount_unit: Annotated[
         Positive | None, Applies(origin="never", is_prepared=True, takes_dates=False)
     ] = None
@@ -220,6 +223,8 @@ class Selection(Scope):
         left: Any = None
         if part and isinstance(held, Section):
             left = held.without_value(part)
+        elif part and not RULES[name].by_age:
+            left = {key: each for key, each in held.items() if key != part} or None
         elif part:
             ages = [age for age in held if age != int(part) or not self.spans_alike(span_months)]
             left = ({age: held[age] for age in ages} if name != "exclude" else tuple(ages)) or None
@@ -235,7 +240,9 @@ class Selection(Scope):
 
 
 def _parts_of(name: str, given: str) -> list[str]:
-    """List the parts of a choice that can be unset alone: any age, or the values of a section."""
+    """List the parts that can be unset alone: any age or treaty, or a section's values."""
+    if name == "ceded_ultimates":
+        return [given]
     if RULES[name].by_age:
         return [given if given.isdecimal() else str(YEAR)]
     kind = get_args(Selection.model_fields[name].annotation)[0]

@@ -49,6 +49,13 @@ path = "data/*"
 # name = "retail"
 # members = ["auto_net", "home"]
 
+# Reinsurance treaties, which apply in the order listed.
+# [[treaties]]
+# name = "auto quota share"
+# line = "auto"
+# kind = "quota_share"
+# share = 0.25
+
 # Unallocated claim expenses paid, by calendar year.
 # [[ulae]]
 # line = "auto"

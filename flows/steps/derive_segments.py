@@ -1,8 +1,10 @@
-"""Has the `[[derived]]` segments built, and stages them to be valued like any other."""
+"""Has the `[[derived]]` segments built, stages them, and finds each segment's treaties."""
 
 import polars as pl
 
 from flows.settings.model import Settings
+from flows.valuation.reinsurance.covers import covers_of
+from flows.valuation.rows.reinsurance import add_reinsured
 from flows.valuation.rows.structure import add_derived_parts
 from flows.valuation.structure.completeness import check_pieces, refuse_unknown_bases
 from flows.valuation.structure.counting import Structure
@@ -33,9 +35,21 @@ def derive_segments(run: Run, settings: Settings) -> Structure:
         {each.recipe.key: each.recipe for each in derived},
         currencies | {each.recipe.key: each.currency for each in derived if each.currency},
         {each.recipe.key: each.events for each in derived if each.events is not None},
+        {key: list(whole.amounts) for key, whole in found.wholes.items()},
+    )
+    structure.covers.update(
+        covers_of(
+            settings.treaties,
+            found.known,
+            structure.recipes,
+            found.wholes,
+            structure.events,
+            structure.in_totals,
+        )
     )
     refuse_unknown_bases(structure, [each.key for each in known.values()])
     add_derived_parts(out := Results(found.findings), derived)
+    add_reinsured(out, [ids[key] for key in structure.covers if key in ids])
     out.report(check_pieces(structure, found.wholes))
     run.store(out)
     return structure

@@ -1,7 +1,7 @@
 """Hands out the staged triangles in batches, and stores their valuations."""
 
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 from analytics.discounting import Curve
 from analytics.severity import ParetoTail
@@ -22,6 +22,14 @@ from warehouse.session import Session
 from warehouse.sql_files import sql_file
 
 
+@dataclass(frozen=True)
+class Capitals:
+    """Holds what the totals need of each segment and no table keeps, by segment id."""
+
+    gross: dict[int, Capital]
+    net: dict[int, Capital]
+
+
 def value_triangles(
     run: Run,
     settings: Settings,
@@ -29,16 +37,17 @@ def value_triangles(
     source: CalibrationSource,
     curves: dict[str, CurveFile],
     structure: Structure,
-) -> dict[int, Capital]:
+) -> Capitals:
     jobs = (
         job.completed(settings, source)
         for job in bare_jobs(run, settings, runner, curves, structure)
     )
-    capitals: dict[int, Capital] = {}
+    capitals = Capitals({}, {})
 
     def valued() -> Iterator[Results]:
         for results in runner.map(value_batch, jobs):
-            capitals.update(results.capitals)
+            capitals.gross.update(results.capitals)
+            capitals.net.update(results.net_capitals)
             yield results
 
     with runner.valuing(batches.count(run.session)):
@@ -71,7 +80,8 @@ def bare_jobs(
     }
     for batch in runner.tracked(batches.batches(run.session), batches.count(run.session)):
         own = {key: bases[wanted[key]] for key in batch.ids.tolist() if key in wanted}
-        yield replace(job(batch), bases=own)
+        covers = {e.segment_id: c for e in batch.segments if (c := structure.covers.get(e.key))}
+        yield replace(job(batch), bases=own, covers=covers)
 
 
 def _previous_runs(session: Session) -> dict[int, Previous]:

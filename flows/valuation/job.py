@@ -6,6 +6,7 @@ from analytics.severity import ParetoTail
 from flows.settings.model import Settings
 from flows.valuation.calibration.source import Calibrations, CalibrationSource
 from flows.valuation.movement.prior import Previous
+from flows.valuation.reinsurance.covers import Cover
 from warehouse.records.batch import Batch
 from warehouse.records.curves import CurveFile
 
@@ -19,6 +20,7 @@ class Job:
     previous: dict[int, Previous] = field(default_factory=dict)  # by segment id
     curves: dict[str, CurveFile] = field(default_factory=dict)  # by their paths in the settings
     bases: dict[int, "Job"] = field(default_factory=dict)  # of the losses that each is a ratio to
+    covers: dict[int, Cover] = field(default_factory=dict)  # by segment id
 
     def completed(self, settings: Settings, source: CalibrationSource) -> "Job":
         """Return the job with these settings, and with its own and its bases' calibrations."""

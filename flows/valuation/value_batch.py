@@ -28,6 +28,7 @@ from flows.valuation.movement.emergence import compare_with_expected
 from flows.valuation.movement.prior import Prior, prior_of
 from flows.valuation.movement.revaluation import revalue
 from flows.valuation.projections.past_errors import try_past_years
+from flows.valuation.reinsurance.segments import net_of_headline, reinsure
 from flows.valuation.rows.batch import tabulate
 from flows.valuation.structure.base_losses import with_base_losses
 from flows.valuation.values import Analysis, Uncertainty, Valuation
@@ -80,6 +81,7 @@ def _analyse(job: Job, estimate: Estimate, prior: Prior) -> Analysis:
         past_errors=try_past_years(estimate),
         payments=payments,
         discounted=discounted,
+        reinsurance=reinsure(estimate, job.covers, payments, discounted),
         revaluations=revalue(estimate, job.previous, prior),
         discounted_movements=move_discounted(data, job.previous, prior, discounted),
         emergence=compare_with_expected(data, job.previous, prior),
@@ -94,6 +96,7 @@ def _check(job: Job, analysis: Analysis) -> list[Finding]:
         *analysis.diagnostics.findings,
         *analysis.past_errors.findings,
         *analysis.discounted.findings,
+        *analysis.reinsurance.findings,
         *check_development(estimate.data, estimate.patterns),
         *check_selection(estimate),
         *check_high_low(estimate.data, job.settings.factors, estimate.patterns),
@@ -112,10 +115,14 @@ def _uncertainties(job: Job, analysis: Analysis, *, headline_only: bool) -> Iter
             continue
         summary = summarise_headline(estimate, headline)
         margins = margins_of(estimate, headline, analysis.payments, analysis.discounted)
-        doubts = check_headline(estimate, headline, summary)
+        doubts, ceded = (
+            check_headline(estimate, headline, summary),
+            analysis.reinsurance.by_row.get(row),
+        )
         yield Uncertainty(
             ranges,
             summary,
             margins,
             [*ranges.findings, *as_expected(estimate.data, doubts), *margins.findings],
+            net_of_headline(estimate, ceded, headline, margins) if ceded else None,
         )

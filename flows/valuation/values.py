@@ -18,6 +18,8 @@ from flows.valuation.movement.emergence import Emergence
 from flows.valuation.movement.prior import Prior
 from flows.valuation.movement.revaluation import Revaluation
 from flows.valuation.projections.past_errors import PastErrors
+from flows.valuation.reinsurance.net import NetRange
+from flows.valuation.reinsurance.segments import Reinsurance
 from warehouse.records.results import Finding
 
 
@@ -31,6 +33,7 @@ class Analysis:
     past_errors: PastErrors
     payments: Payments | None
     discounted: Discounted
+    reinsurance: Reinsurance
     revaluations: list[Revaluation]
     discounted_movements: list[DiscountedMovement]
     emergence: list[Emergence]
@@ -44,6 +47,7 @@ class Uncertainty:
     summary: HeadlineSummary | None
     margins: Margins | None
     findings: list[Finding]
+    net: NetRange | None = None  # if it is reinsured
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ with valued as (
     where is_valuation and last_date <= valuation_date
     group by segment_id, last_date
 )
-select segment_id, names, claim_ids, valuation_date as cutoff, is_itemised
+select segment_id, names, claim_ids, retention, valuation_date as cutoff, is_itemised
 from wanted
 join valuations using (segment_id)
 join (select segment_id, bool_and(is_itemised) as is_itemised from valued group by all)

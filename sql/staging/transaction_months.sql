@@ -16,6 +16,7 @@ select
     max(origin_date) as origin_date,
     min(if(report_date < counted_from, null, report_date)) as report_date,
     max(close_date) as close_date,
+    arg_max(claim_limit, (dated, load_id, place)) as claim_limit,
     arg_max(closed, (dated, load_id, place)) as closed,
     sum(paid) as paid,
     sum(paid) filter (component = 'expense') as expense_paid,

@@ -10,6 +10,12 @@ with names as (
 select
     run_id, dataset, company, company_name,
     technique, amount, confidence_level, mean, discounted, amount_unit,
-    selected_reserve, amount_over_selected, selected_confidence_level, left_out, currency
+    selected_reserve, amount_over_selected, selected_confidence_level, left_out, currency,
+    if(is_reinsured, net_amount, amount) as net_amount,
+    if(is_reinsured, net_confidence_level, confidence_level) as net_confidence_level,
+    if(is_reinsured, net_mean, mean) as net_mean,
+    if(is_reinsured, net_selected_reserve, selected_reserve) as net_selected_reserve,
+    if(is_reinsured, net_amount_over_selected, amount_over_selected) as net_amount_over_selected,
+    if(is_reinsured, net_selected_confidence_level, selected_confidence_level) as net_selected_confidence_level
 from results.total_adjustments
 join names using (run_id, dataset, company)

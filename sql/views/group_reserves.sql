@@ -4,6 +4,8 @@
 -- valuation_date: The latest among its segments.
 -- segments: How many it counts.
 -- reserve: The selected ultimate less paid.
+-- ceded_reserve: What reinsurers will pay of it. NULL if some reinsurance could not be valued.
+-- net_reserve: The reserve less the ceded one.
 -- amount_unit: The currency in one unit of the amounts: the smallest unit among the members.
 with origins as (
     select
@@ -16,6 +18,7 @@ with origins as (
             null
         ) as scale,
         ultimate, ultimate - paid as reserve, ultimate - reported as ibnr, discounted_reserve, timed,
+        if(reinsured.segment_id is null, 0 * (ultimate - paid), ceded) as ceded_reserve,
         bool_or(coalesce(paid <> 0 or reported <> 0 or booked <> 0, false))
             over (partition by run_id, group_name, segment_id) as has_losses,
         bool_or(ultimate is not null) over (partition by run_id, group_name, segment_id) as is_valued,
@@ -30,6 +33,9 @@ with origins as (
     join results.origins using (run_id, segment_id)
     left join (from results.ultimates where method = 'selected') using (run_id, segment_id, origin)
     left join (select * exclude (reserve) from results.discounted)
+        using (run_id, segment_id, origin)
+    left join results.reinsured using (run_id, segment_id)
+    left join (select run_id, segment_id, origin, reserve as ceded from results.ceded_origins)
         using (run_id, segment_id, origin)
     where origin >= first_origin
     window whole as (partition by run_id, group_name)
@@ -57,6 +63,11 @@ sums as (
             sum(scale * discounted_reserve order by segment_id, origin),
             null
         ) as discounted_reserve,
+        if(
+            bool_and(ceded_reserve is not null or ultimate is null),
+            sum(scale * ceded_reserve order by segment_id, origin),
+            null
+        ) as ceded_reserve,
         sum(scale * timed order by segment_id, origin) as timed,
         string_agg(distinct name, ', ' order by name) filter (has_losses and not is_valued) as left_out
     from origins
@@ -65,5 +76,5 @@ sums as (
 select
     run_id, group_name, valuation_date, segments, ultimate, reserve, ibnr, discounted_reserve,
     if(discounted_reserve > 0, timed / discounted_reserve, null) as duration,
-    amount_unit, left_out, currency
+    amount_unit, left_out, currency, ceded_reserve, reserve - ceded_reserve as net_reserve
 from sums

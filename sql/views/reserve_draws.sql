@@ -1,5 +1,7 @@
 -- One row for each segment, measure, simulated method and draw. Segments' draws are independent of
 -- each other.
+-- method: A distribution method; discounted, for the headline's present value; or ceded, net or
+--   net_discounted, for a reinsured segment. Those go with the headline's draw of the same number.
 -- draw: The draw's number, from 1.
 -- reserve: The simulated reserve, to seven digits. NULL if it is past 3.4e38.
 select

@@ -1,7 +1,7 @@
 """A segment's claims as arrays."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,6 +9,14 @@ from numpy.typing import NDArray
 from warehouse.records.batch import Array, Segment
 
 Ints = NDArray[np.integer[Any]]
+
+
+class WantedClaims(NamedTuple):
+    """Says what the cuts and the treaties of a segment need of its claims."""
+
+    names: list[str]  # of kept columns
+    claim_ids: list[str]
+    retention: float | None  # the lowest of its treaties for each claim
 
 
 @dataclass(frozen=True)

@@ -61,6 +61,7 @@ class Results:
         self._tables: dict[str, pa.Table] = {}
         self.draw_sets: list[DrawSet] = []
         self.capitals: dict[int, Capital] = {}  # by segment id
+        self.net_capitals: dict[int, Capital] = {}
 
     def add(self, table: str, where: ArrayLike = True, **columns: Any) -> None:
         """Add a row wherever `where` holds. All broadcast together; NaN or infinity is NULL."""

@@ -41,7 +41,7 @@ def score_company(
         date(year, 12, 31), company.dataset, is_schedule_p=company.is_schedule_p
     )
     keys = [SegmentKey(company.dataset, company.company, line) for line in company.lines]
-    own = [samples[each] for each in company.segment_ids]
+    own = [np.sort(samples[each]) for each in company.segment_ids]
     total = add_lines(keys, own, company.units, correlation, seed)
     mean = float(total.sample.mean()) if company.has_mean else np.nan
     return Score.of(total.sample, mean, company.actual / total.unit)

@@ -75,6 +75,8 @@ def _check_floors(
         )
         kind = Kind.ULTIMATE_BELOW_PAID if name == "paid" else Kind.ULTIMATE_BELOW_REPORTED
         lasting = floor * np.fmin(estimate.patterns[name].factors_to_ultimate[row], 1)
+        if data.is_event[row] and name == "reported":  # its own triangle shows no pattern
+            lasting = np.fmin(floor, data.original.beside["reported_event"][row])
         is_as_before = np.fmax(lasting - ultimates, 0)[under].sum() <= SHORTFALL * size
         severity: Severity = "info" if name == "reported" and is_as_before else "warning"
         yield from kind.about(

@@ -5,7 +5,8 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from analytics.arrays import CannotValue, Floats, divide
+from analytics.arrays import CannotValue, Floats, divide, floats
+from analytics.dependence import covariance_shares
 from analytics.distributions import Summary
 from analytics.one_year import Releases
 from analytics.severity import ParetoTail
@@ -50,6 +51,17 @@ class Forecast:
     next_year: NextYear | None = None
     findings: list[Finding] = field(default_factory=list)
     workings: list[object] = field(default_factory=list)  # `rows.workings` makes tables of these
+
+    def weighted(self, factors: Floats) -> Floats:
+        """Return each draw of the sum of the origins' reserves times their `factors`.
+
+        A method that draws only the total has it shared among origins by their covariance with it.
+        """
+        if self.parts is not None:
+            return floats(factors @ self.parts)
+        means, sds = np.nan_to_num(self.by_origin.mean), np.nan_to_num(self.by_origin.sd)
+        slope = factors @ covariance_shares(sds, float(self.total.sd))
+        return floats(factors @ means + slope * (self.sample - means.sum()))
 
     def within_bounds(self, least: float) -> "Forecast":
         """Hold the forecast to two rules that a textbook method can break.

@@ -7,7 +7,6 @@ from datetime import date
 import numpy as np
 
 from analytics.arrays import CannotValue, Floats, divide, floats
-from analytics.dependence import covariance_shares
 from analytics.discounting import Curve, mid_times
 from analytics.distributions import Summary, summarise
 from analytics.floors import with_mean
@@ -100,21 +99,13 @@ def _curve(rule: Discount, files: Mapping[str, CurveFile], valued: date) -> tupl
 def discount_forecast(
     forecast: Forecast, present: Present, probabilities: Floats, least: float
 ) -> Forecast:
-    """Discount each draw. What it adds to an origin's reserve is paid along that one's payments.
-
-    A method that draws only the total has it shared among origins by their covariance with it.
-    """
+    """Discount each draw. What it adds to an origin is paid along that origin's payments."""
     sizes = np.abs(present.amounts).sum(axis=1)
     values, reserves = present.values, present.amounts.sum(axis=1)
     soon = present.factors(np.full(len(sizes), 0.5))
     factors = np.where(sizes > 0, divide(np.abs(values).sum(axis=1), sizes), soon)
     shifts, each = values.sum(axis=1) - factors * reserves, forecast.by_origin
-    if forecast.parts is not None:
-        sample = factors @ forecast.parts + shifts.sum()
-    else:
-        means = np.nan_to_num(each.mean)
-        slope = factors @ covariance_shares(np.nan_to_num(each.sd), float(forecast.total.sd))
-        sample = factors @ means + shifts.sum() + slope * (forecast.sample - means.sum())
+    sample = forecast.weighted(factors) + shifts.sum()
     moments = int(np.isfinite([forecast.total.mean, forecast.total.sd]).sum())
     across = factors[:, None]
     by_origin = Summary(

@@ -92,36 +92,42 @@ def margins_of(
         reason = "the headline has no mean"
         findings = not_valued(data.ids[row], "risk_adjustment", reason, is_routine=True)
         return Margins(at_present_value, None, None, findings)
-    ordered, findings, capital = np.sort(forecast.sample), [], None
-    amounts = {
-        name: float(weights @ (ordered - ordered.mean()))
-        for name, weights in techniques(settings.risk, len(ordered)).items()
-    }
-    if amounts["var"] < -1e-9 * abs(ordered.mean()):
+    capital, selected, findings = None, np.nan, list[Finding]()
+    if headline.next_year and payments and payments.is_known[row]:
+        at_par = Present.of(payments, row, [Curve.flat(0)] * len(data.batch.origins))
+        cost = cost_of_a_unit(present or at_par, settings.risk)
+        rises = headline.next_year.quantiles.astype(np.float32)
+        capital = Capital(rises, max(headline.next_year.p99_5, 0), cost)
+    else:
+        reason = "it needs a one-year view, and expected payments for the capital to run off with"
+        findings += not_valued(data.ids[row], "cost_of_capital", reason, is_routine=True)
+    if payments and payments.is_known[row] and data.net_of(headline.measure) == "paid":
+        selected = float((present.values if present else payments.amounts[row]).sum())
+    adjustments = adjustments_of(
+        forecast.sample, capital, selected, settings.risk, is_discounted=bool(present)
+    )
+    if (amount := adjustments.amounts["var"]) < -1e-9 * abs(adjustments.mean):
         message = (
             f"The mean is above the {settings.risk.confidence:.0%} percentile, so the risk "
             "adjustment by value at risk is negative. Use another technique for so skewed a book."
         )
-        findings += Kind.NEGATIVE_MARGIN.about(
-            data.ids[row], message, method="var", amount=amounts["var"]
-        )
-    if headline.next_year and payments and payments.is_known[row]:
-        at_par = Present.of(payments, row, [Curve.flat(0)] * len(data.batch.origins))
-        cost = _cost_of_a_unit(present or at_par, settings.risk)
-        rises = headline.next_year.quantiles.astype(np.float32)
-        capital = Capital(rises, max(headline.next_year.p99_5, 0), cost)
-        amounts[COST_OF_CAPITAL] = cost * capital.p99_5
-    else:
-        reason = "it needs a one-year view, and expected payments for the capital to run off with"
-        findings += not_valued(data.ids[row], "cost_of_capital", reason, is_routine=True)
-    selected = np.nan
-    if payments and payments.is_known[row] and data.net_of(headline.measure) == "paid":
-        selected = float((present.values if present else payments.amounts[row]).sum())
-    adjustments = RiskAdjustments.of(ordered, amounts, selected, is_discounted=bool(present))
+        findings += Kind.NEGATIVE_MARGIN.about(data.ids[row], message, method="var", amount=amount)
     return Margins(at_present_value, adjustments, capital, findings)
 
 
-def _cost_of_a_unit(present: Present, risk: Risk) -> float:
+def adjustments_of(
+    sample: Floats, capital: Capital | None, selected: float, risk: Risk, *, is_discounted: bool
+) -> RiskAdjustments:
+    ordered = np.sort(sample)
+    amounts = {
+        name: float(weights @ (ordered - ordered.mean()))
+        for name, weights in techniques(risk, len(ordered)).items()
+    }
+    amounts |= {COST_OF_CAPITAL: capital.cost * capital.p99_5} if capital else {}
+    return RiskAdjustments.of(ordered, amounts, selected, is_discounted=is_discounted)
+
+
+def cost_of_a_unit(present: Present, risk: Risk) -> float:
     """Return the cost of holding one unit of capital today, and its run-off.
 
     Capital runs off with the value of the payments to come. A recovery is at risk too.

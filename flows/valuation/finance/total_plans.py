@@ -20,7 +20,7 @@ from warehouse.records.results import Finding
 
 @dataclass(frozen=True)
 class StoredHeadline:
-    """Describes a segment with losses. If it has no headline, the last six are None."""
+    """Describes a segment with losses. If it has no headline, all from `measure` on are None."""
 
     segment_id: int
     is_schedule_p: bool
@@ -29,12 +29,18 @@ class StoredHeadline:
     currency: str | None
     total_currency: str | None
     exchange_rate: float | None
+    reserve: float | None  # as selected, and undiscounted
+    is_reinsured: bool
+    measure: str
     set_id: int
     discounted_set_id: int | None
     has_mean: bool
     p50: float
     net_of: str | None
     selected_reserve: float | None  # on the basis of its margins
+    net_set_id: int | None
+    net_discounted_set_id: int | None
+    net_selected_reserve: float | None
 
 
 @dataclass(frozen=True)
@@ -43,6 +49,7 @@ class TotalPlan:
     headlines: dict[SegmentKey, StoredHeadline]  # those that are added
     left_out: list[str]
     correlation: float
+    families: list[tuple[list[int], StoredHeadline]]  # the places of some parts, and their whole
 
 
 @dataclass(frozen=True)
@@ -86,13 +93,31 @@ def plan_totals(
             )
             assumed.update([(dataset, f"{correlation:.2f}, {whence}")] if whence else [])
         if added:
-            found.each.append(TotalPlan(name, added, left_out, correlation))
+            found.each.append(
+                TotalPlan(
+                    name, added, left_out, correlation, _families(structure, added, headlines)
+                )
+            )
     for dataset, how in sorted(assumed):
         message = (
             f"A company's lines are added with correlation {how}. company.correlation sets it."
         )
         found.findings.append(Kind.ASSUMED_CORRELATION.about_line(dataset, None, message))
     return found
+
+
+def _families(
+    structure: Structure,
+    added: Mapping[SegmentKey, StoredHeadline],
+    headlines: Mapping[int, StoredHeadline],
+) -> list[tuple[list[int], StoredHeadline]]:
+    """A line's own range is no guide to a part that is an event, so such a family is left out."""
+    return [
+        ([list(added).index(key) for key in parts], stored)
+        for whole, parts in structure.families(list(added)).items()
+        if (stored := headlines.get(structure.ids.get(whole, 0))) and stored.net_of
+        if not any(key in structure.events for key in parts)
+    ]
 
 
 def _why_unconverted(group: str | None, own: list[StoredHeadline]) -> list[Finding]:

@@ -1,18 +1,19 @@
 """Adds segments, with the dependence between them, and shares out the total's margins."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from analytics.arrays import Floats, floats, generator
-from analytics.dependence import correlated
+from analytics.dependence import Family, correlated, implied_correlation
 from analytics.distributions import Summary, midpoints, summarise
 from analytics.margins import allocated, value_at_risk
 from analytics.one_year import CAPITAL_LEVEL, KNOTS
 from flows.settings.model import Settings
 from flows.valuation.finance.margins import RiskAdjustments, techniques
 from flows.valuation.findings.kinds import Kind
+from flows.valuation.reinsurance.net import reach
 from warehouse.records.keys import SegmentKey
 from warehouse.records.results import Capital, Finding
 
@@ -28,6 +29,8 @@ class Sum:
 
 @dataclass(frozen=True)
 class Line:
+    """Its samples are in the rising order of its gross draws."""
+
     key: SegmentKey
     segment_id: int
     unit: float
@@ -36,6 +39,8 @@ class Line:
     discounted: Floats | None
     capital: Capital | None
     selected_reserve: float  # discounted if the line is; NaN if there is none
+    is_reinsured: bool = False
+    net: "Line | None" = None  # if it is reinsured, and that could be valued
 
 
 @dataclass(frozen=True)
@@ -48,6 +53,7 @@ class Total:
     has_mean: bool
     correlation: float
     currency: str | None
+    families: list[Family]
 
 
 @dataclass(frozen=True)
@@ -61,23 +67,38 @@ class AddedTotal:
     adjustments: RiskAdjustments | None
     shares: dict[str, Floats]  # by technique: each line's part of the margin
     findings: list[Finding]
+    net: "AddedTotal | None" = None
+    ceded: Summary | None = None
 
 
 def add_lines(
     keys: Sequence[SegmentKey],
-    samples: Sequence[Floats],
+    ranked: Sequence[Floats],
     units: Sequence[float],
     correlation: float,
     seed: int,
+    families: Sequence[Family] = (),
 ) -> Sum:
     """The stream follows the company's names, so a group of a company's lines equals its total."""
-    alike = floats(samples) * (floats(units) / min(units))[:, None]
+    alike = floats(ranked) * (floats(units) / min(units))[:, None]
     if len(keys) > 1:
-        alike = correlated(list(alike), correlation, generator(seed, *keys[0].company_names))
+        rng = generator(seed, *keys[0].company_names)
+        alike = correlated(list(alike), correlation, rng, families)
     return Sum(min(units), alike, alike.sum(axis=0))
 
 
 def add_total(total: Total, settings: Settings) -> AddedTotal:
+    """The net lines are put in the gross lines' order, so each draw of the total adds up too."""
+    gross, whole = _add(total, settings)
+    reinsured = [line for line in total.lines if line.is_reinsured]
+    if not reinsured or not all(line.net for line in reinsured):
+        return gross
+    net, kept = _add(replace(total, lines=[e.net or e for e in total.lines]), settings)
+    ceded = summarise(whole.sample - kept.sample, floats(settings.simulation.probabilities))
+    return replace(gross, net=net, ceded=ceded)
+
+
+def _add(total: Total, settings: Settings) -> tuple[AddedTotal, Sum]:
     whole = _added(total, [line.sample for line in total.lines], settings)
     probabilities = floats(settings.simulation.probabilities)
     summary = summarise(whole.sample, probabilities).with_moments(2 * total.has_mean)
@@ -105,13 +126,21 @@ def add_total(total: Total, settings: Settings) -> AddedTotal:
         )
         units = [line.unit * line.exchange_rate for line in total.lines]
         shares = {name: each * whole.unit / units for name, each in shares.items()}
-    return AddedTotal(total, whole.unit, summary, undiversified, adjustments, shares, findings)
+    added = AddedTotal(total, whole.unit, summary, undiversified, adjustments, shares, findings)
+    return added, whole
+
+
+def family_of(lines: Sequence[Line], places: Sequence[int], whole: Line) -> Family:
+    """Give the parts of a whole the correlation at which their sum is as wide as it is."""
+    spreads = [reach(each.sample) * each.unit for each in (whole, *(lines[at] for at in places))]
+    return places, implied_correlation(spreads[1:], spreads[0])
 
 
 def _added(total: Total, samples: Sequence[Floats], settings: Settings) -> Sum:
     keys, units = [line.key for line in total.lines], [line.unit for line in total.lines]
     converted = [each * line.exchange_rate for each, line in zip(samples, total.lines, strict=True)]
-    return add_lines(keys, converted, units, total.correlation, settings.simulation.seed)
+    seed = settings.simulation.seed
+    return add_lines(keys, converted, units, total.correlation, seed, total.families)
 
 
 def _shares_of_margins(total: Total, whole: Sum, settings: Settings) -> dict[str, Floats]:

@@ -19,6 +19,7 @@ class Topic(Enum):
     PROJECTIONS = "[Projections](methods/projections.md)"
     DISTRIBUTIONS = "Distributions and margins"
     STRUCTURE = "[Derived segments, totals and expenses](structure.md)"
+    REINSURANCE = "[Reinsurance](reinsurance.md)"
     PARETO = "[Large claims](methods/pareto.md), which are `info` unless a fit is asked for"
     INDUSTRY = "[The industry model](methods/industry.md)"
 
@@ -304,6 +305,39 @@ class Kind(Enum):
         Topic.STRUCTURE,
         "warning",
         "Unallocated expenses are over half of the claims paid, or under a thousandth.",
+    )
+
+    CEDED_NOT_VALUED = (
+        Topic.REINSURANCE,
+        "warning",
+        "A reinsured segment has no ceded or net figures, and the message says why. Nor has any "
+        "total that counts it.",
+    )
+    CEDED_ASSUMPTION = (
+        Topic.REINSURANCE,
+        "info",
+        "It states what a layer's IBNR rests on, or how expenses were told from losses.",
+    )
+    THIN_LAYER = (
+        Topic.REINSURANCE,
+        "warning",
+        "The claims are too few, or show too little, for an excess treaty's IBNR to be relied on.",
+    )
+    CEDED_ABOVE_GROSS = (
+        Topic.REINSURANCE,
+        "warning",
+        "An excess treaty would recover more than an origin's gross reserve, and is held to that.",
+    )
+    CEDED_BELOW_REPORTED = (
+        Topic.REINSURANCE,
+        "warning",
+        "A selected ceded ultimate is under the treaty's share of the reported losses.",
+    )
+    PARTS_DIFFER_FROM_WHOLE = (
+        Topic.REINSURANCE,
+        "warning",
+        "The selected reserves of a whole and of its parts, such as gross and net plus ceded, are "
+        "over 5% apart. It is `info` from 1%, and for the cuts of a line.",
     )
 
     ASSUMED_THRESHOLD = Topic.PARETO, "info", "`pareto.threshold` is not set, so one was chosen."

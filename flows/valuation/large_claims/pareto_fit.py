@@ -73,9 +73,7 @@ def fit_pareto(listing: ClaimStates, given: Pareto) -> LargeClaimFit:
     if given.develop and development and not np.isnan(development.ultimate_q):
         own, claims = development.ultimate_q, development.ultimate_claims
         unearned = development.unearned_claims
-    benchmark = given.benchmark
-    if isinstance(benchmark, str):
-        benchmark = pareto.BENCHMARKS[benchmark][0]
+    benchmark = given.benchmark_q
     credibility = 1.0 if benchmark is None else pareto.credibility(fit.uncensored, needed)
     return LargeClaimFit(
         listing=listing,

@@ -1,7 +1,15 @@
 """Makes all the tables of a batch's valuation."""
 
+from analytics.arrays import floats
 from flows.valuation.experience.data import Experience
-from flows.valuation.rows import development, distributions, finance, movement, projections
+from flows.valuation.rows import (
+    development,
+    distributions,
+    finance,
+    movement,
+    projections,
+    reinsurance,
+)
 from flows.valuation.rows.keys import add_by_origin
 from flows.valuation.values import Analysis, Uncertainty, Valuation
 from warehouse.records.results import Results
@@ -32,6 +40,7 @@ def _add_analysis(out: Results, analysis: Analysis) -> None:
     projections.add_past_errors(out, data, analysis.past_errors)
     finance.add_payments(out, data, analysis.payments)
     finance.add_discounted(out, data, analysis.discounted)
+    reinsurance.add_cessions(out, data, analysis.reinsurance, analysis.payments)
     movement.add_revaluations(out, data, analysis.revaluations)
     movement.add_discounted_movements(out, data, analysis.discounted_movements)
     movement.add_emergence(out, data, analysis.emergence)
@@ -44,3 +53,6 @@ def _add_uncertainty(out: Results, analysis: Analysis, uncertainty: Uncertainty)
     if ranges.headline and uncertainty.summary and uncertainty.margins:
         distributions.add_summary(out, estimate.data, ranges.headline, uncertainty.summary)
         finance.add_margins(out, estimate, ranges.row, uncertainty.margins)
+    if uncertainty.net:
+        probabilities = floats(estimate.choices.settings.simulation.probabilities)
+        reinsurance.add_net_range(out, uncertainty.net, probabilities)

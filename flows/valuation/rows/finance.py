@@ -53,12 +53,14 @@ def add_margins(out: Results, estimate: Estimate, row: int, margins: Margins) ->
     if margins.discounted:
         add_range(out, estimate, row, margins.discounted, with_draws=True)
     if margins.adjustments:
-        out.add("risk_adjustments", segment_id=segment_id, **_columns(margins.adjustments))
+        out.add(
+            "risk_adjustments", segment_id=segment_id, **adjustment_columns(margins.adjustments)
+        )
     if margins.capital:
         out.capitals[segment_id] = margins.capital
 
 
-def _columns(adjustments: RiskAdjustments) -> dict[str, Any]:
+def adjustment_columns(adjustments: RiskAdjustments) -> dict[str, Any]:
     return {
         "technique": np.array(list(adjustments.amounts)),
         "amount": list(adjustments.amounts.values()),
@@ -76,6 +78,11 @@ def add_total_rows(out: Results, added: AddedTotal, probabilities: Floats) -> No
     names: dict[str, Any] = {"dataset": first.dataset, "company": first.company}
     names = {"group_name": total.group} if total.group else names
     names |= {"left_out": ", ".join(total.left_out) or None, "currency": total.currency}
+    names["is_reinsured"] = is_reinsured = any(line.is_reinsured for line in total.lines)
+    net, ranges = added.net, dict[str, Any]()
+    if net and added.ceded:
+        ranges = {"net_reserve": net.summary.percentiles, "ceded_reserve": added.ceded.percentiles}
+        ranges |= {"net_tvar": net.summary.tvar, "net_mean": net.summary.mean}
     out.report(added.findings)
     out.add(
         "group_percentiles" if total.group else "company_percentiles",
@@ -90,16 +97,24 @@ def add_total_rows(out: Results, added: AddedTotal, probabilities: Floats) -> No
         lines_left_out=len(total.left_out),
         amount_unit=added.unit,
         **names,
+        **ranges,
     )
-    if added.adjustments:
-        out.add("total_adjustments", amount_unit=added.unit, **_columns(added.adjustments), **names)
-        out.add(
-            "allocations",
-            segment_id=[line.segment_id for line in total.lines],
-            group_name=total.group,
-            technique=np.array(list(added.shares))[:, None],
-            amount=floats(list(added.shares.values())),
-        )
+    if not added.adjustments:
+        return
+    margins, net_shares = adjustment_columns(added.adjustments), None
+    if net and net.adjustments and net.adjustments.is_discounted == added.adjustments.is_discounted:
+        own, net_shares = adjustment_columns(net.adjustments), floats(list(net.shares.values()))
+        margins |= {f"net_{k}": e for k, e in own.items() if k not in ("technique", "discounted")}
+    out.add("total_adjustments", amount_unit=added.unit, **margins, **names)
+    out.add(
+        "allocations",
+        segment_id=[line.segment_id for line in total.lines],
+        group_name=total.group,
+        technique=np.array(list(added.shares))[:, None],
+        amount=floats(list(added.shares.values())),
+        is_reinsured=is_reinsured,
+        net_amount=net_shares,
+    )
 
 
 def add_expenses(out: Results, reserves: list[ExpenseReserve]) -> None:

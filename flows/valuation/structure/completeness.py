@@ -2,8 +2,6 @@
 
 from collections.abc import Iterator, Mapping
 
-import polars as pl
-
 from flows.valuation.findings.kinds import Kind
 from flows.valuation.findings.wording import money
 from flows.valuation.structure.counting import Structure
@@ -56,10 +54,7 @@ def _in_words(amounts: list[tuple[float, float]]) -> str:
 
 def _outside_the_claims(whole: Whole) -> list[tuple[float, float]]:
     """Return what the line's triangles hold beyond its claims, as beside a list of large ones."""
-    latest = whole.losses.filter(
-        pl.col("age_months") == pl.max("age_months").over("measure", "origin")
-    )
-    totals = dict(latest.group_by("measure").agg(pl.sum("value")).rows())
+    totals = whole.latest_totals
     paid = totals.get("paid", 0)
     case = totals.get("reported", paid) - paid
     for own_paid, own_case in whole.amounts.values():

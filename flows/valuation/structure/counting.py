@@ -1,7 +1,7 @@
 """Decides which segments a total counts, so that no loss is in it twice."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from math import inf
@@ -9,6 +9,7 @@ from math import inf
 import polars as pl
 
 from flows.settings.structure import Scope
+from flows.valuation.reinsurance.covers import Cover
 from flows.valuation.structure.cutting import Atom
 from flows.valuation.structure.recipes import Recipe
 from warehouse.records.keys import SegmentKey
@@ -40,6 +41,8 @@ class Structure:
     recipes: dict[SegmentKey, Recipe] = field(default_factory=dict)  # in the order made
     currencies: dict[SegmentKey, str] = field(default_factory=dict)
     events: dict[SegmentKey, pl.DataFrame] = field(default_factory=dict)  # developed, of each cut
+    atoms: dict[SegmentKey, list[Atom]] = field(default_factory=dict)  # of each line that is cut
+    covers: dict[SegmentKey, Cover] = field(default_factory=dict)  # of those that are reinsured
 
     @cached_property
     def companies(self) -> dict[tuple[str, str], Counted]:
@@ -82,6 +85,38 @@ class Structure:
             if base in self.ids and key in self.ids and base:
                 found[key] = base
         return found
+
+    def is_cut(self, key: SegmentKey) -> bool:
+        return key in self.recipes and self.recipes[key].entry.is_cut
+
+    def families(self, keys: Sequence[SegmentKey]) -> dict[SegmentKey, list[SegmentKey]]:
+        """Find the sets of `keys` that together are one loaded segment, by that segment."""
+        slices = {key: list(self._slices(key)) for key in keys} if self.recipes else {}
+        joined: list[tuple[set[SegmentKey], list[SegmentKey]]] = []
+        for key, own in slices.items():
+            bases = {each.loaded for each in own}
+            meeting = [each for each in joined if each[0] & bases]
+            joined = [each for each in joined if not each[0] & bases]
+            members = [*(member for _, others in meeting for member in others), key]
+            joined.append((bases.union(*(others for others, _ in meeting)), members))
+        found = {}
+        for bases, members in (each for each in joined if len(each[1]) > 1):
+            together = [each for key in members for each in slices[key]]
+            held = {base: self._times_in(base, together) for base in bases}
+            wholes = [base for base, times in held.items() if times != {0}]
+            if len(wholes) == 1 and held[wholes[0]] == {1}:
+                found[wholes[0]] = members
+        return found
+
+    def _times_in(self, base: SegmentKey, slices: list[Slice]) -> set[int]:
+        """Return how often some slices hold each band and atom of a loaded segment."""
+        own = [each for each in slices if each.loaded == base]
+        atoms: Collection[Atom | None] = self.atoms.get(base) or [None]
+        return {
+            sum(each.sign for each in own if each.holds(size, atom))
+            for size in {0, *(edge for each in own for edge in (each.low, each.high))} - {inf}
+            for atom in atoms
+        }
 
     def is_cut_from(self, key: SegmentKey, loaded: SegmentKey) -> bool:
         return loaded in self._within(key)
@@ -156,8 +191,7 @@ class Structure:
 
     def _is_beside(self, part: SegmentKey, key: SegmentKey) -> bool:
         """Say whether `part` is a cut that `key` subtracts, and so can stand beside it."""
-        is_cut = part in self.recipes and self.recipes[part].entry.is_cut
-        return is_cut and self.recipes[key].parts.get(part, 0) < 0
+        return self.is_cut(part) and self.recipes[key].parts.get(part, 0) < 0
 
     def _within(self, key: SegmentKey) -> Iterator[SegmentKey]:
         for part in self.recipes[key].parts if key in self.recipes else ():

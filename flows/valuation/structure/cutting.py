@@ -22,6 +22,7 @@ from flows.valuation.structure.events import develop_events
 from flows.valuation.structure.premium import volumes_of
 from warehouse.errors import ReservingError, suggestion
 from warehouse.periods import GRAINS, month_number
+from warehouse.records.keys import SegmentKey
 from warehouse.records.measures import COUNTS, VOLUMES
 
 COMPONENTS: tuple[str, ...] = get_args(Component)
@@ -30,19 +31,31 @@ Atom = tuple[str, str]  # a class of claims and a component: the least that a cu
 
 @dataclass(frozen=True)
 class Whole:
-    """Holds a loaded segment, as its cuts see it."""
+    """Holds a loaded segment, as its cuts and its treaties see it."""
 
-    name: str
+    key: SegmentKey
     cells: pl.DataFrame
     origin_months: int
     moves: pl.DataFrame  # of its claims, as sql/staging/cut_moves.sql gives them
     is_itemised: bool  # the moves are by month, and not only at its valuations
     kept_names: list[str]
     parts: pl.DataFrame  # of its cells, from long tables with kept columns
+    large: pl.DataFrame  # the histories of its large claims, from sql/staging/large_claims.sql
+    listing_dates: list[date]
 
     @property
     def losses(self) -> pl.DataFrame:
         return self.cells.filter(~pl.col("measure").is_in(VOLUMES))
+
+    @cached_property
+    def latest_totals(self) -> dict[str, float]:
+        """Return the sum of each triangle's latest cells."""
+        is_latest = pl.col("age_months") == pl.max("age_months").over("measure", "origin")
+        return dict(self.losses.filter(is_latest).group_by("measure").agg(pl.sum("value")).rows())
+
+    @cached_property
+    def valuations(self) -> list[date]:
+        return self.losses["valuation_date"].unique().sort().to_list()
 
     @cached_property
     def amounts(self) -> dict[Atom, tuple[float, float]]:
@@ -61,7 +74,7 @@ class Whole:
             }
         found = {}
         for name in COMPONENTS:
-            own = _of_components(self.moves, (name,)).filter(
+            own = of_components(self.moves, (name,)).filter(
                 (pl.col("paid") != 0) | (pl.col("reported") != 0)
             )
             for each, paid, reported in (
@@ -93,7 +106,7 @@ def cut(whole: Whole, entry: Derived, place: str) -> Piece:
     if whole.moves.is_empty():
         piece.cells.append(_from_parts(whole, own, piece.faults))
     else:
-        moves, is_own = _of_components(whole.moves, components), pl.col("labels").is_in(own)
+        moves, is_own = of_components(whole.moves, components), pl.col("labels").is_in(own)
         piece.cells.append(_from_moves(whole, entry, moves.filter(is_own)))
         if entry.where and CLAIM_ID not in entry.where and whole.is_itemised:
             events = {
@@ -102,7 +115,7 @@ def cut(whole: Whole, entry: Derived, place: str) -> Piece:
             named = moves.filter(is_own).with_columns(
                 event=pl.col("labels").replace_strict(events, default=None, return_dtype=pl.String)
             )
-            piece.events = develop_events(named, moves.filter(~is_own), _valuations(whole)[-1])
+            piece.events = develop_events(named, moves.filter(~is_own), whole.valuations[-1])
     origins = piece.cells[0]["origin"].unique().sort().to_list()
     volumes, notes = volumes_of(whole.cells, whole.parts, whole.origin_months, entry, origins)
     piece.cells.append(volumes)
@@ -115,16 +128,16 @@ def _refuse_what_is_lacking(whole: Whole, entry: Derived, classes: list[str], pl
     if not has_claims and (
         entry.component or entry.grain or (whole.parts["age_months"] == 0).all()
     ):
-        raise ReservingError(f"{place}: {whole.name} has no dated claims to cut. Load its claims.")
+        raise ReservingError(f"{place}: {whole.key} has no dated claims to cut. Load its claims.")
     known = [*whole.kept_names, CLAIM_ID] if has_claims else list(json.loads(classes[0]))
     for name in sorted(named_in(entry) - set(known)):
         raise ReservingError(
-            f'{place}: {whole.name} has no kept column "{name}". {suggestion(name, known)} To keep '
+            f'{place}: {whole.key} has no kept column "{name}". {suggestion(name, known)} To keep '
             "a column, load the files again with --keep, or add keep to their [[sources]] entry."
         )
     if entry.component and not whole.moves["is_typed"].all():
         raise ReservingError(
-            f"{place}: some claims of {whole.name} were loaded with no type of transaction, so "
+            f"{place}: some claims of {whole.key} were loaded with no type of transaction, so "
             "their components are unknown. Load the whole history as typed transactions."
         )
 
@@ -135,16 +148,16 @@ def _doubts(whole: Whole, entry: Derived, classes: list[str]) -> list[str]:
         for name, values in condition.items():
             seen = {folded(each.get(name, "")) for each in labels} | {ANY, ""}
             if unseen := [each for each in values if folded(each) not in seen]:
-                doubts.append(f"Nothing in {whole.name} has the {name} {' or '.join(unseen[:5])}.")
+                doubts.append(f"Nothing in {whole.key} has the {name} {' or '.join(unseen[:5])}.")
             if name != CLAIM_ID and any(name not in each for each in labels):
                 doubts.append(
-                    f"Some claims of {whole.name} were loaded without their {name}, which is taken "
+                    f"Some claims of {whole.key} were loaded without their {name}, which is taken "
                     "as blank. Load their files again with --keep."
                 )
     return doubts
 
 
-def _of_components(moves: pl.DataFrame, components: tuple[str, ...]) -> pl.DataFrame:
+def of_components(moves: pl.DataFrame, components: tuple[str, ...]) -> pl.DataFrame:
     def total(kind: str, whole: str) -> pl.Expr:
         parts = {name: pl.col(f"{name}_{kind}").fill_null(0) for name in COMPONENTS[1:]}
         parts["loss"] = pl.col(whole).fill_null(0) - pl.sum_horizontal(*parts.values())
@@ -156,15 +169,11 @@ def _of_components(moves: pl.DataFrame, components: tuple[str, ...]) -> pl.DataF
     )
 
 
-def _valuations(whole: Whole) -> list[date]:
-    return whole.losses["valuation_date"].unique().sort().to_list()
-
-
 def _from_moves(whole: Whole, entry: Derived, moves: pl.DataFrame) -> pl.DataFrame:
     """Sum the moves at the segment's own valuations, and at each period end of a finer grain."""
     months = GRAINS[entry.grain] if entry.grain else whole.origin_months
     starts = [month_number(each) for each in whole.losses["origin"].unique().sort()]
-    valued = [month_number(each) for each in _valuations(whole)]
+    valued = [month_number(each) for each in whole.valuations]
     first, last = starts[0], min(starts[-1] + whole.origin_months - 1, valued[-1])
     if months > whole.origin_months:
         first -= first % months
@@ -220,7 +229,7 @@ def _from_parts(whole: Whole, own: list[str], faults: list[str]) -> pl.DataFrame
     )
     if lacking := whole.losses.height - cells.height:
         faults.append(
-            f"{lacking:,} cells of {whole.name} are left out, as no rows with kept columns add up "
+            f"{lacking:,} cells of {whole.key} are left out, as no rows with kept columns add up "
             "to them. Load them again, as cumulative amounts, with --keep."
         )
     return cells.select("measure", *CELL, value="own")

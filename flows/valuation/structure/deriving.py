@@ -1,6 +1,5 @@
 """Builds the triangles of the `[[derived]]` segments from those of their parts."""
 
-from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from datetime import date
@@ -13,13 +12,14 @@ from flows.settings.choices import Choices
 from flows.settings.model import Settings
 from flows.valuation.findings.kinds import Kind, not_valued
 from flows.valuation.structure.combining import CELL, Combined, Part, combine
-from flows.valuation.structure.conditions import CLAIM_ID, Condition, conditions_of
+from flows.valuation.structure.conditions import CLAIM_ID, conditions_of
 from flows.valuation.structure.cutting import Piece, Whole, cut
 from flows.valuation.structure.recipes import Recipe, recipes
 from warehouse.errors import ReservingError
 from warehouse.periods import GRAINS
 from warehouse.records.batch import Segment
 from warehouse.records.keys import SegmentKey
+from warehouse.records.listing import WantedClaims
 from warehouse.records.measures import COUNTS, LOSSES, VOLUMES
 from warehouse.records.results import Finding
 
@@ -37,7 +37,9 @@ class Parts(Protocol):
 
     def excess(self, segment: Segment, retention: float) -> pl.DataFrame: ...
 
-    def moves(self, wanted: Mapping[int, tuple[list[str], list[str]]]) -> pl.DataFrame: ...
+    def claims(self, wanted: Mapping[int, WantedClaims]) -> tuple[pl.DataFrame, pl.DataFrame]: ...
+
+    def listing_dates(self, segment: Segment) -> list[date]: ...
 
     def is_itemised(self, segment: Segment) -> bool: ...
 
@@ -64,8 +66,11 @@ class DerivedSegment:
 
 @dataclass(frozen=True)
 class Derivation:
+    known: list[SegmentKey]  # loaded or derived
     segments: list[DerivedSegment]
-    wholes: dict[SegmentKey, Whole]  # the segments that are cut
+    wholes: dict[
+        SegmentKey, Whole
+    ]  # the segments that are cut, or whose treaties need their claims
     findings: list[Finding]
 
 
@@ -75,13 +80,14 @@ def derive(settings: Settings, parts: Parts) -> Derivation:
     for number, entry in enumerate(settings.derived, 1):
         for recipe in list(recipes(number, entry, maker.segments)):
             maker.make(number, recipe)
-    return Derivation(list(maker.made.values()), maker.wholes, maker.findings)
+    return Derivation(list(maker.segments), list(maker.made.values()), maker.wholes, maker.findings)
 
 
 class _Maker:
     def __init__(self, settings: Settings, parts: Parts) -> None:
         self._settings, self._loaded = settings, parts
-        self.segments = {each.key: each for each in parts.segments()} if settings.derived else {}
+        is_needed = settings.derived or settings.treaties
+        self.segments = {each.key: each for each in parts.segments()} if is_needed else {}
         self.made: dict[SegmentKey, DerivedSegment] = {}
         self.findings: list[Finding] = []
         self.wholes = _wholes(settings, parts, self.segments)
@@ -234,34 +240,40 @@ class _Maker:
 def _wholes(
     settings: Settings, parts: Parts, loaded: Mapping[SegmentKey, Segment]
 ) -> dict[SegmentKey, Whole]:
-    """Read the claims of every segment that is cut, all at once."""
-    cuts: dict[SegmentKey, list[Condition]] = defaultdict(list)
-    for entry in (each for each in settings.derived if each.is_cut):
-        for key in filter(entry.parts[0][0].within(**entry.named).covers, loaded):
-            cuts[key] += conditions_of(entry)
-    if not cuts:
+    """Read the claims of every segment that is cut or reinsured, all at once."""
+    wanted = {key: each for key in loaded if (each := _wanted_of(settings, key))}
+    if not wanted:
         return {}
-    moves = parts.moves(
-        {
-            loaded[key].segment_id: (
-                sorted({name for each in own for name in each} - {CLAIM_ID}),
-                sorted({value for each in own for value in each.get(CLAIM_ID, ())}),
-            )
-            for key, own in cuts.items()
-        }
-    )
+    moves, large = parts.claims({loaded[key].segment_id: each for key, each in wanted.items()})
     return {
         key: Whole(
-            str(key),
+            key,
             parts.cells(segment := loaded[key]),
             parts.origin_months(segment),
             moves.filter(segment_id=segment.segment_id),
             parts.is_itemised(segment),
             parts.kept_names(segment),
             parts.cell_parts(segment),
+            large.filter(segment_id=segment.segment_id),
+            parts.listing_dates(segment),
         )
-        for key in cuts
+        for key in wanted
     }
+
+
+def _wanted_of(settings: Settings, key: SegmentKey) -> WantedClaims | None:
+    cuts = [e for e in settings.derived if e.is_cut and e.parts[0][0].within(**e.named).covers(key)]
+    keys = [key, *(each.filled_from(key) for each in cuts)]
+    treaties = [each for each in settings.treaties if any(map(each.covers, keys))]
+    if not cuts and not any(each.is_excess or each.expense == "excluded" for each in treaties):
+        return None
+    conditions = [each for entry in cuts for each in conditions_of(entry)]
+    names = {name for each in conditions for name in each} | {e.event for e in treaties if e.event}
+    return WantedClaims(
+        sorted(names - {CLAIM_ID}),
+        sorted({value for each in conditions for value in each.get(CLAIM_ID, ())}),
+        min((each.band[0] for each in treaties if each.kind == "per_claim"), default=None),
+    )
 
 
 def _share(part: pl.DataFrame, whole: pl.DataFrame) -> float:

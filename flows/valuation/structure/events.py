@@ -17,6 +17,7 @@ LONGEST_DAYS = 31  # over which nine in ten of an event's claims occur
 FEWEST_CLAIMS = 5  # of the largest event, so that a few single claims are not taken for events
 FEWEST_MONTHS = 24  # of the line's other claims, to give a pattern
 DAYS_A_MONTH = 365.25 / 12
+EVENT_PART = ["event", "labels", "origin_month"]
 
 
 def develop_events(own: pl.DataFrame, others: pl.DataFrame, valued: date) -> pl.DataFrame | None:
@@ -25,36 +26,54 @@ def develop_events(own: pl.DataFrame, others: pl.DataFrame, valued: date) -> pl.
     `own` are a cut's moves, with a column that names the `event`. `others` are the rest of its
     line's. Both have `paid` and `reported` for the cut's components.
     """
-    claims = own.filter(pl.col("reported_count") > 0)
-    events = claims.group_by("event").agg(
-        claims=pl.sum("reported_count"),
-        day=pl.col("loss_day").repeat_by("reported_count").explode().median(),
-    )
-    near = claims.join(events, "event").filter(
-        (pl.col("loss_day") - pl.col("day")).abs() <= LONGEST_DAYS / 2
-    )
+    events = _dated(own)
+    near = own.filter(pl.col("reported_count") > 0).join(events, "event")
+    near = near.filter((pl.col("loss_day") - pl.col("day")).abs() <= LONGEST_DAYS / 2)
     if (
         not events.height
         or (events["claims"] < FEWEST_CLAIMS).all()
         or near["reported_count"].sum() < 0.9 * float(events["claims"].sum())
-        or others["origin_month"].n_unique() < FEWEST_MONTHS
+        or not gives_a_pattern(others)
     ):
         return None
-    sums = (
-        own.group_by("event", "origin_month").agg(pl.sum("paid", "reported")).join(events, "event")
-    )
+    return developed(own, others, valued).drop("event", "labels", "paid", "reported")
+
+
+def gives_a_pattern(moves: pl.DataFrame) -> bool:
+    return moves["origin_month"].n_unique() >= FEWEST_MONTHS
+
+
+def developed(own: pl.DataFrame, others: pl.DataFrame, valued: date) -> pl.DataFrame:
+    """Return a row for each event, class of claims and month of loss, in that order."""
+    sums = event_sums(own).join(_dated(own), "event", maintain_order="left")
     months = ((valued - date(1970, 1, 1)).days + 0.5 - sums["day"]) / DAYS_A_MONTH
     found = {}
     for measure in ("paid", "reported"):
-        pattern = LagPattern.of(_by_lag(others, measure, month_number(valued)))
-        developed = [pattern.develop(*each) for each in zip(sums[measure], months, strict=True)]
+        pattern = LagPattern.of(by_lag(others, measure, month_number(valued)))
+        pairs = [pattern.develop(*each) for each in zip(sums[measure], months, strict=True)]
         found[f"{measure}_event"], found["event_variance"] = map(
-            pl.Series, zip(*developed, strict=True)
+            pl.Series, zip(*pairs, strict=True)
         )
-    return sums.select("origin_month", months=months, **found)
+    return sums.select(*EVENT_PART, "paid", "reported", months=months, **found)
 
 
-def _by_lag(moves: pl.DataFrame, measure: str, last: int) -> Floats:
+def event_sums(moves: pl.DataFrame) -> pl.DataFrame:
+    return moves.group_by(EVENT_PART).agg(pl.sum("paid", "reported")).sort(EVENT_PART)
+
+
+def _dated(moves: pl.DataFrame) -> pl.DataFrame:
+    return (
+        moves.filter(pl.col("reported_count") > 0)
+        .group_by("event")
+        .agg(
+            claims=pl.sum("reported_count"),
+            day=pl.col("loss_day").repeat_by("reported_count").explode().median(),
+        )
+    )
+
+
+def by_lag(moves: pl.DataFrame, measure: str, last: int) -> Floats:
+    """Return the cumulative triangle of months of loss and months since."""
     origins, months = moves["origin_month"].to_numpy(), moves["month"].to_numpy()
     count = last - origins.min() + 1
     cells = np.zeros((count, count))

@@ -1,0 +1,1 @@
+"""Works out what is ceded under the treaties, and what is left net."""
