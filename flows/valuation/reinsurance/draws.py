@@ -4,9 +4,10 @@ import numpy as np
 from scipy.special import ndtr
 
 from analytics.arrays import Floats, Ints, divide, floats
-from analytics.distributions import normal_scores
+from analytics.distributions import lognormal_at_scores, normal_scores
 from analytics.large_losses import OUTCOMES
 from analytics.treaties import NO_EVENT
+from flows.valuation.distributions.methods.event import SHARED_CV
 from flows.valuation.reinsurance.cession import Cession
 from flows.valuation.reinsurance.excess import Excess, Layers
 
@@ -27,21 +28,31 @@ def excess_draws(
     expected = float(ceded.mean(axis=1) @ layers.counts.sum(axis=1))
     typed = cession.reserves.sum() - cession.gross_total - expected  # where none was projected
     if is_event and not layers.records.is_claim.all():
-        return floats(typed + _of_events(layers, effects, np.nan_to_num(divide(gross, selected))))
+        scales = np.nan_to_num(divide(gross, selected))
+        return floats(typed + _of_events(layers, effects, scales, rng))
     common = rng.permutation(normal_scores(len(gross)))
     both = np.stack([layers.own_unpaid, ceded])
     subject, recovered = _known(excess, both, common, rng) + _to_come(excess, both, common, rng)
     return floats(typed + recovered[_pairing(subject, gross, common, rng)])
 
 
-def _of_events(layers: Layers, effects: Floats, scales: Floats) -> Floats:
-    """A segment of events is the treaties' whole subject, so they apply to each of its draws."""
+def _of_events(layers: Layers, effects: Floats, scales: Floats, rng: np.random.Generator) -> Floats:
+    """A segment of events is the treaties' whole subject, so they apply to each of its draws.
+
+    The part of a draw that is expense is itself in doubt, as a treaty may leave that out.
+    """
     is_known = layers.records.is_known
     layers, effects = layers.only(is_known), effects[..., is_known]
     means = layers.records.unpaid.mean(axis=2, keepdims=True)
-    parts = np.array_split(scales, len(scales) * len(means) // AT_ONCE + 1)
+    loss, expense = np.einsum("cr,rck->c", layers.held, means)
+    luck = rng.permutation(
+        lognormal_at_scores(floats(1), floats(SHARED_CV**2), normal_scores(len(scales)))
+    )
+    on_loss = np.nan_to_num(divide(np.maximum(loss + expense * (1 - luck), 0), loss), nan=1)
+    both = scales * np.stack([on_loss, luck if loss > 0 else on_loss])
+    parts = np.array_split(both, both.size * len(means) // AT_ONCE + 1, axis=1)
     return np.concatenate(
-        [np.einsum("tcr,tcrk->k", effects, layers.to_come(means * e)) for e in parts]
+        [np.einsum("tcr,tcrk->k", effects, layers.to_come(means * each)) for each in parts]
     )
 
 
