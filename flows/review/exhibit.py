@@ -28,7 +28,7 @@ Row = dict[str, Any]
 AVERAGES = ("volume", "volume_5", "volume_3", "simple", "simple_5", "simple_3", *HIGH_LOW)
 SHOWN = (
     "factors", "link_ratios", "tail_candidates", "triangle_tests", "ultimates", "expected_losses",
-    "summaries", "findings", "emergence",
+    "summaries", "findings", "emergence", "cessions", "ceded_origins", "net_percentiles",
 )  # fmt: skip
 BINS = 40
 
@@ -60,6 +60,7 @@ def exhibit(job: Job, checks: list[Row], keys: Sequence[SegmentKey]) -> Row:
             for name in ("premium", "paid", "reported", "ultimate", "reserve", "ibnr")
         },
         "projections": _projections(valuation),
+        "reinsurance": _reinsurance(data, rows),
         "summary": summary,
         "histogram": _histogram(results, summary),
         "expected": [row for row in rows["emergence"] if row.get("origin") is None],
@@ -77,6 +78,30 @@ def _prior_reserve(job: Job, data: Experience) -> float | None:
     if previous is None or first not in previous.origins.columns or previous.origins.is_empty():
         return None
     return _total(previous.origins["ultimate"] - previous.origins[first])
+
+
+def _reinsurance(data: Experience, rows: dict[str, list[Row]]) -> Row | None:
+    """Return the cessions by treaty and by origin, with None for an origin that has none."""
+
+    def by_origin(own: list[Row]) -> list[Row | None]:
+        return list(map({each["origin"]: each for each in own}.get, data.batch.origins))
+
+    if not rows["cessions"]:
+        return None
+    names = dict.fromkeys(each["treaty"] for each in rows["cessions"])
+    return {
+        "origins": by_origin(rows["ceded_origins"]),
+        "treaties": [
+            {
+                "name": name,
+                "is_excess": own[0].get("projected") is not None,
+                "origins": by_origin(own),
+            }
+            for name in names
+            for own in [[each for each in rows["cessions"] if each["treaty"] == name]]
+        ],
+        "percentiles": [each for each in rows["net_percentiles"] if each["basis"] == "net"],
+    }
 
 
 def _warnings(findings: list[Row]) -> list[Row]:

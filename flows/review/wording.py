@@ -6,7 +6,12 @@ from flows.review.edits import Draft, Edit
 from flows.review.entries import single_choices
 from flows.settings.selections import Selection
 
-NAMES = {"factors": "factor", "averages": "average", "exclude": "excluded ratio"}
+NAMES = {
+    "factors": "factor",
+    "averages": "average",
+    "exclude": "excluded ratio",
+    "ceded_ultimates": "ceded ultimate of",
+}
 
 
 def described(where: Selection | Edit, name: str, part: str | None, value: Any) -> str:

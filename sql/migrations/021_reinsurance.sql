@@ -71,22 +71,23 @@ create table results.net_adjustments (
 );
 
 -- A total's net figures are NULL if they are unknown, or if it is not reinsured and so they are gross.
-alter table results.company_percentiles add column is_reinsured boolean default false;
+-- is_reinsured is NULL for a run from before this format, which the views read as false.
+alter table results.company_percentiles add column is_reinsured boolean;
 alter table results.company_percentiles add column ceded_reserve double;
 alter table results.company_percentiles add column net_reserve double;
 alter table results.company_percentiles add column net_tvar double;
 alter table results.company_percentiles add column net_mean double;
-alter table results.group_percentiles add column is_reinsured boolean default false;
+alter table results.group_percentiles add column is_reinsured boolean;
 alter table results.group_percentiles add column ceded_reserve double;
 alter table results.group_percentiles add column net_reserve double;
 alter table results.group_percentiles add column net_tvar double;
 alter table results.group_percentiles add column net_mean double;
-alter table results.total_adjustments add column is_reinsured boolean default false;
+alter table results.total_adjustments add column is_reinsured boolean;
 alter table results.total_adjustments add column net_amount double;
 alter table results.total_adjustments add column net_confidence_level double;
 alter table results.total_adjustments add column net_mean double;
 alter table results.total_adjustments add column net_selected_reserve double;
 alter table results.total_adjustments add column net_amount_over_selected double;
 alter table results.total_adjustments add column net_selected_confidence_level double;
-alter table results.allocations add column is_reinsured boolean default false;
+alter table results.allocations add column is_reinsured boolean;
 alter table results.allocations add column net_amount double;

@@ -61,6 +61,7 @@ def test_views_grants_and_open_readers_survive_a_new_export(space, server, monke
     connection, schema = server
     monkeypatch.setenv("RESERVING_POSTGRES_URL", URL)
     space.load(DATA / "raa.csv", measure="paid")
+    space.write("reserving.toml", "selections = [{ weights = { paid_chain_ladder = 1 } }]")
     space.run(export__postgres=True, export__postgres_schema=schema)
     connection.execute("create view mine as select round(selected_reserve) from reserve_summary")
     connection.execute(

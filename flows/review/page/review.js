@@ -4,7 +4,7 @@ const state = {
   segments: [], benchmarks: [], stamp: null, valued: new Map(), unsaved: { segments: [], clashes: [] },
   segment: null, wholeCompany: true, company: null, shown: null, measure: null, columns: new Set(), allMethods: false, opening: 0,
 };
-const SECTIONS = [["development", "Development", "d"], ["selection", "Ultimates", "u"], ["diagnostics", "Diagnostics", "g"], ["cells", "Triangle", "t"], ["choices", "Choices", "c"], ["findings", "Warnings", "w"]];
+const SECTIONS = [["development", "Development", "d"], ["selection", "Ultimates", "u"], ["reinsurance", "Reinsurance", "r"], ["diagnostics", "Diagnostics", "g"], ["cells", "Triangle", "t"], ["choices", "Choices", "c"], ["findings", "Warnings", "w"]];
 const STOOD_ASIDE = "The calibrated projection ignores selected factors and loss ratios, so it has now lost its default weight. That is part of this change in the reserve.";
 
 async function ask(action, body = {}) {
@@ -130,7 +130,7 @@ function render() {
   const development = shown && factorSection(shown, measure);
   development?.querySelector("table").setAttribute("data-key", measure);
   redraw(byId("exhibit"), el("div", { "data-key": shown ? idOf(state.segment) : "company" }, shown ? [
-    development, ultimateSection(shown), diagnosticSection(shown), triangleSection(shown, measure), residualSection(shown, measure), choiceSection(shown), findingSection(shown),
+    development, ultimateSection(shown), reinsuranceSection(shown), diagnosticSection(shown), triangleSection(shown, measure), residualSection(shown, measure), choiceSection(shown), findingSection(shown),
   ] : companySection(company)));
   renderHeader(state);
   renderList();
