@@ -38,3 +38,9 @@ class LagPattern:
         share = np.interp(max(months, 0.5), ages, self.developed)
         ultimate = float(amount / share)
         return ultimate, float(abs(ultimate) * np.interp(months, ages, self.dispersions))
+
+    def still_to_come(self, months: float) -> tuple[float, float]:
+        """Return the share that moves after some months, and that times its mean wait in months."""
+        waits = np.arange(len(self.developed)) + 0.5 - months
+        moves = np.abs(np.diff(self.developed, prepend=0)) * (waits > 0)
+        return float(moves.sum()), float(moves @ waits)

@@ -68,11 +68,13 @@ def settlement(histories: Histories, starts: list[int]) -> Settlement:
 
     In each year it pays and changes as one of them did, in the year from one of the `starts`. This
     uses open claims too, so the slow ones are not left out as they are from closed claims alone.
+    A year that ends with no case reserve takes in whatever came later, such as salvage.
     """
+    latest = histories.at(int(histories.months.max()))
     steps, followed = [np.zeros((0, 4))], np.zeros(len(histories.entries), dtype=bool)
     for month in starts:
         before, after = histories.at(month), histories.at(month + 12)
-        case = case_of(before)
+        case, after = case_of(before), np.where(case_of(after)[:, None] > 0, after, latest)
         rows = (histories.months[histories.entries] <= month) & (case > histories.floor / 2)
         moves = np.column_stack([(after - before)[:, :2], case_of(after)])[rows] / case[rows, None]
         steps.append(np.column_stack([moves, case[rows]]))

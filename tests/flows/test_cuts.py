@@ -181,6 +181,18 @@ def test_a_line_less_its_events_stands_beside_them_in_the_total(memory):
     )
 
 
+def test_an_events_reserve_is_paid_as_soon_as_its_lines_claims_are(memory):
+    load(memory)
+    memory.run(derived=derived("storms"), discount__rate=0.04, **QUICK)
+    later = INSURER.transactions.filter(IS_HOME & STORM, pl.col("posted") > DECEMBER)
+    share = later.filter(pl.col("posted").dt.year() == 2025)["paid"].sum() / later["paid"].sum()
+    sql = (
+        "select sum(amount) filter (year(period_end) = 2025) / sum(amount) "
+        "from mart.expected_payments where line = 'storms'"
+    )
+    assert memory.one(sql) == pytest.approx(share, abs=0.1)
+
+
 def test_an_event_in_the_open_origin_earns_no_more_and_is_warned_of_while_it_is_young(memory):
     moved = {
         name: pl.col(name).dt.offset_by("130d")

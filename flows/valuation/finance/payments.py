@@ -10,6 +10,7 @@ from analytics.factors import to_ultimate
 from flows.valuation.development.patterns import Pattern
 from flows.valuation.experience.data import Experience
 from flows.valuation.projections.selection import Selected
+from flows.valuation.structure.events import TIMING
 
 UNSEEN_DECAY = 0.5  # of the balance that outlasts each year, where no development has been seen
 
@@ -44,8 +45,12 @@ def expect_payments(
 
     ultimates = selected.ultimates - selected.beyond
     amounts = along_pattern(ultimates - now.current, ultimates, steps)
-    after = amounts[..., -1] + selected.beyond
     decay = decay_of(data, pattern, selected.beyond, selected.ultimates)
+    if data.is_event.any():
+        of_events, fading = _of_events(data, ultimates - now.current)
+        amounts = np.where(data.is_event[:, None, None], of_events, amounts)
+        decay = np.where(data.is_event, fading, decay)
+    after = amounts[..., -1] + selected.beyond
     shares, later = _after_last_age(data, decay)
     amounts = np.concatenate([amounts[..., :-1], after[..., None] * shares], axis=2)
     edges = np.maximum(np.append(0, ages), now.ages[..., None])
@@ -60,8 +65,22 @@ def expect_payments(
         starts=(first - today) / 12,
         ends=(np.maximum(last, first + 1) - today) / 12,
         is_known=np.asarray(~np.isnan(ultimates).all(axis=1)),
-        is_guessed=np.asarray(np.isnan(pattern.factors).any(axis=1)),
+        is_guessed=np.asarray(np.isnan(pattern.factors).any(axis=1) & ~data.is_event),
     )
+
+
+def _of_events(data: Experience, unpaid: Floats) -> tuple[Floats, Floats]:
+    """Return the payments in each step, and the share that outlasts a year.
+
+    An event's own triangle has no pattern. Its reserve runs off at a steady rate, and is on average
+    paid as soon as that of its line's other claims of its age.
+    """
+    sizes, waiting = (np.nan_to_num(data.original.beside[name]) for name in TIMING)
+    overall = np.nan_to_num(divide(waiting.sum(axis=1), sizes.sum(axis=1)), nan=12)
+    waits = np.maximum(np.where(sizes > 0, divide(waiting, sizes), overall[:, None]), 1)
+    ahead = np.maximum(data.batch.ages - data.positions["paid"].ages[..., None], 0)
+    steps = -np.diff(np.exp(-ahead / waits[..., None]), axis=2, prepend=1, append=0)
+    return floats(unpaid[..., None] * steps), floats(np.exp(-12 / np.maximum(overall, 1)))
 
 
 def decay_of(data: Experience, pattern: Pattern, beyond: Floats, ultimates: Floats) -> Floats:

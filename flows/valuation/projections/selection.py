@@ -67,7 +67,7 @@ def select_ultimates(projections: Projections, forward: TakenForward) -> Selecte
         weights=dict(zip(found, weights, strict=True)),
         carried=(weights * (lifts + shortfall)).sum(axis=0),
         least_reserves=_least_reserves(inputs, ultimates),
-        beyond=past_last_age(inputs, ultimates),
+        beyond=past_last_age(inputs, ultimates) * ~data.is_event[:, None],
         is_fixed=~np.isnan(fixed),
         held_since=held_since,
         findings=[*findings, *notes, *_why_not(inputs, broken)],

@@ -20,6 +20,7 @@ from warehouse.records.measures import VOLUMES
 
 STATE = ["loss_paid", "expense_paid", "loss_case", "expense_case"]
 FITTED, FEWEST_FITTED = 30, 5  # claims above the default threshold, and the fewest that give a q
+AMPLE = 200  # claims above it, past which a higher threshold is worth more than a larger sample
 MOST_KINDS = 400  # of claims to come; past that, each stands for several of about its size
 SHARED_CV = 0.1  # by which all of a line's large claims may settle unlike those of the past
 GROWTHS = (0.8, 1.25)  # the least and the most yearly growth that losses alone are taken to show
@@ -136,9 +137,14 @@ def _ultimates(states: Floats, scales: Floats, limits: Floats, outcomes: Floats)
 def _fit(
     sizes: Floats, is_capped: Bools, floor: float, given: Pareto, retention: float
 ) -> tuple[float, float, int]:
-    """Fit the sizes at which claims became large. Return the threshold, q and the claims above."""
-    enough = np.sort(sizes)[::-1][: FITTED + 1][-1]
-    threshold = max(min(given.threshold or min(retention / 2, enough), retention), floor)
+    """Fit the sizes at which claims became large. Return the threshold, q and the claims above.
+
+    The threshold is half the retention, unless that leaves too few claims or more than are needed.
+    """
+    lowest, highest = (np.sort(sizes)[::-1][: count + 1][-1] for count in (AMPLE, FITTED))
+    threshold = max(
+        min(given.threshold or np.clip(retention / 2, lowest, highest), retention), floor
+    )
     large = pareto.LargeClaims.above(threshold, sizes, np.where(is_capped, sizes, np.inf))
     uncensored, benchmark = int((~large.censored).sum()), given.benchmark_q
     if uncensored < FEWEST_FITTED:

@@ -18,6 +18,8 @@ FEWEST_CLAIMS = 5  # of the largest event, so that a few single claims are not t
 FEWEST_MONTHS = 24  # of the line's other claims, to give a pattern
 DAYS_A_MONTH = 365.25 / 12
 EVENT_PART = ["event", "labels", "origin_month"]
+MEASURES = ("paid", "reported")
+TIMING = ("unpaid_event", "waiting_event")  # the second over the first is the months until payment
 
 
 def develop_events(own: pl.DataFrame, others: pl.DataFrame, valued: date) -> pl.DataFrame | None:
@@ -48,12 +50,15 @@ def developed(own: pl.DataFrame, others: pl.DataFrame, valued: date) -> pl.DataF
     sums = event_sums(own).join(_dated(own), "event", maintain_order="left")
     months = ((valued - date(1970, 1, 1)).days + 0.5 - sums["day"]) / DAYS_A_MONTH
     found = {}
-    for measure in ("paid", "reported"):
-        pattern = LagPattern.of(by_lag(others, measure, month_number(valued)))
+    patterns = {m: LagPattern.of(by_lag(others, m, month_number(valued))) for m in MEASURES}
+    for measure, pattern in patterns.items():
         pairs = [pattern.develop(*each) for each in zip(sums[measure], months, strict=True)]
         found[f"{measure}_event"], found["event_variance"] = map(
             pl.Series, zip(*pairs, strict=True)
         )
+    ahead = zip(*map(patterns["paid"].still_to_come, months), strict=True)
+    for name, shares in zip(TIMING, ahead, strict=True):
+        found[name] = found["reported_event"].abs() * pl.Series(shares)
     return sums.select(*EVENT_PART, "paid", "reported", months=months, **found)
 
 
@@ -90,7 +95,7 @@ def with_events(batch: Batch, events: Mapping[SegmentKey, pl.DataFrame]) -> Batc
             continue
         places = np.searchsorted(batch.origin_numbers, own["origin_month"].to_numpy(), "right") - 1
         for name in own.columns[2:]:
-            if name.removesuffix("_event") in (*batch.triangles, "event_variance"):
+            if name in (*TIMING, "event_variance", *(f"{m}_event" for m in batch.triangles)):
                 values = beside.setdefault(name, np.full(batch.premium.shape, np.nan))
                 values[row] = np.bincount(places, own[name].to_numpy(), len(batch.origins))
     return replace(batch, beside=beside)

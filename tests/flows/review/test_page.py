@@ -12,6 +12,7 @@ import httpx
 import pytest
 
 from tests.books import KnownBook
+from tests.insurer import Insurer
 from tests.quarters import DECEMBER
 from tests.support import DATA, Workspace, command, environment, free_port
 
@@ -323,3 +324,24 @@ def test_a_wide_table_keeps_its_headings_in_view_and_its_rows_add_up(tab):
         assert sum(weights) == pytest.approx(100)
     tab.click("diagnostic average case reserve")
     assert "12.98" in tab.text("#diagnostic")  # Hayne's Exhibit 3, in thousands
+
+
+def test_a_layers_ultimate_is_typed_on_the_page_and_a_refresh_publishes_it(space, browser):
+    space.add(Insurer(claims_a_year=60).extract(DECEMBER), currency="GBP")
+    treaty = 'name = "1st. <b>_layer"\nline = "motor"\nkind = "per_claim"\nretention = 6000\n'
+    space.write("reserving.toml", f"{QUICK}[[treaties]]\n{treaty}")
+    with serving(space.folder) as address:
+        tab, field = Tab(browser, address, "motor"), "ceded 1st. <b>_layer 2024"
+        projected, gross = tab.control(field).input_value(), tab.number()
+        tab.type(field, "41,000")
+        assert tab.type(field, "") == projected
+        assert tab.type(field, "40,000") == "40,000"
+        ceded, net = (tab.number(f"#cessions .total td:nth-child({at})") for at in (3, 4))
+        assert tab.number() == gross == pytest.approx(ceded + net, abs=1)
+        tab.save()
+        tab.page.close()
+    space.run()
+    sql = "select ceded_ultimate from mart.treaty_cessions where is_typed"
+    assert space.rows(sql) == [(pytest.approx(40_000),)]
+    published = "select sum(net_reserve) from mart.net_reserves where line = 'motor'"
+    assert space.one(published) == pytest.approx(net, abs=1)
