@@ -8,6 +8,7 @@ from typing import Any
 from flows.runner import Runner
 from flows.settings.model import Settings
 from flows.steps.add_totals import add_totals
+from flows.steps.book_liabilities import book_liabilities, carry_margins
 from flows.steps.check_data import check_data
 from flows.steps.derive_segments import derive_segments
 from flows.steps.export_results import export_results
@@ -89,8 +90,10 @@ def analyse(
     structure, source = prepare(runner, run, settings, as_of), calibration_source(run, settings)
     capitals = runner.step(value_triangles, run, settings, runner, source, curves, structure)
     runner.step(relate_segments, run, settings, structure, capitals)
+    runner.step(carry_margins, run, settings, structure)
     runner.step(add_totals, run, settings, runner, source, structure, capitals)
     runner.step(reserve_expenses, run, settings, structure)
+    runner.step(book_liabilities, run, settings, structure)
     runner.step(model_industry, run, settings, runner)
     runner.step(fold_findings, run, settings)
 

@@ -7,9 +7,19 @@ from typing import Self
 from pydantic import Field, model_validator
 
 from flows.settings import sections as s
+from flows.settings.booking import Allocation, Carried, check_bookings
 from flows.settings.methods import Benchmark, Clark, Expected, Methods
 from flows.settings.selections import RULES, Selection
-from flows.settings.structure import Acknowledged, Derived, Group, Scope, Ulae, check_groups, leaves
+from flows.settings.structure import (
+    Acknowledged,
+    Derived,
+    Group,
+    Grouped,
+    Scope,
+    Ulae,
+    check_groups,
+    leaves,
+)
 from flows.settings.treaties import Treaty, check_treaties
 from warehouse.errors import suggestion
 from warehouse.reading.options import LoadOptions
@@ -36,6 +46,8 @@ class Settings(s.Section):
     groups: tuple[Group, ...] = ()
     treaties: tuple[Treaty, ...] = ()
     ulae: tuple[Ulae, ...] = ()
+    carried: tuple[Carried, ...] = ()
+    allocations: tuple[Allocation, ...] = ()
     acknowledged: tuple[Acknowledged, ...] = ()
     simulation: s.Simulation = s.Simulation()
     valuation: s.ValuationSettings = s.ValuationSettings()
@@ -86,7 +98,8 @@ class Settings(s.Section):
     def _known_groups(self) -> Self:
         check_groups(self.groups)
         names = [group.name for group in self.groups]
-        for name in [each.group for each in self.selections] + [each.group for each in self.ulae]:
+        grouped: list[Grouped] = [*self.selections, *self.ulae, *self.allocations]
+        for name in (each.group for each in grouped):
             if name is not None and name not in names:
                 raise ValueError(f'there is no group "{name}". {suggestion(name, names)}')
         return self
@@ -101,6 +114,11 @@ class Settings(s.Section):
                     f'selection {number} has a ceded ultimate for "{name}", which is not an '
                     f"excess treaty. {suggestion(name, names)}"
                 )
+        return self
+
+    @model_validator(mode="after")
+    def _no_rival_bookings(self) -> Self:
+        check_bookings(self.carried, self.allocations)
         return self
 
     def stored(self) -> str:
@@ -137,7 +155,7 @@ class Settings(s.Section):
         """Return the scopes that a group is made of. No group means all the data."""
         return [Scope()] if group is None else [*leaves(self.groups, group)]
 
-    def covers(self, selection: Selection, key: SegmentKey) -> bool:
+    def covers(self, selection: Grouped, key: SegmentKey) -> bool:
         """Say whether a segment is within both a selection's names and its group."""
         members = self.members(selection.group)
         return selection.covers(key) and any(member.covers(key) for member in members)

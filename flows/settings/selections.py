@@ -1,6 +1,5 @@
 """An actuary's choices for part of the data, and which of them applies where."""
 
-import re
 from collections.abc import Iterator
 from datetime import date
 from typing import Annotated, Any, Self, get_args
@@ -24,9 +23,9 @@ from flows.settings.sections import (
     Tail,
     ValuationSettings,
 )
-from flows.settings.structure import Scope
+from flows.settings.structure import Grouped, OfOrigin
 from warehouse.errors import suggestion
-from warehouse.periods import origin_start, period_months
+from warehouse.periods import period_months
 from warehouse.records.measures import TriangleName
 
 SCOPE = ("origin", "company", "line", "group", "dataset", "measure")  # the most specific first
@@ -38,11 +37,9 @@ Weight = Annotated[float, Field(ge=0)]
 WHOLE_SEGMENT = Applies(origin="never")
 
 
-class Selection(Scope):
+class Selection(Grouped, OfOrigin):
     """Holds one `[[selections]]` entry: a part of the data, and the choices made for it."""
 
-    group: str | None = None
-    origin: str | None = None
     measure: TriangleName | None = None
     from_date: date | None = None
     until_date: date | None = None
@@ -105,15 +102,6 @@ class Selection(Scope):
 
     reason: str | None = None
     end_reason: str | None = None
-
-    @field_validator("origin", mode="before")
-    @classmethod
-    def _names_a_period(cls, origin: object) -> str | None:
-        if origin is not None and origin_start(str(origin)) is None:
-            raise ValueError(
-                f'write the origin "{origin}" as 2021, "2021Q3", "2021H2" or "2021-07"'
-            )
-        return None if origin is None else str(origin)
 
     @field_validator("exclude_diagonals", mode="before")
     @classmethod
@@ -229,14 +217,6 @@ class Selection(Scope):
             ages = [age for age in held if age != int(part) or not self.spans_alike(span_months)]
             left = ({age: held[age] for age in ages} if name != "exclude" else tuple(ages)) or None
         return self.model_copy(update={name: left})
-
-    def covers_origin(self, origin: date | None) -> bool:
-        """A bare year covers every origin that starts in it."""
-        if self.origin is None or origin is None:
-            return self.origin is None
-        if re.fullmatch(r"\d{4}", self.origin):
-            return origin.year == int(self.origin)
-        return origin == origin_start(self.origin)
 
 
 def _parts_of(name: str, given: str) -> list[str]:

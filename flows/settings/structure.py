@@ -1,12 +1,15 @@
 """Segments derived from others, groups of segments, and the expenses of handling their claims."""
 
+import re
 from collections.abc import Iterator, Sequence
+from datetime import date
 from graphlib import CycleError, TopologicalSorter
 from typing import Annotated, Literal, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from flows.settings.sections import Positive, Section
+from warehouse.periods import origin_start
 from warehouse.reading.headers import snake_case
 from warehouse.reading.options import Grain
 from warehouse.records.keys import SegmentKey
@@ -18,7 +21,7 @@ Year = Annotated[int, Field(ge=1900, le=2199)]
 Component = Literal["loss", "expense", "recovery"]
 
 
-def _listed(given: object) -> object:
+def listed(given: object) -> object:
     return given if isinstance(given, list | tuple) else [given]
 
 
@@ -27,7 +30,7 @@ def _by_name(given: object) -> object:
     return {snake_case(k): each for k, each in given.items()} if isinstance(given, dict) else given
 
 
-Values = Annotated[tuple[str, ...], BeforeValidator(_listed), Field(min_length=1)]
+Values = Annotated[tuple[str, ...], BeforeValidator(listed), Field(min_length=1)]
 Condition = Annotated[dict[str, Values], BeforeValidator(_by_name), Field(min_length=1)]
 
 
@@ -60,6 +63,29 @@ class Scope(Section):
         )
 
 
+class OfOrigin(Scope):
+    """Names some segments, and perhaps one origin of theirs."""
+
+    origin: str | None = None
+
+    @field_validator("origin", mode="before")
+    @classmethod
+    def _names_a_period(cls, origin: object) -> str | None:
+        if origin is not None and origin_start(str(origin)) is None:
+            raise ValueError(
+                f'write the origin "{origin}" as 2021, "2021Q3", "2021H2" or "2021-07"'
+            )
+        return None if origin is None else str(origin)
+
+    def covers_origin(self, origin: date | None) -> bool:
+        """A bare year covers every origin that starts in it."""
+        if self.origin is None or origin is None:
+            return self.origin is None
+        if re.fullmatch(r"\d{4}", self.origin):
+            return origin.year == int(self.origin)
+        return origin == origin_start(self.origin)
+
+
 class Member(Scope):
     """Names a part of a group or of a derived segment. A bare name is a line's."""
 
@@ -83,7 +109,7 @@ class Derived(Scope):
     where: Condition | None = None
     where_not: Condition | None = None
     component: (
-        Annotated[tuple[Component, ...], BeforeValidator(_listed), Field(min_length=1)] | None
+        Annotated[tuple[Component, ...], BeforeValidator(listed), Field(min_length=1)] | None
     ) = None
     grain: Grain | None = None
     ratio_to: Member | None = None
@@ -119,6 +145,10 @@ class Derived(Scope):
         return [(part, 1) for part in added] + [(part, -1) for part in self.subtract]
 
 
+class Grouped(Scope):
+    group: Name | None = None
+
+
 class Group(Section):
     name: Name
     dataset: Name | None = None
@@ -126,8 +156,7 @@ class Group(Section):
     members: tuple[Member, ...] = Field(min_length=1)
 
 
-class Ulae(Scope):
-    group: Name | None = None
+class Ulae(Grouped):
     paid: dict[Year, Annotated[float, Field(ge=0)]] = Field(min_length=1)
     incurred_claims: dict[Year, float] | None = None
     pure_ibnr_share: float | None = Field(None, ge=0, le=1)

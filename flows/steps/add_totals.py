@@ -84,6 +84,7 @@ def _with_samples(run: Run, plans: list[TotalPlan], capitals: Capitals) -> list[
             capitals.gross.get(each.segment_id),
             np.nan if each.selected_reserve is None else each.selected_reserve,
             each.is_reinsured,
+            np.nan if each.comparable_reserve is None else each.comparable_reserve + each.margin,
         )
         if (sample := ranked(each.net_set_id, each.set_id)) is None:
             return gross

@@ -32,12 +32,14 @@ def _segment_choices(run: Run, settings: Settings, structure: Structure) -> pl.D
     for segment_id, segment in batches.segments(run.session).items():
         own = Choices.of(settings, segment, valued[segment_id])
         currency = structure.currencies.get(segment.key, reporting)
+        whole = structure.wholes.get(segment.key)
         rates = settings.read_rates.get(currency or "", {})
         rows.append(
             {
                 "segment_id": segment_id,
                 "amount_unit": own.amount_unit,
                 "in_total": segment.key in structure.in_totals,
+                "whole_id": structure.ids[whole] if whole else None,
                 "currency": currency,
                 "total_currency": reporting or currency,
                 "exchange_rate": 1.0
@@ -48,4 +50,5 @@ def _segment_choices(run: Run, settings: Settings, structure: Structure) -> pl.D
             }
         )
     types = {"currency": pl.String, "total_currency": pl.String, "exchange_rate": pl.Float64}
+    types["whole_id"] = pl.Int32
     return pl.DataFrame(rows, schema_overrides=types, infer_schema_length=None)

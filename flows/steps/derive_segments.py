@@ -35,7 +35,7 @@ def derive_segments(run: Run, settings: Settings) -> Structure:
         {each.recipe.key: each.recipe for each in derived},
         currencies | {each.recipe.key: each.currency for each in derived if each.currency},
         {each.recipe.key: each.events for each in derived if each.events is not None},
-        {key: list(whole.amounts) for key, whole in found.wholes.items()},
+        found.wholes,
     )
     structure.covers.update(
         covers_of(

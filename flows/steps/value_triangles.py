@@ -86,6 +86,7 @@ def bare_jobs(
 
 def _previous_runs(session: Session) -> dict[int, Previous]:
     """Return the last refresh that valued each segment at an earlier date, by segment id."""
+    session.stage("earlier_runs")
     session.stage("previous_runs")
     stored = (
         "select run_id, settings from results.runs where run_id in (select previous_run_id "

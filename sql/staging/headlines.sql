@@ -9,7 +9,8 @@ with with_losses as (
 sets as (
     select
         segment_id, measure, head.set_id, others.* exclude (segment_id),
-        summaries.mean is not null as has_mean, p50, net_of
+        summaries.mean is not null as has_mean, p50, net_of,
+        comparable_selected_reserve as comparable_reserve
     from results.summaries
     join results.draw_sets as head using (run_id, segment_id, measure, method)
     join results.distributions using (run_id, segment_id, measure, method)
@@ -29,11 +30,16 @@ select
     segment_id, is_schedule_p, valuation_date, amount_unit, currency, total_currency, exchange_rate,
     reserve, segment_id in (select segment_id from results.reinsured where run_id = $run_id) as is_reinsured,
     measure, set_id, discounted_set_id, has_mean, p50, net_of, selected_reserve,
-    net_set_id, net_discounted_set_id, net_selected_reserve
+    net_set_id, net_discounted_set_id, net_selected_reserve, comparable_reserve,
+    coalesce(margin, 0) as margin
 from with_losses
 join core.segments using (segment_id)
 join valuations using (segment_id)
 left join sets using (segment_id)
+left join (
+    select segment_id, sum(amount order by number, origin) as margin from results.margins
+    where run_id = $run_id group by segment_id
+) using (segment_id)
 left join (
     select segment_id, selected_reserve from results.risk_adjustments
     where run_id = $run_id and technique = 'var'

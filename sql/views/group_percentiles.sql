@@ -16,5 +16,6 @@ select
     if(is_reinsured, ceded_reserve, 0) as ceded_reserve,
     if(is_reinsured, net_reserve, reserve) as net_reserve,
     if(is_reinsured, net_tvar, tvar) as net_tvar,
-    if(is_reinsured, net_mean, mean) as net_mean
+    if(is_reinsured, net_mean, mean) as net_mean,
+    carried_probability
 from results.group_percentiles

@@ -13,12 +13,20 @@
 -- selected_probability: The chance that it suffices. Against a headline that stops at the last age,
 --   the case reserves that stand there are first taken out.
 -- in_total: False if its company's total leaves it out, as another segment holds the same losses.
+-- carried_reserve: The selected reserve and management's margin.
 select
     run_id, dataset, company, company_name, line,
     valuation_date, measure, method, mean, sd, p50, p75, p90, p95, p99, p99_5,
     booked_reserve, comparable_booked_reserve, booked_probability,
     selected_reserve, selected_probability, amount_unit,
-    coalesce(in_total, true) as in_total, currency, exchange_rate
+    coalesce(in_total, true) as in_total, currency, exchange_rate,
+    selected_reserve + coalesce(margin, 0) as carried_reserve,
+    coalesce(carried_probability, selected_probability) as carried_probability
 from results.summaries
+left join (
+    select run_id, segment_id, sum(amount order by number, origin) as margin
+    from results.margins
+    group by all
+) using (run_id, segment_id)
 join results.valuations using (run_id, segment_id)
 join results.segments using (run_id, segment_id)

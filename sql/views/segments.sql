@@ -1,5 +1,4 @@
 -- One row for each segment that has triangles in the run.
--- segment_id: A number that stays with the segment from run to run.
 -- origin_months: The length of its origin periods.
 -- in_total: False if its company's total leaves it out, as another segment holds the same losses.
 -- total_currency: The currency that totals take it in.

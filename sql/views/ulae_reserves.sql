@@ -1,11 +1,25 @@
 -- One row for each segment that a ulae entry covers, and method: its unallocated expenses to come.
 -- method: classical or kittel.
 -- ratio: Expenses over claims paid; for kittel, over the mean of claims paid and incurred.
--- pure_ibnr: The part of the selected reserve that is for unreported claims.
--- on_known_claims: The rest: case reserves and their development.
+-- pure_ibnr: What the unreported claims are expected to cost.
+-- on_known_claims: The rest of the selected reserve, if any: case reserves and their development.
 -- reserve: The expense reserve, undiscounted.
+-- discounted_reserve: Its present value, if it is paid as the segment's losses are. NULL if those have
+--   no rate.
+with factors as (
+    select
+        run_id, segment_id,
+        coalesce(
+            sum(least(discounted_reserve, reserve) order by origin) filter (reserve > 0)
+                / sum(reserve order by origin) filter (reserve > 0),
+            1
+        ) as factor
+    from results.discounted
+    group by all
+)
 select
     run_id, dataset, company, company_name, line,
-    method, ratio, pure_ibnr, on_known_claims, reserve
+    method, ratio, pure_ibnr, on_known_claims, reserve, reserve * factor as discounted_reserve
 from results.ulae
+left join factors using (run_id, segment_id)
 join results.segments using (run_id, segment_id)

@@ -70,7 +70,7 @@ def expense_reserves(
     known = ~np.isnan(reserve + ibnr)
     findings += not_valued(ids[~known], "ulae", "it needs both paid and reported losses")
     pure, assumed = _pure_ibnr(entry, unpaid, np.maximum(ibnr, 0))
-    rest, found = reserve - pure, []
+    rest, found = np.maximum(reserve - pure, 0), []
     for method, ratio in ratios.items():
         expenses = ulae.unpaid_expenses(ratio, pure, rest, entry.opening_share)
         found.append(ExpenseReserve(method, ratio, ids, known, pure, rest, expenses))
@@ -125,7 +125,7 @@ def _ratios(entry: Ulae, rows: pl.DataFrame, ids: Ints) -> tuple[dict[str, float
 
 
 def _pure_ibnr(entry: Ulae, unpaid: pl.DataFrame, ibnr: Floats) -> tuple[Floats, list[Finding]]:
-    """Return the part of IBNR that is for claims not yet reported."""
+    """Return the cost of the claims not yet reported. It exceeds IBNR if known claims will save."""
     if entry.pure_ibnr_share is not None:
         return ibnr * entry.pure_ibnr_share, []
     counted, findings = floats(unpaid["unreported"].to_numpy()), list[Finding]()
@@ -135,4 +135,4 @@ def _pure_ibnr(entry: Ulae, unpaid: pl.DataFrame, ibnr: Floats) -> tuple[Floats,
     ):
         message = f"{taken}. ulae.pure_ibnr_share sets their share of IBNR."
         findings += Kind.ASSUMED_ULAE.about(unpaid["segment_id"].to_numpy()[where], message)
-    return floats(np.fmin(np.maximum(counted, 0), ibnr)), findings
+    return np.where(np.isnan(counted), ibnr, np.maximum(counted, 0)), findings

@@ -30,6 +30,7 @@ class StoredHeadline:
     total_currency: str | None
     exchange_rate: float | None
     reserve: float | None  # as selected, and undiscounted
+    margin: float  # that is carried over it
     is_reinsured: bool
     measure: str
     set_id: int
@@ -41,6 +42,7 @@ class StoredHeadline:
     net_set_id: int | None
     net_discounted_set_id: int | None
     net_selected_reserve: float | None
+    comparable_reserve: float | None  # the part of the selected one that its headline reaches
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,7 @@ from analytics.dependence import Family, correlated, implied_correlation
 from analytics.distributions import Summary, midpoints, summarise
 from analytics.margins import allocated, value_at_risk
 from analytics.one_year import CAPITAL_LEVEL, KNOTS
+from analytics.scoring import probability_at_most
 from flows.settings.model import Settings
 from flows.valuation.finance.margins import RiskAdjustments, techniques
 from flows.valuation.findings.kinds import Kind
@@ -40,6 +41,7 @@ class Line:
     capital: Capital | None
     selected_reserve: float  # discounted if the line is; NaN if there is none
     is_reinsured: bool = False
+    carried: float = np.nan  # the part of its carried reserve that its headline reaches
     net: "Line | None" = None  # if it is reinsured, and that could be valued
 
 
@@ -67,6 +69,7 @@ class AddedTotal:
     adjustments: RiskAdjustments | None
     shares: dict[str, Floats]  # by technique: each line's part of the margin
     findings: list[Finding]
+    carried_probability: float
     net: "AddedTotal | None" = None
     ceded: Summary | None = None
 
@@ -126,8 +129,14 @@ def _add(total: Total, settings: Settings) -> tuple[AddedTotal, Sum]:
         )
         units = [line.unit * line.exchange_rate for line in total.lines]
         shares = {name: each * whole.unit / units for name, each in shares.items()}
-    added = AddedTotal(total, whole.unit, summary, undiversified, adjustments, shares, findings)
-    return added, whole
+    carried = sum(e.carried * e.exchange_rate * e.unit / whole.unit for e in total.lines)
+    chance = np.nan if np.isnan(carried) else probability_at_most(whole.sample, carried)
+    return (
+        AddedTotal(
+            total, whole.unit, summary, undiversified, adjustments, shares, findings, chance
+        ),
+        whole,
+    )
 
 
 def family_of(lines: Sequence[Line], places: Sequence[int], whole: Line) -> Family:

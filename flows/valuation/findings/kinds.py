@@ -20,6 +20,7 @@ class Topic(Enum):
     DISTRIBUTIONS = "Distributions and margins"
     STRUCTURE = "[Derived segments, totals and expenses](structure.md)"
     REINSURANCE = "[Reinsurance](reinsurance.md)"
+    BOOKING = "[The booked liability](booking.md)"
     PARETO = "[Large claims](methods/pareto.md), which are `info` unless a fit is asked for"
     INDUSTRY = "[The industry model](methods/industry.md)"
 
@@ -305,6 +306,40 @@ class Kind(Enum):
         Topic.STRUCTURE,
         "warning",
         "Unallocated expenses are over half of the claims paid, or under a thousandth.",
+    )
+
+    LIABILITY_INCOMPLETE = (
+        Topic.BOOKING,
+        "warning",
+        "A counted segment is left out of the liability, is carried with no IBNR, or is "
+        "out of date.",
+    )
+    OPENING_RESTATED = (
+        Topic.BOOKING,
+        "warning",
+        "A segment has come or gone since the last close, or its history has changed. It is `info` "
+        "if the company's opening figure moves by under 0.1%.",
+    )
+    MARGIN_RELEASED = (
+        Topic.BOOKING,
+        "warning",
+        "A line carried a margin at the last close, and has no `[[carried]]` entry at this one.",
+    )
+    ODD_MARGIN = (
+        Topic.BOOKING,
+        "warning",
+        "A margin is more than the reserve and a tenth of the ultimate, or takes away more than "
+        "the IBNR.",
+    )
+    NOT_ALLOCATED = (
+        Topic.BOOKING,
+        "warning",
+        "An allocation covers a segment that lacks its kept columns, so the segment stays whole.",
+    )
+    ALLOCATION_FALLBACK = (
+        Topic.BOOKING,
+        "info",
+        "In some origin no cell has a positive driver, so another is used.",
     )
 
     CEDED_NOT_VALUED = (

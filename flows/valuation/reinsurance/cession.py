@@ -1,6 +1,7 @@
 """Works out what one segment has ceded and will cede, by treaty and origin."""
 
 from dataclasses import dataclass
+from datetime import date
 
 import numpy as np
 import polars as pl
@@ -36,6 +37,7 @@ class Cession:
     # What one unit of a projected excess recovery adds to the ceded total, once the selections and
     # the later quota shares are allowed for: (treaties, components, origins).
     effects: Floats
+    paid_before: dict[date, Floats]  # what the layers had added to ceded paid, at past year ends
     excess: Excess | None
     findings: list[Finding]
 
@@ -85,6 +87,10 @@ def cede(estimate: Estimate, row: int, cover: Cover) -> Cession:
         gross_shares=(gross_shares := in_order(shares, mix, 0 * shares).sum(axis=0)),
         gross_total=float(gross_shares @ gross),
         effects=scales[:, None] * kept_after(shares),
+        paid_before={
+            day: (amounts * kept_after(shares)).sum(axis=(0, 1))
+            for day, amounts in (excess.paid_before if excess else {}).items()
+        },
         excess=excess,
         findings=findings,
     )

@@ -77,6 +77,9 @@ def large_losses_of(
         paid,
         reported,
         unpaid - paid[..., None],
+        np.dstack([paid, *(histories.at(month_number(e))[:, :2] for e in whole.year_ends)])[
+            ..., 1:
+        ],
     )
 
     first = states[histories.entries]
@@ -104,6 +107,7 @@ def large_losses_of(
         nothing,
         nothing,
         _ultimates(first[kinds], scales, limits[kinds], outcomes),
+        np.zeros((len(kinds), 2, len(whole.year_ends))),
     )
 
     weights = counts.sum(axis=1) * (is_fitted if is_fitted.any() else 1)

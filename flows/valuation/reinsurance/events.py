@@ -13,7 +13,8 @@ from flows.valuation.distributions.methods.event import SHARED_CV
 from flows.valuation.reinsurance.records import Records, in_months
 from flows.valuation.structure.conditions import folded
 from flows.valuation.structure.cutting import Whole, of_components
-from flows.valuation.structure.events import developed, event_sums, gives_a_pattern
+from flows.valuation.structure.events import EVENT_PART, developed, event_sums, gives_a_pattern
+from warehouse.periods import month_number
 
 COMPONENTS = (("loss", "recovery"), ("expense",))
 
@@ -47,10 +48,12 @@ def events_of(
     events, labels = parts[0]["event"].to_numpy(), parts[0]["labels"].to_numpy()
     counts, unpaid = in_months(parts[0]["origin_month"].to_numpy(), months), ultimates - paid
     spreads = _spreads(events, np.maximum(unpaid, 0).sum(axis=1), variances.sum(axis=1))
+    before = np.stack([_paid_before(whole, moves.filter(is_own), e) for e in COMPONENTS], axis=1)
     if large is not None:
         own = large.only(large.is_known & (large.events >= 0))
         holds = (labels[:, None] == own.labels) * (counts @ own.counts.T)
         paid, reported = paid - holds @ own.paid, reported - holds @ own.reported
+        before -= np.tensordot(holds, own.paid_before, 1)
         unpaid = np.maximum(unpaid - holds @ own.unpaid.mean(axis=2), np.minimum(unpaid, 0))
     doubts = [
         "its claims give no monthly pattern to develop an event by, so each is held at its "
@@ -61,7 +64,17 @@ def events_of(
     )
     flags = np.full(len(events), False), np.full(len(events), True)
     outcomes = unpaid[..., None] * spreads[:, None]
-    return Records(labels, events, *flags, counts, paid, reported, outcomes), doubts
+    return Records(labels, events, *flags, counts, paid, reported, outcomes, before), doubts
+
+
+def _paid_before(whole: Whole, moves: pl.DataFrame, components: tuple[str, ...]) -> Floats:
+    """Return what each part of each event had paid at the past year ends."""
+    by_then = {
+        str(each): pl.col("paid").filter(pl.col("month") <= month_number(each)).sum()
+        for each in whole.year_ends
+    }
+    sums = of_components(moves, components).group_by(EVENT_PART).agg(**by_then).sort(EVENT_PART)
+    return floats([sums[name] for name in by_then]).T.reshape(sums.height, len(by_then))
 
 
 def _spreads(events: Ints, unpaid: Floats, variances: Floats) -> Floats:

@@ -1,6 +1,7 @@
 """Applies a line's treaties claim by claim and event by event, and takes one segment's part."""
 
 from dataclasses import asdict, dataclass, replace
+from datetime import date
 from functools import cached_property
 
 import numpy as np
@@ -69,6 +70,7 @@ class Layers:
 class Excess:
     paid: Floats  # (treaties, components, origins)
     reported: Floats
+    paid_before: dict[date, Floats]  # likewise, at each past year end
     open: Layers  # of the records that may yet recover more
     large: LargeLosses | None
     doubts: list[str]
@@ -99,7 +101,10 @@ def excess_of(estimate: Estimate, row: int, cover: Cover, whole: Whole, gross: F
     if estimate.data.is_event[row] and (~records.is_claim).any():
         layers = _following(layers, gross)
     paid, reported = layers.to_date(records.paid), layers.to_date(records.reported)
-    return Excess(paid, reported, layers.only(_may_recover(layers)), large, doubts)
+    before = {
+        day: layers.to_date(records.paid_before[..., at]) for at, day in enumerate(whole.year_ends)
+    }
+    return Excess(paid, reported, before, layers.only(_may_recover(layers)), large, doubts)
 
 
 def _refuse_an_unfit_listing(whole: Whole) -> None:
@@ -142,7 +147,7 @@ def _records(
 ) -> tuple[Records, LargeLosses | None, list[str]]:
     column = next((each.event for each in cover.treaties if each.event), None)
     numbers = event_numbers(whole.moves["labels"].unique(), column)
-    parts, large, doubts = [_none(len(months))], None, list[str]()
+    parts, large, doubts = [_none(len(months), len(whole.year_ends))], None, list[str]()
     bands = [each.band for each in cover.treaties if each.kind == "per_claim"]
     if bands and whole.large.height:
         labels = whole.large.unique("claim", keep="last", maintain_order=True)["labels"]
@@ -182,10 +187,11 @@ def _gaps(whole: Whole, retention: float) -> list[str]:
     return [message] * (retention < 0.8 * smallest)
 
 
-def _none(months: int) -> Records:
+def _none(months: int, year_ends: int) -> Records:
     flags, amounts = np.zeros(0, dtype=bool), np.zeros((0, 2))
     keys = np.zeros(0, dtype=object), np.zeros(0, dtype=int), flags, flags
-    return Records(*keys, np.zeros((0, months)), amounts, amounts, np.zeros((0, 2, OUTCOMES)))
+    unpaid, before = np.zeros((0, 2, OUTCOMES)), np.zeros((0, 2, year_ends))
+    return Records(*keys, np.zeros((0, months)), amounts, amounts, unpaid, before)
 
 
 def _apart(records: Records) -> Records:

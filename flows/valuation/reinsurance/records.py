@@ -27,6 +27,7 @@ class Records:
     paid: Floats  # (records, components)
     reported: Floats
     unpaid: Floats  # (records, components, outcomes)
+    paid_before: Floats  # (records, components, the line's past year ends)
 
     @classmethod
     def joined(cls, parts: Sequence["Records"]) -> "Records":

@@ -84,6 +84,7 @@ def add_summary(
         comparable_booked_reserve=summary.comparable_booked_reserve,
         booked_probability=summary.booked_probability,
         selected_reserve=summary.selected_reserve,
+        comparable_selected_reserve=summary.comparable_selected_reserve,
         selected_probability=summary.selected_probability,
         **summary.percentiles,
     )

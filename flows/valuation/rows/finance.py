@@ -96,6 +96,7 @@ def add_total_rows(out: Results, added: AddedTotal, probabilities: Floats) -> No
         lines=len(total.lines),
         lines_left_out=len(total.left_out),
         amount_unit=added.unit,
+        carried_probability=added.carried_probability,
         **names,
         **ranges,
     )

@@ -45,7 +45,17 @@ def add_cessions(
             reported=own.reported.sum(axis=0),
             reserve=own.reserves.sum(axis=0),
             discounted_reserve=ceded.payments.values.sum(axis=1) if ceded.is_discounted else None,
+            share=own.gross_shares,
         )
+        for day, amounts in own.paid_before.items():
+            out.add(
+                "ceded_year_ends",
+                data.held("paid")[row] & (origins <= np.datetime64(day)),
+                segment_id=segment_id,
+                origin=origins,
+                valuation_date=np.datetime64(day),
+                on_layers=amounts,
+            )
         out.add(
             "ceded_payments",
             payments.amounts[row] != 0,

@@ -10,7 +10,7 @@ import polars as pl
 
 from flows.settings.structure import Scope
 from flows.valuation.reinsurance.covers import Cover
-from flows.valuation.structure.cutting import Atom
+from flows.valuation.structure.cutting import Atom, Whole
 from flows.valuation.structure.recipes import Recipe
 from warehouse.records.keys import SegmentKey
 
@@ -24,6 +24,10 @@ class Slice:
     high: float
     sign: int
     atoms: frozenset[Atom] | None = None  # of a cut; None for all
+
+    @property
+    def is_layer(self) -> bool:
+        return (self.low, self.high) != (0, inf)
 
     def holds(self, size: float, atom: Atom | None) -> bool:
         return self.low <= size < self.high and (self.atoms is None or atom in self.atoms)
@@ -41,7 +45,7 @@ class Structure:
     recipes: dict[SegmentKey, Recipe] = field(default_factory=dict)  # in the order made
     currencies: dict[SegmentKey, str] = field(default_factory=dict)
     events: dict[SegmentKey, pl.DataFrame] = field(default_factory=dict)  # developed, of each cut
-    atoms: dict[SegmentKey, list[Atom]] = field(default_factory=dict)  # of each line that is cut
+    claims: dict[SegmentKey, Whole] = field(default_factory=dict)  # of the lines that were read
     covers: dict[SegmentKey, Cover] = field(default_factory=dict)  # of those that are reinsured
 
     @cached_property
@@ -89,9 +93,25 @@ class Structure:
     def is_cut(self, key: SegmentKey) -> bool:
         return key in self.recipes and self.recipes[key].entry.is_cut
 
-    def families(self, keys: Sequence[SegmentKey]) -> dict[SegmentKey, list[SegmentKey]]:
+    @cached_property
+    def wholes(self) -> dict[SegmentKey, SegmentKey]:
+        """Find the loaded line of each counted segment that is one of all that line's pieces."""
+        return {
+            key: whole
+            for counted in self.companies.values()
+            for whole, pieces in self.families(counted.keys, fewest=1).items()
+            for key in pieces
+            if key != whole and whole in self.ids and key.same_company(whole)
+        }
+
+    def holds_all_of(self, key: SegmentKey, loaded: SegmentKey) -> bool:
+        return _counts(self.slices(key))[loaded] > 0
+
+    def families(
+        self, keys: Sequence[SegmentKey], fewest: int = 2
+    ) -> dict[SegmentKey, list[SegmentKey]]:
         """Find the sets of `keys` that together are one loaded segment, by that segment."""
-        slices = {key: list(self._slices(key)) for key in keys} if self.recipes else {}
+        slices = {key: list(self.slices(key)) for key in keys} if self.recipes else {}
         joined: list[tuple[set[SegmentKey], list[SegmentKey]]] = []
         for key, own in slices.items():
             bases = {each.loaded for each in own}
@@ -100,7 +120,7 @@ class Structure:
             members = [*(member for _, others in meeting for member in others), key]
             joined.append((bases.union(*(others for others, _ in meeting)), members))
         found = {}
-        for bases, members in (each for each in joined if len(each[1]) > 1):
+        for bases, members in (each for each in joined if len(each[1]) >= fewest):
             together = [each for key in members for each in slices[key]]
             held = {base: self._times_in(base, together) for base in bases}
             wholes = [base for base, times in held.items() if times != {0}]
@@ -111,11 +131,11 @@ class Structure:
     def _times_in(self, base: SegmentKey, slices: list[Slice]) -> set[int]:
         """Return how often some slices hold each band and atom of a loaded segment."""
         own = [each for each in slices if each.loaded == base]
-        atoms: Collection[Atom | None] = self.atoms.get(base) or [None]
+        atoms: Collection[Atom | None] = self.claims[base].amounts if base in self.claims else ()
         return {
             sum(each.sign for each in own if each.holds(size, atom))
             for size in {0, *(edge for each in own for edge in (each.low, each.high))} - {inf}
-            for atom in atoms
+            for atom in atoms or [None]
         }
 
     def is_cut_from(self, key: SegmentKey, loaded: SegmentKey) -> bool:
@@ -123,7 +143,7 @@ class Structure:
 
     def times_held(self, keys: Iterable[SegmentKey], loaded: SegmentKey, atom: Atom | None) -> int:
         """Count how often some segments together hold the first dollar of an atom."""
-        slices = (each for key in keys for each in self._slices(key))
+        slices = (each for key in keys for each in self.slices(key))
         return sum(each.sign for each in slices if each.loaded == loaded and each.holds(0, atom))
 
     def members(self, scopes: Iterable[Scope]) -> Counted:
@@ -150,7 +170,7 @@ class Structure:
         kept, repeats = list[SegmentKey](), dict[SegmentKey, SegmentKey]()
         held: dict[SegmentKey, list[tuple[SegmentKey, Slice]]] = defaultdict(list)
         for key in dict.fromkeys(keys):
-            own = list(self._slices(key))
+            own = list(self.slices(key))
             for base in dict.fromkeys(each.loaded for each in own):
                 together = [each for _, each in held[base]] + [s for s in own if s.loaded == base]
                 if held[base] and _is_doubled(together):
@@ -175,7 +195,7 @@ class Structure:
         """
         found = defaultdict(list)
         for key in self.recipes:
-            counts = _counts(self._slices(key))
+            counts = _counts(self.slices(key))
             wholes = [base for base, count in counts.items() if count > 0]
             for share in (base for base, count in counts.items() if count < 0 and wholes):
                 for base in (together := [*wholes, share]):
@@ -198,7 +218,7 @@ class Structure:
             yield part
             yield from self._within(part)
 
-    def _slices(self, key: SegmentKey, sign: int = 1) -> Iterator[Slice]:
+    def slices(self, key: SegmentKey, sign: int = 1) -> Iterator[Slice]:
         if (recipe := self.recipes.get(key)) is None:
             yield Slice(key, 0, inf, sign)
             return
@@ -212,7 +232,7 @@ class Structure:
                     recipe.atoms,
                 )
             else:
-                yield from self._slices(part, sign * own)
+                yield from self.slices(part, sign * own)
 
 
 def _counts(slices: Iterable[Slice]) -> Counter[SegmentKey]:

@@ -47,6 +47,19 @@ class Whole:
     def losses(self) -> pl.DataFrame:
         return self.cells.filter(~pl.col("measure").is_in(VOLUMES))
 
+    def part_names(self, *measures: str) -> set[str]:
+        """Return the columns that were kept with the rows of some measures."""
+        labels = self.parts.filter(pl.col("measure").is_in(measures))["labels"].unique()
+        return {name for each in labels for name in json.loads(each)}
+
+    @cached_property
+    def year_ends(self) -> list[date]:
+        """Return the past year ends at which its claims are known."""
+        start = month_number(self.losses["origin"].sort()[0]) if self.origin_months == 12 else 0
+        known = self.valuations if self.is_itemised else self.listing_dates
+        ends = (each for each in known if (month_number(each) + 1 - start) % 12 == 0)
+        return [each for each in ends if each < self.valuations[-1]]
+
     @cached_property
     def latest_totals(self) -> dict[str, float]:
         """Return the sum of each triangle's latest cells."""

@@ -68,9 +68,7 @@ class DerivedSegment:
 class Derivation:
     known: list[SegmentKey]  # loaded or derived
     segments: list[DerivedSegment]
-    wholes: dict[
-        SegmentKey, Whole
-    ]  # the segments that are cut, or whose treaties need their claims
+    wholes: dict[SegmentKey, Whole]  # the segments whose claims are needed
     findings: list[Finding]
 
 
@@ -86,7 +84,7 @@ def derive(settings: Settings, parts: Parts) -> Derivation:
 class _Maker:
     def __init__(self, settings: Settings, parts: Parts) -> None:
         self._settings, self._loaded = settings, parts
-        is_needed = settings.derived or settings.treaties
+        is_needed = settings.derived or settings.treaties or settings.allocations
         self.segments = {each.key: each for each in parts.segments()} if is_needed else {}
         self.made: dict[SegmentKey, DerivedSegment] = {}
         self.findings: list[Finding] = []
@@ -240,7 +238,7 @@ class _Maker:
 def _wholes(
     settings: Settings, parts: Parts, loaded: Mapping[SegmentKey, Segment]
 ) -> dict[SegmentKey, Whole]:
-    """Read the claims of every segment that is cut or reinsured, all at once."""
+    """Read the claims of every segment that is cut, reinsured or allocated, all at once."""
     wanted = {key: each for key in loaded if (each := _wanted_of(settings, key))}
     if not wanted:
         return {}
@@ -265,12 +263,14 @@ def _wanted_of(settings: Settings, key: SegmentKey) -> WantedClaims | None:
     cuts = [e for e in settings.derived if e.is_cut and e.parts[0][0].within(**e.named).covers(key)]
     keys = [key, *(each.filled_from(key) for each in cuts)]
     treaties = [each for each in settings.treaties if any(map(each.covers, keys))]
-    if not cuts and not any(each.is_excess or each.expense == "excluded" for each in treaties):
+    # An allocation that names a derived segment needs the claims of whatever that is made from.
+    allocated = [e.by for e in settings.allocations if settings.derived or settings.covers(e, key)]
+    if not (cuts or allocated or any(e.is_excess or e.expense == "excluded" for e in treaties)):
         return None
     conditions = [each for entry in cuts for each in conditions_of(entry)]
     names = {name for each in conditions for name in each} | {e.event for e in treaties if e.event}
     return WantedClaims(
-        sorted(names - {CLAIM_ID}),
+        sorted(names.union(*allocated) - {CLAIM_ID}),
         sorted({value for each in conditions for value in each.get(CLAIM_ID, ())}),
         min((each.band[0] for each in treaties if each.kind == "per_claim"), default=None),
     )

@@ -1,0 +1,1 @@
+"""Turns the estimates into the figures that are booked."""
