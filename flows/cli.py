@@ -53,6 +53,8 @@ app.command()(run.schedule)
 app.command()(publish.report)
 exports.command()(publish.parquet)
 exports.command()(publish.xlsx)
+exports.command()(publish.journal)
+exports.command()(publish.statement)
 exports.command()(publish.postgres)
 
 

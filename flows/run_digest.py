@@ -1,6 +1,7 @@
 """A run in a few lines, for the terminal and for Prefect's artifact."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -16,7 +17,7 @@ _TABLES = {
     "refresh": [
         """
         select
-            company_name as company, line, currency, method, mean, p75, p99_5,
+            dataset, company_name as company, line, currency, method, mean, p75, p99_5,
             selected_reserve as selected, round(selected_probability, 2) as suffices,
             comparable_booked_reserve as booked, round(booked_probability, 2) as booked_suffices
         from mart.reserve_summary
@@ -24,14 +25,16 @@ _TABLES = {
         limit (select if(count(distinct company) = 1, 20, 8) from mart.reserve_summary)
         """,
         """
-        select company_name as company, line, coalesce(reserve, ibnr) as selected_with_no_range
+        select
+            dataset, company_name as company, line,
+            coalesce(reserve, ibnr) as selected_with_no_range
         from mart.reserves anti join mart.reserve_summary using (dataset, company, line)
         where method = 'selected' and coalesce(reserve, ibnr) <> 0
         order by abs(selected_with_no_range) desc, dataset, company, line limit 8
         """,
         """
         select
-            company_name as company, line, reserve, discounted_reserve as discounted,
+            dataset, company_name as company, line, reserve, discounted_reserve as discounted,
             round(duration, 2) as duration, amount_over_selected as risk_adjustment
         from mart.discounted_reserves
         left join (from mart.risk_adjustments where technique = 'var')
@@ -40,7 +43,7 @@ _TABLES = {
         """,
         """
         select
-            company_name as company, line, sum(gross_reserve) as gross,
+            dataset, company_name as company, line, sum(gross_reserve) as gross,
             sum(ceded_reserve) as ceded, sum(net_reserve) as net, any_value(net_p99_5) as net_p99_5
         from mart.net_reserves
         left join (
@@ -55,6 +58,13 @@ _TABLES = {
             group_name as "group", segments, reserve, ibnr, discounted_reserve as discounted,
             left_out
         from mart.group_reserves order by reserve * amount_unit desc, group_name limit 8
+        """,
+        """
+        select
+            dataset, currency, round(sum(margin)) as margin, round(sum(carried_reserve)) as carried,
+            if(count(net_reserve) = count(*), round(sum(net_reserve)), null) as carried_net
+        from mart.liabilities group by dataset, currency
+        having bool_or(margin <> 0 or ceded_reserve <> 0) order by dataset, currency
         """,
         """
         select count(*) as ledger_balances, count(*) filter (passed) as that_tie
@@ -83,7 +93,12 @@ _TABLES = {
     ],
 }
 _GRAVEST = """
-    select coalesce(nullif(concat_ws(' ', company_name, line), ''), dataset) || ': ' || message
+    with datasets as (select count(distinct dataset) > 1 as are_several from mart.segments)
+    select
+        coalesce(
+            nullif(concat_ws(' ', if((from datasets), dataset, null), company_name, line), ''),
+            dataset
+        ) || ': ' || message
     from mart.data_quality as found
     left join mart.reserve_summary using (dataset, company, company_name, line)
     where severity <> 'info'
@@ -134,6 +149,9 @@ def summarise_run(database: Path, run_id: int) -> RunSummary:
         for query in _TABLES.get(kind, _TABLES["refresh"]):
             result = connection.execute(query)
             tables.append(([column[0] for column in result.description], result.fetchall()))
+        ((datasets,),) = connection.execute(
+            "select count(distinct dataset) from mart.segments"
+        ).fetchall()
         valued, segments, warnings, trimmed = connection.execute(
             _COUNTS, {"run": run_id}
         ).fetchall()[0]
@@ -159,17 +177,35 @@ def summarise_run(database: Path, run_id: int) -> RunSummary:
             headline += " With no tail, booked reserves leave out what they hold past the last age."
     lead = " By money, these warnings matter most:" * (0 < len(gravest) < warnings)
     lines = [headline + lead, *(f"- {shown(text)}" for (text,) in gravest), *late]
-    return RunSummary(headline, lines, [_without_blanks(*table) for table in tables if table[1]])
+    return RunSummary(headline, lines, [_tidied(*table, datasets) for table in tables if table[1]])
 
 
-def _without_blanks(names: list[str], rows: list[tuple[Any, ...]]) -> Table:
+def shown_rows(rows: Sequence[Sequence[Any]]) -> list[list[str]]:
+    """In a column that has large amounts, those of a hundred or more get no decimals."""
+    wholes = [
+        any(isinstance(each, float) and abs(each) >= 10_000 for each in column)
+        for column in zip(*rows, strict=True)
+    ]
+    return [
+        [
+            shown(each, is_whole=is_whole and isinstance(each, float) and abs(each) >= 100)
+            for each, is_whole in zip(row, wholes, strict=True)
+        ]
+        for row in rows
+    ]
+
+
+def _tidied(names: list[str], rows: list[tuple[Any, ...]], datasets: int) -> Table:
+    """Leave out the columns that are blank, and the dataset if there is only one."""
     kept = [place for place in range(len(names)) if any(row[place] is not None for row in rows)]
+    kept = [place for place in kept if names[place] != "dataset" or datasets != 1]
     return [names[place] for place in kept], [tuple(row[place] for place in kept) for row in rows]
 
 
-def shown(value: object) -> str:
+def shown(value: object, *, is_whole: bool = False) -> str:
     if isinstance(value, float):
-        return f"{value:,.0f}" if 10_000 <= abs(value) < 1e15 else f"{value:,.7g}"
+        is_whole |= abs(value) >= 10_000
+        return f"{round(value) + 0:,.0f}" if is_whole and abs(value) < 1e15 else f"{value:,.7g}"
     return (
         "" if value is None else "".join(char if char.isprintable() else " " for char in str(value))
     )
@@ -182,6 +218,10 @@ def markdown_summary(database: Path, run_id: int) -> str:
     summary = summarise_run(database, run_id)
     blocks = list(map(plain, summary.lines))
     for names, rows in summary.tables:
-        lines = [map(plain, names), ["---"] * len(names), *(map(plain, row) for row in rows)]
+        lines = [
+            map(plain, names),
+            ["---"] * len(names),
+            *(map(plain, row) for row in shown_rows(rows)),
+        ]
         blocks.append("\n".join(f"| {' | '.join(line)} |" for line in lines))
     return "\n\n".join(blocks)

@@ -66,6 +66,45 @@ def xlsx(
     print(f"Wrote {file}")
 
 
+def journal(
+    context: typer.Context,
+    file: Path,
+    project: Folder = None,
+    run: RunNumber = None,
+    since: Annotated[
+        int | None,
+        Option(metavar="RUN", help="The run that the ledger holds. [default: the last signed one]"),
+    ] = None,
+) -> None:
+    """The change in the liability as balanced entries, in a CSV file."""
+    from flows.run_digest import shown
+    from flows.settings.sources import source_files
+    from warehouse.publishing.journal import export_journal
+
+    chosen = project_of(context, project)
+    sources = source_files(chosen.folder)
+    said = export_journal(chosen.database, file, sources, _allowed(chosen, run), since)
+    print(f"Wrote {file}", *map(shown, said), sep="\n")
+
+
+def statement(
+    context: typer.Context,
+    folder: Annotated[Path, Argument(metavar="DIR")],
+    project: Folder = None,
+    run: RunNumber = None,
+    company: Annotated[str | None, Option(help="Needed if the run has several.")] = None,
+    dataset: Annotated[str | None, Option(help="Needed if the company is in several.")] = None,
+) -> None:
+    """Workbooks of Schedule P, the IFRS 17 and ASC 944 development tables, and S.19.01."""
+    from flows.settings.sources import source_files
+    from warehouse.publishing.statements import export_statements
+
+    chosen = project_of(context, project)
+    sources, run_id = source_files(chosen.folder), _allowed(chosen, run)
+    paths = export_statements(chosen.database, folder, sources, run_id, company, dataset)
+    print(*(f"Wrote {each}" for each in paths), sep="\n")
+
+
 def postgres(
     context: typer.Context,
     url: Annotated[

@@ -1,15 +1,12 @@
 """What the command line prints."""
 
-import csv
 import json
 import math
-import re
 import sys
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from decimal import Decimal
-from itertools import chain, count, islice
-from types import SimpleNamespace
+from itertools import count, islice
 from typing import Any
 
 from rich import box, progress
@@ -17,8 +14,9 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from flows.run_digest import RunSummary, shown
+from flows.run_digest import RunSummary, shown_rows
 from flows.runner import Progress
+from warehouse.publishing.csv_text import write_csv
 
 MOST_ROWS = 1_000  # in a table for the eye
 
@@ -33,8 +31,8 @@ def print_table(names: Sequence[str], rows: Rows) -> None:
         table.add_column(
             Text(name), justify="right" if numeric else "left", overflow="fold", no_wrap=numeric
         )
-    for row in some[:MOST_ROWS]:
-        table.add_row(*(Text(shown(value)) for value in row))
+    for row in shown_rows(some[:MOST_ROWS]):
+        table.add_row(*map(Text, row))
     Console(width=None if sys.stdout.isatty() else 10_000).print(table)
     if len(some) > MOST_ROWS:
         print(
@@ -45,15 +43,7 @@ def print_table(names: Sequence[str], rows: Rows) -> None:
 def print_csv(names: Sequence[str], rows: Rows) -> None:
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(encoding="utf-8", newline="")
-    # The writer quotes a lone carriage return only if its line ending has one.
-    lines = SimpleNamespace(write=lambda line: sys.stdout.write(line[:-2] + "\n"))
-    csv.writer(lines).writerows(map(_as_text, row) for row in chain([names], rows))
-
-
-def _as_text(value: Any) -> Any:
-    """A spreadsheet takes what follows an apostrophe as text, and not as a formula."""
-    is_risky = isinstance(value, str) and re.match(r"[\t\r]|\s*[=+\-@]", value)
-    return f"'{value}" if is_risky else value
+    write_csv(sys.stdout, names, rows)
 
 
 def _distinct(names: Sequence[str]) -> list[str]:

@@ -18,7 +18,7 @@ expenses as (
     select dataset, company, line, reserve as ulae from mart.ulae_reserves where method = 'kittel'
 )
 select
-    dataset, summary.company_name, line, selected_reserve as reserve, discounted_reserve, duration,
+    dataset, company, summary.company_name, line, in_total, selected_reserve as reserve, discounted_reserve, duration,
     ulae, var, cost_of_capital, confidence_level, years.p99_5
 from mart.reserve_summary as summary
 join margins using (dataset, company, line)
@@ -26,4 +26,4 @@ left join years using (dataset, company, line, measure)
 left join mart.discounted_reserves using (dataset, company, line)
 left join expenses using (dataset, company, line)
 where ($company::varchar is null or company = $company)
-order by discounted_reserve is null, dataset, p50 * amount_unit desc, company, line
+order by dataset, not in_total, p50 * amount_unit desc, company, line

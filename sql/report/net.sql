@@ -1,7 +1,7 @@
 -- One row for each reinsured segment, the largest first.
 with reserves as (
     select
-        dataset, company, company_name, line, amount_unit * exchange_rate as scale,
+        dataset, company, company_name, line, in_total, amount_unit * exchange_rate as scale,
         sum(gross_reserve) as gross, sum(ceded_reserve) as ceded, sum(net_reserve) as net,
         sum(ceded_ibnr) as ceded_ibnr, sum(net_discounted) as net_discounted
     from mart.net_reserves
@@ -26,4 +26,4 @@ margins as (
 from reserves
 left join ranges using (dataset, company, line)
 left join margins using (dataset, company, line)
-order by dataset, gross * scale desc, company, line
+order by dataset, not in_total, gross * scale desc, company, line

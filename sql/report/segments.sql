@@ -1,4 +1,4 @@
--- One row for each segment in the report, the largest first, with its curves and factors.
+-- One row for each segment in the report, the largest first, with its detail.
 with curves as (
     select
         dataset, company, line, measure, method,
@@ -22,7 +22,7 @@ factors as (
 origins as (
     select
         dataset, company, line,
-        sum(ibnr order by origin) as ibnr,
+        sum(ibnr order by origin) as ibnr, sum(reserve order by origin) as reserve,
         list(
             {
                 label: left(origin::varchar, if(is_annual, 4, 7)),
@@ -46,6 +46,50 @@ origins as (
         using (dataset, company, line, origin)
     group by all
 ),
+projections as (
+    select
+        dataset, company, line,
+        list({name: name, ultimates: ultimates, weights: weights} order by name) as projections
+    from (
+        select
+            dataset, company, line, measure || ' ' || method as name,
+            list(round(ultimate, 2) order by origin) as ultimates,
+            list(round(weight, 4) order by origin) as weights
+        from (select dataset, company, line, origin from mart.reserves_by_origin where method = 'selected')
+        join (
+            select distinct dataset, company, line, measure, method from mart.reserves_by_origin
+            where average = 'selected' and method <> 'selected'
+                and (weight > 0 or (method = 'chain_ladder' and measure <> 'booked'))
+        ) using (dataset, company, line)
+        left join (from mart.reserves_by_origin where average = 'selected')
+            using (dataset, company, line, measure, method, origin)
+        group by all
+    )
+    group by all
+),
+distributions as (
+    select
+        dataset, company, line,
+        list({name: measure || ' ' || method, amounts: amounts} order by measure, method) as distributions
+    from (
+        select
+            dataset, company, line, measure, method,
+            list_transform(
+                [
+                    any_value(mean), any_value(sd), any_value(reserve) filter (probability = 0.5),
+                    any_value(reserve) filter (probability = 0.75),
+                    any_value(reserve) filter (probability = 0.995)
+                ],
+                lambda amount: round(amount, 2)
+            ) as amounts
+        from mart.reserve_distributions
+        join (select dataset, company, line, measure, method, probability, reserve from mart.reserve_percentiles)
+            using (dataset, company, line, measure, method)
+        where method not like 'lognormal\_%' escape '\'
+        group by all
+    )
+    group by all
+),
 findings as (
     select dataset, company, line, list(distinct message order by message) as findings
     from mart.data_quality
@@ -53,7 +97,12 @@ findings as (
     group by all
 )
 select
-    summary.*,
+    segments.*,
+    summary.* exclude (
+        dataset, company, company_name, line, valuation_date, amount_unit, in_total, currency,
+        exchange_rate, selected_reserve
+    ),
+    coalesce(summary.selected_reserve, origins.reserve) as selected_reserve,
     count(*) over (partition by company, line) > 1 as in_several_datasets,
     (
         select list({method: method, probability: probability, reserve: reserve} order by method)
@@ -67,11 +116,17 @@ select
         where (own.dataset, own.company, own.line, own.measure)
             = (summary.dataset, summary.company, summary.line, summary.measure)
     ) as factors,
-    findings, ibnr, origins,
+    findings, ibnr, origins, projections, distributions,
     closing_reserve - opening_reserve as change
-from mart.reserve_summary as summary
+from mart.segments
+left join mart.reserve_summary as summary using (dataset, company, line)
+left join projections using (dataset, company, line)
+left join distributions using (dataset, company, line)
 left join findings using (dataset, company, line)
 left join origins using (dataset, company, line)
 left join mart.reserve_movements using (dataset, company, line)
 where ($company::varchar is null or company = $company)
-order by dataset, p50 * coalesce(amount_unit, 1) desc, company, line
+order by
+    dataset, not segments.in_total,
+    coalesce(p50, origins.reserve) * coalesce(segments.amount_unit * segments.exchange_rate, 1) desc nulls last,
+    company, line

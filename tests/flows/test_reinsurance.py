@@ -101,6 +101,7 @@ def test_ceded_losses_are_exact_and_net_is_gross_less_ceded_every_quarter(memory
             "select reserve, ceded_reserve, net_reserve from mart.company_percentiles "
             "where probability = 0.995"
         )[0]
+        assert not memory.findings("doubtful_treaty")
         assert 0 < ceded < gross
         assert 0 < net < gross
 
@@ -213,6 +214,33 @@ def test_loaded_net_and_ceded_gain_no_diversification_and_a_gap_is_a_finding(mem
 def test_terms_that_cannot_be_applied_are_refused_by_name(tmp_path, treaties, message):
     with pytest.raises(ReservingError, match=message):
         read_settings(tmp_path, {"treaties": treaties})
+
+
+def test_an_exhausted_layer_has_no_reserve_though_its_event_spans_two_origins(memory):
+    insurer, dates = Insurer(claims_a_year=30), ("Loss Date", "Transaction Date", "posted")
+    later = (pl.col(name).dt.offset_by("59d") for name in dates)
+    insurer.__dict__["transactions"] = insurer.transactions.with_columns(later)
+    load(memory, insurer, (MARCH,))
+    memory.run(treaties=[CAT | {"retention": 50_000, "limit": 100_000}], **QUICK)
+    sums = "select count(*) filter (ceded_paid > 0), sum(ceded_paid), sum(ceded_reserve)"
+    assert memory.rows(f"{sums} from mart.treaty_cessions") == [
+        pytest.approx((2, 90_000, 0), abs=1e-6)
+    ]
+
+
+def test_terms_that_look_like_slips_are_warned_of(memory):
+    load(memory, Insurer(claims_a_year=20))
+    treaties = [
+        LAYER | {"last_origin": 2022},
+        LAYER | {"name": "top", "retention": 9000},
+        CAT | {"event": "Region"},
+        LAYER | {"name": "remote", "line": "home", "retention": 6e6},
+    ]
+    typed = [{"line": "motor", "origin": 2024, "ceded_ultimates": {"layer": 1}}]
+    memory.run(treaties=treaties, selections=typed, **QUICK)
+    said = " ".join(memory.findings("doubtful_treaty"))
+    for part in ("does not cover", '"top" overlaps', '"North" occurred over', '"remote" is far'):
+        assert part in said
 
 
 def test_a_misspelt_line_column_or_treaty_stops_the_run(memory):

@@ -46,7 +46,9 @@ class Term:
 
 
 def term(value: "Term | float") -> Term:
-    return value if isinstance(value, Term) else Term(f"{value:g}", value)
+    if isinstance(value, Term):
+        return value
+    return Term(f"{value:.15g}" if value >= 0 else f"({value:.15g})", value)
 
 
 NOTHING = Term("", math.nan)

@@ -49,6 +49,14 @@ def valued_run(connection: duckdb.DuckDBPyConnection, run_id: int | None) -> dic
     raise ReservingError(f"Run {run_id} {why}. `reserving runs` lists them.")
 
 
+def required_run(
+    connection: duckdb.DuckDBPyConnection, run_id: int | None, database: Path
+) -> dict[str, Any]:
+    if (run := valued_run(connection, run_id)) is None:
+        raise ReservingError(f"{database} has no refresh. Run `reserving refresh` first.")
+    return run
+
+
 def run_label(run: dict[str, Any]) -> str:
     standing = "a what-if" if run["kind"] == "what_if" else "not signed"
     if run["signed_by"]:
@@ -67,10 +75,17 @@ def company_code(connection: duckdb.DuckDBPyConnection, company: str | None) -> 
         select distinct company, company_name from results.segments
         """
     ).fetchall()
-    codes = {name: code for code, name in reversed(names)} | {code: code for code, _ in names}
-    if company is None or company in codes:
-        return codes.get(company)
-    raise ReservingError(f'There is no company "{company}". {suggestion(company, codes)}')
+    if company is None or company in (code for code, _ in names):
+        return company
+    codes: list[str] = sorted({code for code, name in names if name == company})
+    if len(codes) > 1:
+        raise ReservingError(
+            f'The companies {" and ".join(codes)} are all named "{company}". Give one code.'
+        )
+    if not codes:
+        known = {each for pair in names for each in pair}
+        raise ReservingError(f'There is no company "{company}". {suggestion(company, known)}')
+    return codes[0]
 
 
 @contextmanager

@@ -1,6 +1,7 @@
 """Which files an export may replace: those that an export wrote, and that are no input."""
 
 import hashlib
+import re
 from collections.abc import Callable, Collection, Sequence
 from pathlib import Path
 from typing import IO
@@ -15,6 +16,9 @@ from warehouse.publishing.files import failure_explained
 MARK = EXPORT_MARK.encode()
 XLSXWRITER_VERSION = b"<AppVersion>12.0000</AppVersion>"  # it poses as Excel 2007
 HEAD_BYTES = 65_536  # enough to hold a report's <head> tags, or the first rows of a sheet
+JOURNAL_HEADER = (
+    rb"valuation_date,entry,dataset,company,.*,debit,credit,currency,run_id,since_run_id\n"
+)
 
 # What follows tells the exports of the releases that left no mark, so it must never be edited.
 UNMARKED_WORKBOOK = b". Amounts are in the input's units.</t>"  # under the first sheet's title
@@ -75,6 +79,10 @@ def _is_exported_report(file: IO[bytes]) -> bool:
     return b'<meta name="generator" content="%s">' % MARK in head or UNMARKED_REPORT in head
 
 
+def _is_exported_journal(file: IO[bytes]) -> bool:
+    return bool(re.match(JOURNAL_HEADER, file.readline(HEAD_BYTES)))
+
+
 def _is_exported_parquet(file: IO[bytes]) -> bool:
     """Arrow carries the mark over to a file that a user has edited, but names itself as writer."""
     from pyarrow import ArrowException, parquet  # the other exports need not wait for it
@@ -99,5 +107,6 @@ def columns_digest(view: str, columns: Sequence[str]) -> str:
 IS_EXPORTED: dict[str, Callable[[IO[bytes]], bool]] = {
     "workbook": _is_exported_workbook,
     "report": _is_exported_report,
+    "journal": _is_exported_journal,
     "Parquet file": _is_exported_parquet,
 }

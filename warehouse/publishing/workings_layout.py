@@ -1,5 +1,6 @@
 """Lays out a segment's workings, from its triangles to its ultimates, in formulas."""
 
+import math
 from datetime import date
 from itertools import pairwise
 from typing import Any
@@ -10,11 +11,29 @@ from warehouse.periods import month_number, origin_label
 from warehouse.publishing.formulas import NOTHING, FormulaSheet, Term, added, term
 from warehouse.records.measures import LOSSES
 
-CALIBRATED = ("paid", "calibrated")
+CALIBRATED, RESTATED = ("paid", "calibrated"), "chain_ladder_adjusted"
 
 
 def _by(rows: pl.DataFrame, *keys: str) -> dict[Any, dict[str, Any]]:
     return {tuple(row[key] for key in keys): row for row in rows.to_dicts()}
+
+
+def _at_age(onwards: dict[int, Term], age: int | None, stored: float | None) -> Term:
+    """Return the factor to ultimate at an age.
+
+    Between two ages, the share developed keeps its place between theirs, as the run found it.
+    """
+    if age is None or not stored or not onwards:
+        return NOTHING
+    if math.isclose((own := onwards.get(age, NOTHING)).value, stored, rel_tol=1e-9):
+        return own
+    after = term(1) / onwards[min((e for e in onwards if e >= age), default=max(onwards))]
+    earlier = [each for each in onwards if each < age]
+    before = term(1) / onwards[max(earlier)] if earlier else term(0)
+    if not abs(after.value - before.value) > 1e-6:
+        return term(1) / after * (stored * after.value)
+    place = (1 / stored - before.value) / (after.value - before.value)
+    return term(1) / (before + (after - before) * place)
 
 
 class Layout:
@@ -30,13 +49,15 @@ class Layout:
         self.latest: dict[str, list[Term]] = {}
         self.developed: dict[str, list[Term]] = {}
         self.tails: dict[str, Term] = {}
+        self.restated: dict[str, dict[int, Term]] = {}  # Berquist-Sherman's factors to ultimate
+        self.reserve = NOTHING  # the total of the selected one
         self.calibrated_places: list[tuple[int, int]] = []
         for measure in (each for each in LOSSES if each in self.tables["ultimates"]["measure"]):
             own = {
                 name: rows.filter(measure=measure) if "measure" in rows.columns else rows
                 for name, rows in self.tables.items()
             }
-            self._project(measure, own, self._develop(measure, own))
+            self._project(measure, own, *self._develop(measure, own))
         if self.calibrated_places:
             self._tie_calibrated()
         self._select()
@@ -52,8 +73,10 @@ class Layout:
         self.next_row = rows.stop + extra + 1
         return rows
 
-    def _develop(self, measure: str, own: dict[str, pl.DataFrame]) -> dict[Any, tuple[Term, Term]]:
-        """Returns each (origin, age)'s cell and factor to ultimate."""
+    def _develop(
+        self, measure: str, own: dict[str, pl.DataFrame]
+    ) -> tuple[dict[Any, Term], dict[int, Term]]:
+        """Returns the cell of each origin and age, and each age's factor to ultimate."""
         sheet, links = self.sheet, _by(own["links"], "origin", "age_months")
         factors = _by(own["factors"], "average", "age_months")
         spans = pl.concat(
@@ -91,7 +114,7 @@ class Layout:
         )
         for row, label in enumerate(labels, used.stop):
             sheet.text(row, 0, label)
-        onward, positions = term(1), dict[Any, tuple[Term, Term]]()
+        onward, onwards, positions = term(1), dict[int, Term](), dict[Any, Term]()
         for column, age in reversed(list(enumerate(ages, 1))):
             is_tail = age == ages[-1]
             row_of = factors.get(("selected", age), {"factor": 1.0 if is_tail else None})
@@ -104,11 +127,42 @@ class Layout:
             onward = sheet.formula(
                 used.stop + 6, column, factor if is_tail else factor * onward, "factor"
             )
+            onwards[age] = onward
             positions |= {
-                (o, age): (sheet.at(r, column), onward)
-                for r, o in zip(cells, self.origins, strict=True)
+                (o, age): sheet.at(r, column) for r, o in zip(cells, self.origins, strict=True)
             }
-        return positions
+        if own["ultimates"].filter(pl.col("weight") > 0, method=RESTATED).height:
+            self._restate(measure, own["restated"], positions, ages, used)
+        return positions, onwards
+
+    def _restate(
+        self, measure: str, given: pl.DataFrame, raw: dict[Any, Term], ages: list[int], used: range
+    ) -> None:
+        """Write Berquist and Sherman's triangle, as the data and what they add to it."""
+        sheet, values, headings = (
+            self.sheet,
+            _by(given, "origin", "age_months"),
+            list(map(str, ages)),
+        )
+        changes = self._block("Berquist-Sherman: what restating adds", headings)
+        cells = self._block(f"Restated {measure}", headings, extra=2)
+        for change, row, origin in zip(changes, cells, self.origins, strict=True):
+            for column, age in enumerate(ages, 1):
+                if (value := values.get((origin, age), {}).get(f"adjusted_{measure}")) is not None:
+                    more = sheet.number(change, column, value - raw[origin, age].value, self.amount)
+                    sheet.number(row, column, value, self.amount, raw[origin, age] + more)
+        for row, label in enumerate(("Volume-weighted", "To ultimate"), cells.stop):
+            sheet.text(row, 0, label)
+        self.restated[measure] = onwards = {ages[-1]: (onward := self.tails[measure])}
+        for column, age in reversed(list(enumerate(ages[:-1], 1))):
+            flags, earlier, later = (
+                ((rows[0], at), (rows[-1], at))
+                for rows, at in ((used, column), (cells, column), (cells, column + 1))
+            )
+            factor = sheet.sum_of(flags, later) / sheet.sum_of(flags, earlier)
+            factor = sheet.formula(cells.stop, column, factor, "factor")
+            onward = onward if factor is NOTHING else factor * onward
+            onwards[age] = onward = sheet.formula(cells.stop + 1, column, onward, "factor")
 
     def _averaged(
         self,
@@ -143,7 +197,11 @@ class Layout:
         return other if way is NOTHING else way * (term(1) - share) + other * share
 
     def _project(
-        self, measure: str, own: dict[str, pl.DataFrame], grid: dict[Any, tuple[Term, Term]]
+        self,
+        measure: str,
+        own: dict[str, pl.DataFrame],
+        grid: dict[Any, Term],
+        onwards: dict[int, Term],
     ) -> None:
         sheet, found = self.sheet, _by(own["ultimates"], "method", "origin")
         methods = sorted(
@@ -164,15 +222,22 @@ class Layout:
         )
         for row, origin in zip(rows, self.origins, strict=True):
             now = positions.get((origin,), {})
-            cell, onward = grid.get((origin, now.get("age_months")), (NOTHING, NOTHING))
+            cell = grid.get((origin, now.get("age_months")), NOTHING)
+            onward = _at_age(onwards, now.get("age_months"), now.get("to_ultimate"))
             sheet.number(row, 1, now.get("age_months"), "flag")
             sheet.number(row, 2, now.get("latest"), self.amount, cell)
             onward = sheet.number(row, 3, now.get("to_ultimate"), "factor", onward)
             premium = sheet.number(row, 4, origins.get((origin,), {}).get("base"), self.amount)
             sheet.formula(row, 5, premium / onward, self.amount)
-            sheet.number(row, 6, expected.get((origin,), {}).get("expected"), self.amount)
             sheet.formula(row, 7, (self.tails.get(measure, NOTHING) / onward).at_most(1), "share")
-        totals = {column: self._total(rows, column) for column in (2, 4, 5, 6)}
+        totals = {column: self._total(rows, column) for column in (2, 4, 5)}
+        ladders = sheet.sum_of(*(((rows[0], at), (rows[-1], at)) for at in (2, 3)))
+        for row, origin in zip(rows, self.origins, strict=True):
+            if (loss := expected.get((origin,), {}).get("expected")) is not None:
+                ratios = ladders / totals[4], term(loss) / sheet.at(row, 4).value
+                ways = [sheet.at(row, 4) * each for each in (ratios[0], ratios[1].value)]
+                sheet.number(row, 6, loss, self.amount, *ways)
+        self._total(rows, 6)
         self.latest[measure] = [sheet.at(row, 2) for row in rows]
         self.developed[measure] = [sheet.at(row, 7) for row in rows]
         plain = [sheet.at(row, 4) * totals[2] / totals[5] for row in rows]
@@ -181,15 +246,20 @@ class Layout:
             for row, origin, from_losses in zip(rows, self.origins, by_cape_cod, strict=True):
                 latest, onward, prior = (sheet.at(row, at) for at in (2, 3, 6))
                 to_come = term(1) - term(1) / onward
-                ways = {
+                stored = found.get((method, origin), {}).get("ultimate")
+                age, restated = (
+                    positions.get((origin,), {}).get("age_months"),
+                    self.restated.get(measure, {}),
+                )
+                formulas = {
+                    RESTATED: latest * _at_age(restated, age, (term(stored or 0) / latest).value),
                     "chain_ladder": latest * onward,
                     "bornhuetter_ferguson": latest + prior * to_come,
                     "benktander": latest + (latest + prior * to_come) * to_come,
                     "expected_claims": prior,
                     "cape_cod": latest + from_losses * to_come,
                 }
-                stored = found.get((method, origin), {}).get("ultimate")
-                sheet.number(row, column, stored, self.amount, ways.get(method, NOTHING))
+                sheet.number(row, column, stored, self.amount, formulas.get(method, NOTHING))
             self._total(rows, column)
             self.projections[measure, method] = [sheet.at(row, column) for row in rows]
             if (measure, method) == CALIBRATED:
@@ -304,8 +374,8 @@ class Layout:
             ultimate = sheet.number(row, column + 1, own.get("ultimate"), self.amount, way)
             for place, (_, measure) in enumerate(less, column + 2):
                 sheet.formula(row, place, ultimate - self.latest[measure][at], self.amount)
-        for column in range(len(names) + 1, len(names) + 3 + len(less)):
-            self._total(rows, column)
+        totals = [self._total(rows, len(names) + 1 + at) for at in range(2 + len(less))]
+        self.reserve = totals[2] if "paid" in self.latest else NOTHING
 
     def _total(self, rows: range, column: int) -> Term:
         if all(self.sheet.at(row, column) is NOTHING for row in rows):

@@ -353,6 +353,13 @@ class Kind(Enum):
         "info",
         "It states what a layer's IBNR rests on, or how expenses were told from losses.",
     )
+    DOUBTFUL_TREATY = (
+        Topic.REINSURANCE,
+        "warning",
+        "A treaty's terms, event codes or typed ultimates look like a slip: other units, "
+        "layers that "
+        "overlap, an event of over three months, or an origin that it does not cover.",
+    )
     THIN_LAYER = (
         Topic.REINSURANCE,
         "warning",

@@ -10,13 +10,10 @@ from analytics.arrays import Bools, CannotValue, Floats, divide, floats
 from analytics.treaties import in_order, kept_after
 from flows.valuation.estimate import Estimate
 from flows.valuation.findings.kinds import Kind
-from flows.valuation.findings.wording import counted, money
 from flows.valuation.reinsurance.covers import Cover
 from flows.valuation.reinsurance.excess import Excess, excess_of
 from flows.valuation.structure.cutting import of_components
 from warehouse.records.results import Finding
-
-MATERIAL = 0.02  # of a segment's ceded reserve
 
 
 @dataclass(frozen=True)
@@ -31,7 +28,8 @@ class Cession:
     reserves: Floats
     projected: Floats  # what an excess treaty's reserve would be with nothing typed, and no cap
     unreported: Floats  # the part of that for claims that are not yet large
-    is_typed: Bools
+    wanted: Floats  # an excess treaty's reserve, before it is held to the gross one
+    typed: Floats  # the typed ultimate less paid, or else NaN
     gross_shares: Floats  # (origins,): what the quota shares take of one more unit of reserve
     gross_total: float  # what those shares come to on the selected reserves
     # What one unit of a projected excess recovery adds to the ceded total, once the selections and
@@ -71,10 +69,11 @@ def cede(estimate: Estimate, row: int, cover: Cover) -> Cession:
         projected = means @ layers.counts
         unreported = (means * ~layers.records.is_known) @ layers.counts
     typed = _typed(estimate, row, cover, applies) - on_paid.sum(axis=1)
-    wanted = np.maximum(np.where(np.isnan(typed), projected.sum(axis=1), typed), 0)
+    # A projection is negative where an event's recovery moves on to its claims of another origin.
+    wanted = np.where(np.isnan(typed), projected.sum(axis=1), np.maximum(typed, 0))
     reserves = _within_gross(shares, mix * gross, projected, wanted, is_excess)
     scales = np.nan_to_num(divide(reserves.sum(axis=1), projected.sum(axis=1)))
-    cession = Cession(
+    return Cession(
         names=[each.name for each in treaties],
         is_excess=is_excess,
         applies=applies & data.held("paid")[row],
@@ -83,7 +82,8 @@ def cede(estimate: Estimate, row: int, cover: Cover) -> Cession:
         reserves=in_order(shares, mix * gross, reserves),
         projected=projected.sum(axis=1),
         unreported=unreported.sum(axis=1),
-        is_typed=~np.isnan(typed),
+        wanted=wanted,
+        typed=typed,
         gross_shares=(gross_shares := in_order(shares, mix, 0 * shares).sum(axis=0)),
         gross_total=float(gross_shares @ gross),
         effects=scales[:, None] * kept_after(shares),
@@ -94,8 +94,6 @@ def cede(estimate: Estimate, row: int, cover: Cover) -> Cession:
         excess=excess,
         findings=findings,
     )
-    findings += _check(estimate, row, cover, cession, wanted)
-    return cession
 
 
 def _components(
@@ -160,44 +158,3 @@ def _within_gross(
             reserves[place] = mix * np.minimum(wanted[place], np.maximum(left.sum(axis=0), 0))
         left = left * (1 - shares[place]) - reserves[place]
     return reserves
-
-
-def _check(
-    estimate: Estimate, row: int, cover: Cover, cession: Cession, wanted: Floats
-) -> list[Finding]:
-    data, findings = estimate.data, list[Finding]()
-    segment_id, origins, excess = data.ids[row], data.batch.origins, cession.excess
-    if excess is None:
-        return findings
-    least, is_its_own = MATERIAL * np.abs(cession.reserves).sum(), excess.open.held[0].any()
-    if excess.large and is_its_own:
-        findings += Kind.CEDED_ASSUMPTION.about(segment_id, excess.large.assumption, method="layer")
-    if excess.doubts and (cover.atoms is None or any(name == "loss" for _, name in cover.atoms)):
-        message = (
-            f"Its excess treaties' IBNR is rough: {'; '.join(excess.doubts)}. Select their "
-            "ceded_ultimates if you know better."
-        )
-        amount = cession.reserves[cession.is_excess].sum()
-        findings += Kind.THIN_LAYER.about(segment_id, message, amount=amount)
-    for place in np.flatnonzero(cession.is_excess):
-        name, reserves = cession.names[place], cession.reserves[place]
-        if (cut := wanted[place] - reserves).sum() > least:
-            message = (
-                f'"{name}" would recover {money(cut.sum())} more than the gross reserve holds, in '
-                f"{counted(int((cut > 0).sum()), 'origin')} and most in that of "
-                f"{origins[cut.argmax()]}, so it is held to that. The gross ultimate may be too "
-                "low for the large claims."
-            )
-            findings += Kind.CEDED_ABOVE_GROSS.about(
-                segment_id, message, method=name, amount=cut.sum()
-            )
-        short = np.fmax(cession.reported - cession.paid, 0)[place] - wanted[place]
-        if (short := np.maximum(short, 0) * cession.is_typed[place]).sum() > least:
-            message = (
-                f'The selected ultimate of "{name}" is under its reported losses, by '
-                f"{money(short.sum())} in all and most in the origin of {origins[short.argmax()]}."
-            )
-            findings += Kind.CEDED_BELOW_REPORTED.about(
-                segment_id, message, method=name, amount=short.sum()
-            )
-    return findings

@@ -21,6 +21,7 @@ from warehouse.records.measures import VOLUMES
 STATE = ["loss_paid", "expense_paid", "loss_case", "expense_case"]
 FITTED, FEWEST_FITTED = 30, 5  # claims above the default threshold, and the fewest that give a q
 AMPLE = 200  # claims above it, past which a higher threshold is worth more than a larger sample
+FARTHEST = 10  # times its threshold, past which a fit is not trusted at a retention
 MOST_KINDS = 400  # of claims to come; past that, each stands for several of about its size
 SHARED_CV = 0.1  # by which all of a line's large claims may settle unlike those of the past
 GROWTHS = (0.8, 1.25)  # the least and the most yearly growth that losses alone are taken to show
@@ -110,6 +111,8 @@ def large_losses_of(
         np.zeros((len(kinds), 2, len(whole.year_ends))),
     )
 
+    if threshold < layer[0] / FARTHEST:
+        doubts.append(f"so few claims are near the layer that its fit starts at {money(threshold)}")
     weights = counts.sum(axis=1) * (is_fitted if is_fitted.any() else 1)
     in_q = np.nan_to_num(np.log(2 * layer[0] / threshold) * q / np.sqrt(max(fitted, 1)))
     in_count = np.nan_to_num(divide(np.sqrt(weights @ weights), weights.sum()))
@@ -117,7 +120,8 @@ def large_losses_of(
     assumption = (
         f"From {counted(settled.claims, 'claim')} over {money(histories.floor)}, a case reserve "
         f"settles for {settled.outcomes[0].mean():.2f} times itself in loss. "
-        f"{(counts.sum(axis=1) @ (sizes[kinds] > threshold)):.1f} more claims are expected to come "
+        f"{(counts[:, months <= valued].sum(axis=1) @ (sizes[kinds] > threshold)):.1f} "
+        f"more claims are expected to come "
         f"in above {money(threshold)}, in proportion to {measure}"
         + (f", with a Pareto q of {q:.2f} from {counted(fitted, 'claim')}." if fitted else ".")
     )
@@ -178,7 +182,7 @@ def _exposures(whole: Whole, months: Ints) -> tuple[Floats, str]:
     later, earlier = cells[12:], cells[:-12] * ~np.isnan(cells[12:])
     growth = np.clip(np.nan_to_num(divide(np.nansum(later), np.nansum(earlier)), nan=1), *GROWTHS)
     is_written = is_listed & ((months <= lost.max()) | (lost.max() + 12 > valued))
-    name = f"the line's losses, which grow by {growth - 1:.1%} a year"
+    name = f"the line's losses, which grow by {np.round(growth - 1, 3) + 0:.1%} a year"
     return floats(growth ** ((months - valued) / 12) * is_written), name
 
 

@@ -54,7 +54,8 @@ def events_of(
         holds = (labels[:, None] == own.labels) * (counts @ own.counts.T)
         paid, reported = paid - holds @ own.paid, reported - holds @ own.reported
         before -= np.tensordot(holds, own.paid_before, 1)
-        unpaid = np.maximum(unpaid - holds @ own.unpaid.mean(axis=2), np.minimum(unpaid, 0))
+        theirs = own.unpaid.mean(axis=2) if can_develop else own.reported - own.paid
+        unpaid = np.maximum(unpaid - holds @ theirs, np.minimum(unpaid, 0))
     doubts = [
         "its claims give no monthly pattern to develop an event by, so each is held at its "
         "reported losses"

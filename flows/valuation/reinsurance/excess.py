@@ -177,14 +177,17 @@ def _line_choices(estimate: Estimate, row: int, whole: Whole) -> Choices:
 
 
 def _gaps(whole: Whole, retention: float) -> list[str]:
-    """A list of large claims alone must reach down to the retention."""
+    """A list of large claims alone must reach well below the retention."""
     is_partial = whole.moves["paid"].sum() < 0.9 * whole.latest_totals.get("paid", 0)
     if not (is_partial and whole.large["floor"][0] >= retention / 4):
         return []
     sizes = whole.large.select("claim", size=pl.sum_horizontal(STATE))
     smallest = float(sizes.group_by("claim").max()["size"].to_numpy().min())
-    message = f"its listing has no claim under {money(smallest)}, so it may lack some in the layer"
-    return [message] * (retention < 0.8 * smallest)
+    message = (
+        f"its listing has no claim under {money(smallest)}, so it may lack some that will "
+        f"reach the layer"
+    )
+    return [message] * (smallest > 0.6 * retention)
 
 
 def _none(months: int, year_ends: int) -> Records:

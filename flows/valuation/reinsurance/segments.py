@@ -15,6 +15,7 @@ from flows.valuation.finance.margins import Margins, cost_of_a_unit
 from flows.valuation.finance.payments import Payments
 from flows.valuation.findings.kinds import Kind
 from flows.valuation.reinsurance.cession import Cession, cede
+from flows.valuation.reinsurance.checks import check_cession
 from flows.valuation.reinsurance.covers import Cover
 from flows.valuation.reinsurance.draws import excess_draws
 from flows.valuation.reinsurance.net import NetRange, Paired, net_range
@@ -60,7 +61,7 @@ def reinsure(
         gross = discounted.by_row.get(row, at_par)
         own = replace(gross, amounts=ceded_payments(cession, gross.amounts))
         found.by_row[row] = Ceded(cession, gross, own, row in discounted.by_row)
-        found.findings.extend(cession.findings)
+        found.findings.extend([*cession.findings, *check_cession(estimate, row, cover, cession)])
     return found
 
 

@@ -34,7 +34,7 @@ def add_cessions(
             reserve=own.reserves,
             projected=own.projected * on_layers,
             unreported=own.unreported * on_layers,
-            is_typed=own.is_typed,
+            is_typed=~np.isnan(own.typed),
         )
         out.add(
             "ceded_origins",

@@ -1,140 +1,61 @@
-// Draws the charts. Users' text goes into the page through textContent only, never into a chart.
+// Lays out each segment's detail, and the filter. Users' text goes into the page as text nodes only.
 const data = JSON.parse(document.getElementById("data").textContent);
 const byId = (id) => document.getElementById(id);
 const words = (name) => name.replaceAll("_", " ");
-const MOST_PRINTED = 40;
-const ACCENT = "#0b6e99", GREY = "#8795a1", RED = "#b3261e";
-const COLOURS = { calibrated: ACCENT, selected: "#2a9d9a", mack: "#e08e0b", bootstrap: "#4c9f70", lognormal: "#8e6bbf", collective_risk: "#c2567a", discounted: "#17324d", odp_glm: "#7a8b2c", clark: "#9a5b3c" };
-
-function draw(id, traces, xaxis, yaxis, extra = {}) {
-  const axis = (given) => ({ gridcolor: "#edf0f3", zeroline: false, automargin: true, ...given, title: { text: given.title, standoff: 8 } });
-  Plotly.react(id, traces, {
-    margin: { l: 56, r: 16, t: 34, b: 44 },
-    font: { family: getComputedStyle(document.body).fontFamily, size: 12, color: "#33414e" },
-    legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom" },
-    xaxis: axis(xaxis), yaxis: axis(yaxis), ...extra,
-  }, { displayModeBar: false, responsive: true });
-}
-
-function line(name, x, y, color, style = {}) {
-  return { name, x, y, mode: "lines", line: { color, width: 1.6, ...style } };
-}
-
-function drawCurves(segment) {
-  const traces = segment.curves.map((curve) => line(words(curve.method), curve.reserve, curve.probability,
-    COLOURS[curve.method], curve.method === segment.method ? { width: 3.2 } : {}));
-  const head = segment.curves.find((curve) => curve.method === segment.method);
-  const shown = head.reserve.filter((_, at) => head.probability[at] <= 0.995);
-  const held = [["selected reserve", segment.selected_reserve, COLOURS.selected], ["booked", segment.comparable_booked_reserve, RED]];
-  for (const [name, amount, colour] of held.filter((each) => each[1] !== null)) {
-    traces.push(line(name, [amount, amount], [0, 1], colour, { dash: "dash" }));
-    shown.push(amount);
-  }
-  const low = Math.min(...shown), high = Math.max(...shown), pad = (high - low) * 0.08 || 1;
-  draw("curves", traces, { title: "Reserve", range: [low - pad, high + pad], tickformat: ",~r" },
-    { title: "Probability that it suffices", tickformat: ".0%", range: [0, 1.02] });
-}
-
-function drawFactors(segment) {
-  const averages = Object.fromEntries((segment.factors ?? []).map((each) => [each.average, each]));
-  const traces = [];
-  if (averages.high_low_exact) {
-    traces.push({ name: "bias (right)", type: "bar", yaxis: "y2", x: averages.high_low_exact.age,
-      y: averages.high_low_exact.bias, marker: { color: "rgba(179, 38, 30, 0.22)" } });
-  }
-  for (const [key, name, color, style] of [
-    ["selected", "selected", ACCENT, { width: 3.2 }],
-    ["high_low", "high-low", GREY, { dash: "dot" }],
-    ["high_low_exact", "corrected", "#e08e0b", {}],
-  ]) {
-    if (averages[key]) traces.push({ ...line(name, averages[key].age, averages[key].factor, color, style), mode: "lines+markers", marker: { size: 5 } });
-  }
-  const ages = averages.selected?.age ?? [];
-  draw("factors", traces, { title: "From age, in months", tickvals: ages.length <= 15 ? ages : undefined }, { title: "Factor" },
-    { yaxis2: { overlaying: "y", side: "right", tickformat: ".2~p", tickmode: "auto", showgrid: false, zeroline: false, rangemode: "tozero", automargin: true } });
-}
+const MOST_DETAILED = 40; // with more segments, only the chosen one has its detail
+const isOneCompany = new Set(data.segments.map((each) => each.company)).size === 1;
 
 const make = (tag, properties, ...children) => {
   const element = Object.assign(document.createElement(tag), properties);
-  element.append(...children);
+  element.append(...children.filter(Boolean));
   return element;
 };
-const segmentName = (segment) => `${segment.company_name}: ${words(segment.line)}, at ${segment.valuation_date}`;
+
+function table(title, headings, rows) {
+  const cells = (tag, texts) => texts.map((each, at) => make(tag, { className: at ? "n" : "" }, each));
+  return make("div", { className: "scroll whole" }, make("h3", {}, title), make("table", {}, make("thead", {}, make("tr", {}, ...cells("th", headings))),
+    ...rows.map((row) => make("tr", { className: row[0] === "Total" ? "total" : "" }, ...cells("td", row)))));
+}
+
+const sumOf = (values) => (values.some((each) => each !== null) ? values.reduce((total, each) => total + each, 0) : null);
 
 // An origin's amounts are in the order of these headings. A column with nothing in it is left out.
-function originTable(segment) {
+function originTable(segment, text) {
   const origins = segment.origins.map(({ label, amounts }) => [label, ...amounts]);
   const headings = ["Origin", "Premium", "Paid", "Reported", "Previous ultimate", "Ultimate", "Reserve", "IBNR"];
-  const sum = (at) => (origins.some((row) => row[at] !== null) ? origins.reduce((total, row) => total + row[at], 0) : null);
-  const total = headings.map((_, at) => (at ? sum(at) : "Total")), digits = Math.abs(total[5]) < 1000 ? 2 : 0;
-  const kept = headings.map((_, at) => at).filter((at) => total[at] !== null);
-  const text = (value) => (value === null ? "" : (Number(value.toFixed(digits)) + 0).toLocaleString("en", { minimumFractionDigits: digits }));
-  const priced = origins.every((row) => row[1] !== null);
-  const ratio = (row) => (row[1] > 0 && (row !== total || priced) ? `${(100 * row[5] / row[1]).toFixed(1)}%` : "");
-  const cells = (tag, texts) => texts.map((each, at) => make(tag, { className: at ? "n" : "" }, each));
-  const hasRatio = total[1] !== null;
-  return make("table", {}, make("thead", {}, make("tr", {}, ...cells("th", [...kept.map((at) => headings[at]), ...(hasRatio ? ["Loss ratio"] : [])]))),
-    ...[...origins, total].map((row) => make("tr", { className: row === total ? "total" : "" },
-      ...cells("td", [...kept.map((at) => (at ? text(row[at]) : row[0])), ...(hasRatio ? [ratio(row)] : [])]))));
+  const total = headings.map((_, at) => (at ? sumOf(origins.map((row) => row[at])) : "Total"));
+  const kept = headings.map((_, at) => at).filter((at) => total[at] !== null), priced = origins.every((row) => row[1] !== null);
+  const ratio = (row) => (total[1] === null ? [] : [row[1] > 0 && (row !== total || priced) ? `${(100 * row[5] / row[1]).toFixed(1)}%` : ""]);
+  return table("Selected", [...kept.map((at) => headings[at]), ...(total[1] === null ? [] : ["Loss ratio"])],
+    [...origins, total].map((row) => [...kept.map((at) => (at ? text(row[at]) : row[0])), ...ratio(row)]));
 }
 
-function showSegment(rows, index) {
-  const segment = data.segments[index];
-  rows.forEach((row, at) => row.classList.toggle("chosen", at === index));
-  byId("segment-name").textContent = segmentName(segment);
-  byId("origins").replaceChildren(...(segment.origins ? [originTable(segment)] : []));
-  // On paper there is nothing to choose with, so a book of a few segments has them all.
-  const others = data.segments.length > MOST_PRINTED ? [] : data.segments.filter((each) => each !== segment && each.origins);
-  byId("other-origins").replaceChildren(...others.map((each) => make("section", {}, make("h2", {}, segmentName(each)), originTable(each))));
-  byId("segment-findings").replaceChildren(...(segment.findings ?? []).map((text) =>
-    Object.assign(document.createElement("li"), { textContent: text })));
-  drawCurves(segment);
-  drawFactors(segment);
-}
-
-function drawScores() {
-  const even = [0, 0.025, ...Array.from({ length: 19 }, (_, at) => (at + 1) / 20), 0.975, 1];
-  const traces = data.scores.map((row) => line(words(row.method), even, row.percentiles, COLOURS[row.method], row.method === "calibrated" ? { width: 3.2 } : {}));
-  traces.unshift({ ...line("", [0, 1], [0, 1], GREY, { dash: "dot" }), showlegend: false });
-  draw("scores", traces, { title: "Expected percentile", tickformat: ".0%" }, { title: "Outcome's percentile", tickformat: ".0%" });
-}
-
-function drawCone(row) {
-  const last = row.past.at(-1);
-  const path = (probability) => {
-    const points = [last, ...row.future.filter((each) => each.probability === probability)];
-    return [points.map((each) => each.year), points.map((each) => each.ratio)];
-  };
-  const traces = [[0.05, 0.95, "90% range", 0.15], [0.25, 0.75, "50% range", 0.3]].flatMap(([low, high, name, shade]) => [
-    { ...line(name, ...path(low), ACCENT, { width: 0 }), showlegend: false },
-    { ...line(name, ...path(high), ACCENT, { width: 0 }), fill: "tonexty", fillcolor: `rgba(11, 110, 153, ${shade})` },
+function projectionTable({ origins, projections }, text) {
+  const cell = (each, at) => `${text(each.ultimates[at])}${each.weights[at] ? ` (${Math.round(100 * each.weights[at])}%)` : ""}`;
+  return table("Projected ultimates, with their weights", ["Origin", ...projections.map((each) => words(each.name))], [
+    ...origins.map((origin, at) => [origin.label, ...projections.map((each) => cell(each, at))]),
+    ["Total", ...projections.map((each) => (each.ultimates.includes(null) ? "" : text(sumOf(each.ultimates))))],
   ]);
-  traces.push(line("median", ...path(0.5), ACCENT, { dash: "dash" }),
-    { ...line("observed", row.past.map((each) => each.year), row.past.map((each) => each.ratio), "#17324d"), mode: "lines+markers" });
-  draw("cone", traces, { title: "Accident year", tickformat: "d" }, { title: "Error ratio" },
-    { shapes: [{ type: "line", xref: "paper", x0: 0, x1: 1, y0: 1, y1: 1, line: { color: GREY, width: 1 } }] });
 }
 
-function drawMovement(row) {
-  const steps = ["opening_reserve", "payments", "experience", "new_origins", "retired_origins", "changed_selections", "closing_reserve"]
-    .filter((name) => name !== "retired_origins" || row[name] !== 0);
-  draw("movement", [{
-    type: "waterfall", x: steps.map((name) => name.replace("new_origins", "newly_earned").replace("_", "<br>")), y: steps.map((name) => row[name]),
-    measure: steps.map((name) => (name.endsWith("_reserve") ? "absolute" : "relative")),
-    text: steps.map((name) => row[name].toLocaleString("en", { notation: "compact", maximumSignificantDigits: 3 })), textposition: "outside", cliponaxis: false,
-    totals: { marker: { color: "#17324d" } }, increasing: { marker: { color: "#e08e0b" } }, decreasing: { marker: { color: "#4c9f70" } },
-    connector: { line: { color: GREY, width: 1 } },
-  }], { tickangle: 0 }, { title: "Selected reserve" });
-}
-
-function drawTail(row) {
-  const fitted = (q) => row.amount.map((amount) => (row.threshold / amount) ** q);
-  draw("tail", [
-    { ...line("", row.amount, fitted(row.q_upper), ACCENT, { width: 0 }), showlegend: false },
-    { ...line("interval", row.amount, fitted(row.q_lower), ACCENT, { width: 0 }), fill: "tonexty", fillcolor: "rgba(11, 110, 153, 0.15)" },
-    line(`Pareto, q = ${row.q.toFixed(3)}`, row.amount, fitted(row.q), ACCENT),
-    { name: `${row.claims.toLocaleString("en")} claims`, x: row.amount, y: row.exceedance, mode: "markers", marker: { color: "#17324d", size: 7 } },
-  ], { title: "Claim size", type: "log", tickformat: "~s", dtick: "D2" }, { title: "Share above it", type: "log", tickformat: "~%", dtick: "D2" });
+function addDetail(segment) {
+  const digits = Math.abs(sumOf((segment.origins ?? []).map((each) => each.amounts[4]))) < 1000 ? 2 : 0;
+  const text = (value) => (value === null ? "" : (Number(value.toFixed(digits)) + 0).toLocaleString("en", { minimumFractionDigits: digits }));
+  const name = `${isOneCompany ? "" : `${segment.company_name}: `}${words(segment.line)}${segment.in_several_datasets ? ` (${segment.dataset})` : ""}`;
+  const about = [`Gross, at ${segment.valuation_date}`, segment.currency && `in ${segment.currency}`,
+    segment.amount_unit > 1 && `in units of ${segment.amount_unit.toLocaleString("en")}`, !segment.in_total && "not in the total"];
+  const charts = [[segment.curves, drawCurves, "Percentile curves, with the reserves"], [segment.factors, drawFactors, "Development factors and their high-low bias"]]
+    .filter(([given]) => given).map(([, drawIn, caption]) => ({ drawIn, caption, box: make("div", { className: "chart" }) }));
+  const section = make("section", { className: "detail" }, make("h2", {}, name), make("p", { className: "lead" }, `${about.filter(Boolean).join(", ")}.`),
+    segment.findings && make("ul", { className: "findings" }, ...segment.findings.map((each) => make("li", {}, each))),
+    segment.origins ? originTable(segment, text) : make("p", { className: "low" }, "It has no selected reserve."),
+    segment.projections && projectionTable(segment, text),
+    segment.distributions && table(`Ranges of the reserve${segment.method ? `, of which ${words(segment.method)} is the headline` : ""}`, ["Method", "Mean", "Standard deviation", "50%", "75%", "99.5%"],
+      segment.distributions.map((each) => [words(each.name), ...each.amounts.map(text)])),
+    make("div", { className: "pair" }, ...charts.map((each) => make("figure", {}, make("figcaption", {}, each.caption), each.box))));
+  byId("details").append(section);
+  for (const { drawIn, box } of charts) drawIn(box, segment);
+  return section;
 }
 
 function chooser(id, rows, label, show) {
@@ -147,19 +68,26 @@ function chooser(id, rows, label, show) {
 }
 
 if (data.segments.length) {
-  const rows = [...byId("summary").tBodies[0].rows];
-  rows.forEach((row, at) => {
-    row.addEventListener("click", () => showSegment(rows, at));
-    row.addEventListener("keydown", (event) => event.key === "Enter" && showSegment(rows, at));
+  const sections = data.segments.slice(0, data.segments.length > MOST_DETAILED ? 1 : undefined).map(addDetail);
+  [...byId("summary").tBodies[0].rows].forEach((row, at) => {
+    function show() {
+      if (data.segments.length > MOST_DETAILED) byId("details").replaceChildren();
+      (data.segments.length > MOST_DETAILED ? addDetail(data.segments[at]) : sections[at]).scrollIntoView();
+    }
+    row.addEventListener("click", show);
+    row.addEventListener("keydown", (event) => event.key === "Enter" && show());
   });
-  byId("filter")?.addEventListener("input", ({ target }) => rows.forEach((row, at) => {
-    row.hidden = !`${data.segments[at].company} ${row.textContent}`.toLowerCase().includes(target.value.toLowerCase());
-  }));
-  showSegment(rows, 0);
+  // A row shows if it has every word. On paper every row shows.
+  byId("filter")?.addEventListener("input", ({ target }) => {
+    const wanted = words(target.value).toLowerCase().split(/\s+/);
+    for (const row of document.querySelectorAll(".filtered tbody tr")) {
+      const names = words(`${row.dataset.names} ${[...row.querySelectorAll("td:not(.n)")].map((each) => each.textContent).join(" ")}`).toLowerCase();
+      row.classList.toggle("unwanted", !wanted.every((each) => names.includes(each)));
+    }
+  });
 }
 if (data.scores.length) drawScores();
 chooser("cone-choice", data.cones, (row) => `${row.dataset}: ${words(row.line)}`, drawCone);
-chooser("movement-choice", data.movements, (row) => `${row.dataset}, since ${row.since}`, drawMovement);
 chooser("tail-choice", data.tails, (row) => `${row.dataset}: ${row.company_name}, ${words(row.line)}`, drawTail);
 // Charts take the width that they have on paper.
 matchMedia("print").addEventListener("change", () => document.querySelectorAll(".js-plotly-plot").forEach((chart) => Plotly.relayout(chart, { autosize: true })));

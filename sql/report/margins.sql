@@ -1,0 +1,11 @@
+-- One row for each carried entry, in single units of the reporting currency.
+select
+    dataset, number, reason,
+    string_agg(distinct whole_line, ', ' order by whole_line) as lines,
+    round(sum(entries.margin * amount_unit * exchange_rate), 2) as margin
+from (select * exclude (amount_unit) from mart.carried_margins) as entries
+join mart.segments using (dataset, company, line)
+join (select distinct segment_id, whole_line from mart.liabilities) using (segment_id)
+where $company::varchar is null or company = $company
+group by dataset, number, reason
+order by number
