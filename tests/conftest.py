@@ -30,6 +30,7 @@ selections = [
 derived = [{ dataset = "claims", line = "excess", claims = "liability", excess_of = 250000 }]
 groups = [{ name = "<b>both</b>", members = [{ company = "669" }] }]
 ulae = [{ dataset = "claims", paid = { 2006 = 2e6 } }]
+carried = [{ company = "=1+1", valued = 1992-12-31, margin = 900, reason = "<u>So.</u>" }]
 treaties = [{ name = "<i>share</i>", company = "=1+1", kind = "quota_share", share = 0.2 }]
 """
 SLOW_FIXTURES = {"demo", "tested"}  # the whole demo, and the back-test of all Schedule P

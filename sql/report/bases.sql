@@ -7,7 +7,7 @@ rates as (
     select
         dataset, count(distinct company) as companies,
         list_sort(
-            list(distinct currency || ' ' || exchange_rate)
+            list(distinct currency || ' ' || round(exchange_rate, 6))
                 filter (currency <> total_currency and exchange_rate is not null)
         ) as rates
     from own

@@ -75,7 +75,7 @@ def test_a_signed_run_is_pinned_exported_and_the_next_quarters_baseline(space):
     assert "Agreed" in say(space, "runs", "--sign", 1, "--by", "<Chief>", "--note", "Agreed.")
     page = (space.folder / "out.html").read_text(encoding="utf-8")
     assert "Run 1, as of 2024-12-31, signed by &lt;Chief&gt;" in page
-    assert f"Selected reserve<b>{reserve(space, 1):,.0f}</b>" in page
+    assert f"Gross<b>{reserve(space, 1):,.0f}</b>" in page
     assert "Industry forecast" not in page
     for arguments, message in (
         (["runs", "--unpin", 1], "stays pinned"),

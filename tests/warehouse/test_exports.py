@@ -95,6 +95,19 @@ def test_a_report_on_one_company(published, tmp_path):
         write_report(published.database, tmp_path / "one.html", "=1+2")
 
 
+def test_a_companys_report_has_no_other_companys_selections(published, tmp_path):
+    write_report(published.database, tmp_path / "one.html", "=1+1")
+    assert [row["scope"] for row in report_data(tmp_path / "one.html")["selections"]] == ["=1+1"]
+
+
+def test_a_name_that_two_companies_share_is_refused(space):
+    rows = (f"{code},Twin,2020,12,5\n{code},Twin,2020,24,7\n" for code in "AB")
+    space.add("company,company_name,origin,age,paid\n" + "".join(rows))
+    space.run()
+    with pytest.raises(ReservingError, match='A and B are all named "Twin"'):
+        write_report(space.database, space.folder / "one.html", "Twin")
+
+
 def test_the_report_draws_every_chart_in_a_browser(published, tmp_path):
     if not (browser := shutil.which("chromium") or shutil.which("chromium-browser")):
         pytest.skip("Chromium is not on the PATH")
@@ -115,14 +128,12 @@ def test_the_report_draws_every_chart_in_a_browser(published, tmp_path):
     visible = re.sub(r"<script.*?</script>", "", dom, flags=re.DOTALL)
     assert 'data-drawn="true"' in visible
     assert set(re.findall(r'id="(\w+)" class="chart js-plotly-plot"', visible)) == {
-        "curves",
-        "factors",
         "scores",
         "cone",
-        "movement",
         "tail",
     }
-    assert visible.index("Selected reserve") < visible.index("Previous ultimate")
+    assert visible.count('class="chart js-plotly-plot"') == 3 + visible.count("<figure>") > 40
+    assert visible.index("The carried liability") < visible.index("Previous ultimate")
     assert "<img src=x" not in visible and '<img src="x"' not in visible
     assert "<title>Reserve report" in visible
     assert not re.search(r'(src|href)="https?:', visible)

@@ -34,13 +34,13 @@ def lay_out(sheet: FormulaSheet, own: Development) -> None:
             figures["Totals"] = [None] * len(own.years)
             for back in (1, 2):
                 _add_development(figures, len(own.years), back)
-        letter, name = LETTERS.get(own.line or "", ""), own.line or "Summary"
-        title = f"Schedule P - Part {number}{letter} - {name}"
+        title = f"Schedule P - Part {number}{LETTERS.get(own.line or '', '')}"
         thousands = (
             (label, [each / 1000 if isinstance(each, int | float) else each for each in amounts])
             for label, amounts in figures.items()
         )
         title += f": {subject} and defense and cost containment expenses (000 omitted)"
+        title += f" | Line: {own.line or 'Total'}"
         write_table(sheet, title, headings, thousands, "amount")
 
 

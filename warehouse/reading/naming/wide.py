@@ -109,7 +109,7 @@ def _why_unneeded(grid: Grid, *, beside_amounts: bool) -> str | None:
     if statement.is_unused(heading(grid)):
         return "that part of Schedule P is not used"
     said = plainly(nearest if grid.titles else heading(grid) + nearest)
-    if beside_amounts and _WORKINGS.search(said):
+    if beside_amounts and _WORKINGS.search(said) and not statement.measure(heading(grid)):
         return "it holds workings or projections"
     return None
 
