@@ -16,9 +16,10 @@ NOTICE = "<!-- Written by docs/generate.py; a test fails if this page is out of 
 DICTIONARY = """# Data dictionary
 
 `mart` shows the latest successful run. `history` has the same views for all runs, with `run_id` in
-front; `runs`, `loads` and `restatements` belong to no run and are in `mart` only. Amounts are in
-the input's units, and probabilities and ratios are fractions. No view holds NaN or infinity: a
-number that does not exist is NULL or has no row, and `data_quality` says why.
+front; `runs`, `loads`, `restatements` and `liability_history` belong to no run and are in `mart`
+only. Amounts are in the input's units unless a view says otherwise, and probabilities and ratios are
+fractions. No view holds NaN or infinity: a number that does not exist is NULL or has no row, and
+`data_quality` says why.
 
 Views about segments start with these columns, which the tables below leave out:
 """
@@ -47,7 +48,8 @@ reserving refresh --set simulation.draws=1000
 A misspelt name is an error. Each [run](glossary.md#run) stores all its settings in `mart.runs`.
 
 The file can also hold lists, which have pages of their own: [`[[sources]]`](loading.md#sources),
-[`[[selections]]`](selections.md), [`[[derived]]`, `[[groups]]` and `[[ulae]]`](structure.md), and
+[`[[selections]]`](selections.md), [`[[derived]]`, `[[groups]]` and `[[ulae]]`](structure.md),
+[`[[treaties]]`](reinsurance.md), [`[[carried]]` and `[[allocations]]`](booking.md), and
 [`[[acknowledged]]`](findings.md#acknowledging-a-warning). The [glossary](glossary.md) defines the
 terms in the table.
 

@@ -106,10 +106,11 @@ class Evidence:
     sizes: Floats  # (segments, origins): S, from E1
     progress: Floats  # (segments, ages): expected payments and recoveries so far
     soon: Floats  # (segments,): the share of future payments that is due within a year
+    credibility: Floats  # (segments, measures but booked, origins): Z, from U2
 
     def only(self, row: int) -> "Evidence":
         left_open = {measure: amounts[[row]] for measure, amounts in self.left_open.items()}
-        rest = self.sizes[[row]], self.progress[[row]], self.soon[[row]]
+        rest = self.sizes[[row]], self.progress[[row]], self.soon[[row]], self.credibility[[row]]
         return Evidence(self.total.of([row]), self.origins.of([row]), left_open, *rest)
 
 
@@ -175,7 +176,8 @@ def gather(book: Book, peers: Peers) -> Evidence:
     later = (progress[:, -1:] - _a_year_on(progress, now)) * covered
     due, left = ((each * sizes).sum(axis=1) for each in (at_risk, np.minimum(later, at_risk)))
     soon = np.nan_to_num(1 - divide(left, due), nan=1.0)
-    return Evidence(total, origins, left_open, sizes, progress, soon)
+    credibility = np.stack([each.credibility for each in projections.values()], axis=1)
+    return Evidence(total, origins, left_open, sizes, progress, soon, credibility)
 
 
 def _trifle(book: Book) -> Floats:

@@ -39,6 +39,7 @@ class Projection:
     errors: Floats  # (segments, origins): their standard errors
     total_error: Floats  # (segments,): the standard error of their sum
     gaps: Floats  # (segments, origins): the distance between chain-ladder and Cape Cod reserves
+    credibility: Floats  # (segments, origins): Z, from U2
 
 
 def expected_losses(book: Book, current: Floats, developed: Floats) -> Floats:
@@ -95,6 +96,7 @@ def project(book: Book, measure: str, fit: Development, sizes: Floats) -> Projec
         errors=np.sqrt(independent + from_factors),
         total_error=np.sqrt(independent.sum(axis=1) + total_from_factors),
         gaps=np.abs(to_come * (ladder - expected)) * most_credibility,
+        credibility=credibility,
     )
 
 

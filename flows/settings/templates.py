@@ -61,6 +61,18 @@ path = "data/*"
 # line = "auto"
 # paid = { 2023 = 41, 2024 = 45 }
 
+# What management carries over the selected reserve at one close.
+# [[carried]]
+# valued = 2024-12-31
+# line = "auto"
+# margin = 40
+# reason = "Held for social inflation."
+
+# The kept columns over which IBNR and margins are spread.
+# [[allocations]]
+# by = ["legal_entity", "state"]
+# driver = "reported"
+
 # Warnings that you have looked into. Each is quiet until its amount grows by a quarter.
 # [[acknowledged]]
 # finding = "ultimate_below_reported"

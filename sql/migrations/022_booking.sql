@@ -79,3 +79,14 @@ create table results.claims_development (
     ceded_reserve double,
     reported_count double
 );
+
+-- How the calibrated centre weighs each measure, and each origin's chain ladder against its Cape Cod.
+create table results.calibrated_weights (
+    run_id integer not null,
+    segment_id integer not null,
+    measure varchar not null,
+    origin date not null,
+    weight double not null,
+    credibility double not null,
+    decay double not null
+);

@@ -159,7 +159,7 @@ def test_a_segments_sheet_leads_by_formulas_from_its_triangle_to_its_reserve(spa
     ("settings", "near"),
     [
         ({"expected__trend": 0.03, "expected__decay": 0.75, "tail__method": "exponential"}, 0.02),
-        ({}, 1 / 3),  # most of the weight is on the calibrated projection, which has no formula
+        ({}, 0.15),  # the calibrated projection's credibilities do not move in the sheet
     ],
 )
 def test_a_sheet_moves_as_a_refresh_does_when_an_origins_cells_are_raised(space, settings, near):

@@ -5,6 +5,7 @@ from functools import singledispatch
 import numpy as np
 
 from analytics.arrays import Floats
+from analytics.calibrated.projection import YEARLY_DECAY
 from flows.valuation.distributions.methods.calibrated import CalibratedWorkings
 from flows.valuation.distributions.methods.collective_risk import RATIOS, CollectiveWorkings
 from flows.valuation.experience.data import Experience
@@ -54,6 +55,17 @@ def _add_calibrated(model: CalibratedWorkings, out: Results, data: Experience) -
     for part in model.parts:
         terms = {"part": np.array(part.names), "amount": part.amounts, "weight": part.weights}
         out.add("calibrated_parts", segment_id=segment_id, role=part.role, **terms)
+    measures = len(model.credibility)
+    out.add(
+        "calibrated_weights",
+        np.isfinite(model.credibility),
+        segment_id=segment_id,
+        measure=np.array(model.parts[0].names[:measures])[:, None],
+        origin=data.batch.origin_dates,
+        weight=model.parts[0].weights[:measures, None],
+        credibility=model.credibility,
+        decay=YEARLY_DECAY,
+    )
     out.add(
         "calibrated_models",
         segment_id=segment_id,

@@ -48,7 +48,8 @@ class CalibratedWorkings:
     scale: float
     group_errors: int  # the past errors in its group
     all_errors: int
-    parts: list[CalibratedPart]
+    parts: list[CalibratedPart]  # the centre's come first
+    credibility: Floats  # of each origin's chain ladder, (measures but booked, origins)
 
 
 @dataclass(frozen=True)
@@ -165,7 +166,17 @@ def _workings(row: int, fit: CalibratedFit) -> CalibratedWorkings:
     ]
     group, errors = learnt.total_shapes.nearest(signals, scale)
     centre, line = float(signals.estimates @ weights), fit.reference_line
-    return CalibratedWorkings(row, line, group, centre, float(scale), errors, learnt.errors, parts)
+    return CalibratedWorkings(
+        row,
+        line,
+        group,
+        centre,
+        float(scale),
+        errors,
+        learnt.errors,
+        parts,
+        fit.evidence.credibility[0],
+    )
 
 
 def _assumptions(data: Experience, fit: CalibratedFit, model: CalibratedWorkings) -> list[Finding]:

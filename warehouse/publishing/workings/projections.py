@@ -1,21 +1,16 @@
-"""Lays out a segment's workings, from its triangles to its ultimates, in formulas."""
+"""Lays out a segment's projections and their weights under its triangles, in formulas."""
 
 import math
-from datetime import date
-from itertools import pairwise
 from typing import Any
 
 import polars as pl
 
 from warehouse.periods import month_number, origin_label
-from warehouse.publishing.formulas import NOTHING, FormulaSheet, Term, added, term
+from warehouse.publishing.formulas import NOTHING, Term, added, term
+from warehouse.publishing.workings.triangles import RESTATED, TriangleBlocks, keyed
 from warehouse.records.measures import LOSSES
 
-CALIBRATED, RESTATED = ("paid", "calibrated"), "chain_ladder_adjusted"
-
-
-def _by(rows: pl.DataFrame, *keys: str) -> dict[Any, dict[str, Any]]:
-    return {tuple(row[key] for key in keys): row for row in rows.to_dicts()}
+CALIBRATED = ("paid", "calibrated")
 
 
 def _at_age(onwards: dict[int, Term], age: int | None, stored: float | None) -> Term:
@@ -36,20 +31,13 @@ def _at_age(onwards: dict[int, Term], age: int | None, stored: float | None) -> 
     return term(1) / (before + (after - before) * place)
 
 
-class Layout:
-    """Blocks go down the sheet, with a row for each origin."""
-
+class Layout(TriangleBlocks):
     def __init__(self, tables: dict[str, pl.DataFrame], origin_months: int) -> None:
-        self.sheet, self.tables, self.months = FormulaSheet(), tables, origin_months
-        self.origins: list[date] = self.tables["ultimates"]["origin"].unique().sort().to_list()
-        self.largest = self.tables["ultimates"]["ultimate"].abs().to_numpy().max()
-        self.amount = "small" if self.largest < 1000 else "amount"
-        self.next_row = 3
+        super().__init__(tables, origin_months)
         self.projections: dict[tuple[str, str], list[Term]] = {}
         self.latest: dict[str, list[Term]] = {}
+        self.rows: dict[str, range] = {}  # of each measure's projections
         self.developed: dict[str, list[Term]] = {}
-        self.tails: dict[str, Term] = {}
-        self.restated: dict[str, dict[int, Term]] = {}  # Berquist-Sherman's factors to ultimate
         self.reserve = NOTHING  # the total of the selected one
         self.calibrated_places: list[tuple[int, int]] = []
         for measure in (each for each in LOSSES if each in self.tables["ultimates"]["measure"]):
@@ -62,140 +50,6 @@ class Layout:
             self._tie_calibrated()
         self._select()
 
-    def _block(self, title: str, headings: list[str], extra: int = 0) -> range:
-        """Returns its origins' rows. `extra` more are left beneath them."""
-        self.sheet.text(self.next_row, 0, title, "section")
-        for column, heading in enumerate(headings, 1):
-            self.sheet.text(self.next_row, column, heading, "head")
-        rows = range(self.next_row + 1, self.next_row + 1 + len(self.origins))
-        for row, origin in zip(rows, self.origins, strict=True):
-            self.sheet.text(row, 0, origin_label(origin, self.months))
-        self.next_row = rows.stop + extra + 1
-        return rows
-
-    def _develop(
-        self, measure: str, own: dict[str, pl.DataFrame]
-    ) -> tuple[dict[Any, Term], dict[int, Term]]:
-        """Returns the cell of each origin and age, and each age's factor to ultimate."""
-        sheet, links = self.sheet, _by(own["links"], "origin", "age_months")
-        factors = _by(own["factors"], "average", "age_months")
-        spans = pl.concat(
-            own[name].select("age_months", "next_age_months") for name in ("links", "factors")
-        )
-        ages = sorted({age for span in spans.rows() for age in span if age})
-        values = {
-            key: row["value"] for key, row in _by(own["cells"], "origin", "age_months").items()
-        }
-        for (origin, age), link in links.items():  # some may have been interpolated
-            values |= {
-                (origin, age): link["earlier"],
-                (origin, link["next_age_months"]): link["later"],
-            }
-        steps = [f"{a}-{b}" for a, b in pairwise(ages)]
-        cells = self._block(f"{measure.capitalize()}, at months", list(map(str, ages)))
-        ratios = self._block("Link ratios", steps)
-        used = self._block("Used in the average (1 or 0)", [*steps, "Tail"], extra=7)
-        for at, origin in enumerate(self.origins):
-            for column, age in enumerate(ages, 1):
-                sheet.number(cells[at], column, values.get((origin, age)), self.amount)
-            for column, age in enumerate(ages, 1):
-                if link := links.get((origin, age), {}):
-                    ratio = sheet.at(cells[at], column + 1) / sheet.at(cells[at], column)
-                    sheet.number(ratios[at], column, link["ratio"], "factor", ratio)
-                    sheet.number(used[at], column, float(link["used"]), "flag")
-        labels = (
-            "Kind of average",
-            "Average",
-            "High-low bias",
-            "Benchmark",
-            "Its weight",
-            "Selected",
-            "To ultimate",
-        )
-        for row, label in enumerate(labels, used.stop):
-            sheet.text(row, 0, label)
-        onward, onwards, positions = term(1), dict[int, Term](), dict[Any, Term]()
-        for column, age in reversed(list(enumerate(ages, 1))):
-            is_tail = age == ages[-1]
-            row_of = factors.get(("selected", age), {"factor": 1.0 if is_tail else None})
-            way = self._averaged(
-                column, row_of, factors.get(("benchmark", age)), cells, ratios, used
-            )
-            factor = sheet.number(used.stop + 5, column, row_of["factor"], "chosen", way)
-            if is_tail:
-                self.tails[measure] = factor
-            onward = sheet.formula(
-                used.stop + 6, column, factor if is_tail else factor * onward, "factor"
-            )
-            onwards[age] = onward
-            positions |= {
-                (o, age): sheet.at(r, column) for r, o in zip(cells, self.origins, strict=True)
-            }
-        if own["ultimates"].filter(pl.col("weight") > 0, method=RESTATED).height:
-            self._restate(measure, own["restated"], positions, ages, used)
-        return positions, onwards
-
-    def _restate(
-        self, measure: str, given: pl.DataFrame, raw: dict[Any, Term], ages: list[int], used: range
-    ) -> None:
-        """Write Berquist and Sherman's triangle, as the data and what they add to it."""
-        sheet, values, headings = (
-            self.sheet,
-            _by(given, "origin", "age_months"),
-            list(map(str, ages)),
-        )
-        changes = self._block("Berquist-Sherman: what restating adds", headings)
-        cells = self._block(f"Restated {measure}", headings, extra=2)
-        for change, row, origin in zip(changes, cells, self.origins, strict=True):
-            for column, age in enumerate(ages, 1):
-                if (value := values.get((origin, age), {}).get(f"adjusted_{measure}")) is not None:
-                    more = sheet.number(change, column, value - raw[origin, age].value, self.amount)
-                    sheet.number(row, column, value, self.amount, raw[origin, age] + more)
-        for row, label in enumerate(("Volume-weighted", "To ultimate"), cells.stop):
-            sheet.text(row, 0, label)
-        self.restated[measure] = onwards = {ages[-1]: (onward := self.tails[measure])}
-        for column, age in reversed(list(enumerate(ages[:-1], 1))):
-            flags, earlier, later = (
-                ((rows[0], at), (rows[-1], at))
-                for rows, at in ((used, column), (cells, column), (cells, column + 1))
-            )
-            factor = sheet.sum_of(flags, later) / sheet.sum_of(flags, earlier)
-            factor = sheet.formula(cells.stop, column, factor, "factor")
-            onward = onward if factor is NOTHING else factor * onward
-            onwards[age] = onward = sheet.formula(cells.stop + 1, column, onward, "factor")
-
-    def _averaged(
-        self,
-        column: int,
-        selected: dict[str, Any],
-        benchmark: dict[str, Any] | None,
-        cells: range,
-        ratios: range,
-        used: range,
-    ) -> Term:
-        sheet, top, source = self.sheet, used.stop, selected.get("source")
-        if source:
-            sheet.text(top, column, source, "word")
-        if source in (None, "typed"):
-            return NOTHING
-        flags, earlier, later, each = (
-            ((rows[0], at), (rows[-1], at))
-            for rows, at in ((used, column), (cells, column), (cells, column + 1), (ratios, column))
-        )
-        mean = sheet.sum_of(flags, each) / sheet.sum_of(flags)
-        if source.startswith("volume"):
-            mean = sheet.sum_of(flags, later) / sheet.sum_of(flags, earlier)
-        way = sheet.formula(top + 1, column, mean, "factor")
-        weight, theirs = selected["benchmark_weight"], benchmark["factor"] if benchmark else 0
-        if source.startswith("high_low_") and weight < 1:
-            corrected = (selected["factor"] - weight * theirs) / (1 - weight)
-            way /= term(1) + sheet.number(top + 2, column, way.value / corrected - 1, "share")
-        if not weight:
-            return way
-        other = sheet.number(top + 3, column, theirs, "factor")
-        share = sheet.number(top + 4, column, weight, "share")
-        return other if way is NOTHING else way * (term(1) - share) + other * share
-
     def _project(
         self,
         measure: str,
@@ -203,7 +57,7 @@ class Layout:
         grid: dict[Any, Term],
         onwards: dict[int, Term],
     ) -> None:
-        sheet, found = self.sheet, _by(own["ultimates"], "method", "origin")
+        sheet, found = self.sheet, keyed(own["ultimates"], "method", "origin")
         methods = sorted(
             {method for method, _ in found} - {"selected"}, key=lambda m: (m != "chain_ladder", m)
         )
@@ -218,7 +72,7 @@ class Layout:
             1,
         )
         positions, expected, origins = (
-            _by(own[name], "origin") for name in ("positions", "expected", "origins")
+            keyed(own[name], "origin") for name in ("positions", "expected", "origins")
         )
         for row, origin in zip(rows, self.origins, strict=True):
             now = positions.get((origin,), {})
@@ -238,6 +92,7 @@ class Layout:
                 ways = [sheet.at(row, 4) * each for each in (ratios[0], ratios[1].value)]
                 sheet.number(row, 6, loss, self.amount, *ways)
         self._total(rows, 6)
+        self.rows[measure] = rows
         self.latest[measure] = [sheet.at(row, 2) for row in rows]
         self.developed[measure] = [sheet.at(row, 7) for row in rows]
         plain = [sheet.at(row, 4) * totals[2] / totals[5] for row in rows]
@@ -273,19 +128,14 @@ class Layout:
         names = ("on_level_factor", "cost_level", "decay")
         if all((expected[name].drop_nulls() == 1).all() for name in names):
             return None
-        sheet, given = self.sheet, _by(expected, "origin")
+        sheet, given = self.sheet, keyed(expected, "origin")
         headings = ["On-level factor", "Cost level", "Latest, at today's costs"]
         headings += ["Used-up premium, on-level", "Loss ratio"]
         levels = self._block(f"Cape Cod of {measure}", headings)
-        labels = [origin_label(origin, self.months) for origin in self.origins]
-        weights = self._block("Its weight in the loss ratio of", labels)
-        decay = (expected["decay"].drop_nulls().to_list() or [1])[0]
+        weights = self._decay_block((expected["decay"].drop_nulls().to_list() or [1])[0])
         for at, origin in enumerate(self.origins):
             for column, name in enumerate(names[:2], 1):
                 sheet.number(levels[at], column, given.get((origin,), {}).get(name), "factor")
-            for column, other in enumerate(self.origins, 1):
-                years = abs(month_number(origin) - month_number(other)) / 12
-                sheet.number(weights[at], column, decay**years, "factor")
         return levels, weights
 
     def _generalised_cape_cod(self, levels: range, weights: range, rows: range) -> list[Term]:
@@ -305,25 +155,51 @@ class Layout:
         return expected
 
     def _tie_calibrated(self) -> None:
-        """Make the calibrated projection move with the others, at the run's ratio to them.
+        """Write the calibrated projection as a blend of chain ladders and Gluck's Cape Cods.
 
-        It has no short formula, and as a plain figure it would deaden the sheet.
+        Its credibilities, and its ratio to that blend, stay as the run found them.
         """
-        headings = ["Mean of the chain ladders and Cape Cods", "Calibrated, over that mean"]
-        sheet, rows = self.sheet, self._block("The calibrated projection", headings)
-        usual = [
-            each
-            for (measure, method), each in self.projections.items()
-            if measure != "booked" and method in ("chain_ladder", "cape_cod")
-        ]
+        sheet, given = self.sheet, keyed(self.tables["credibility"], "measure", "origin")
+        measures = [each for each in self.rows if any(name == each for name, _ in given)]
+        if not measures:
+            return
+        near = self._decay_block(self.tables["credibility"]["decay"][0])
+        names = ("weight", "credibility", "expected loss", "projection")
+        headings = [f"{measure.capitalize()}: {name}" for measure in measures for name in names]
+        rows = self._block("The calibrated projection", [*headings, "Run's figure over the blend"])
         for at, (row, place) in enumerate(zip(rows, self.calibrated_places, strict=True)):
-            others, stored = (
-                [each[at] for each in usual if each[at] is not NOTHING],
-                sheet.at(*place),
-            )
-            mean = sheet.formula(row, 1, added(others) / len(others), self.amount)
-            ratio = sheet.number(row, 2, (stored / mean).value, "factor")
-            sheet.number(*place, stored.value, self.amount, mean * ratio)
+            moved, weights, stored = list[Term](), 0.0, sheet.at(*place)
+            for first, measure in zip(range(1, 99, len(names)), measures, strict=False):
+                own, inputs = given.get((measure, self.origins[at]), {}), self.rows[measure]
+                weight, credibility = (
+                    sheet.number(row, first + n, own.get(names[n]), "share") for n in (0, 1)
+                )
+                latest, onward, premium = (sheet.at(inputs[at], n) for n in (2, 3, 4))
+                losses, used_up = (
+                    sheet.sum_of(
+                        ((near[0], at + 1), (near[-1], at + 1)), ((inputs[0], n), (inputs[-1], n))
+                    )
+                    for n in (2, 5)
+                )
+                expected = sheet.formula(row, first + 2, premium * losses / used_up, self.amount)
+                level = latest * onward
+                if expected is not NOTHING:
+                    level = expected + credibility * (level - expected)
+                way = latest + level * (term(1) - term(1) / onward)
+                if (projection := sheet.formula(row, first + 3, way, self.amount)) is not NOTHING:
+                    moved, weights = [*moved, weight * projection], weights + weight.value
+            blend = added(moved) + stored.value * (1 - weights)  # booked losses do not move
+            ratio = sheet.number(row, len(headings) + 1, (stored / blend).value, "factor")
+            sheet.number(*place, stored.value, self.amount, blend * ratio)
+
+    def _decay_block(self, decay: float) -> range:
+        labels = [origin_label(origin, self.months) for origin in self.origins]
+        rows = self._block("Its weight in the loss ratio of", labels)
+        for row, origin in zip(rows, self.origins, strict=True):
+            for column, other in enumerate(self.origins, 1):
+                years = abs(month_number(origin) - month_number(other)) / 12
+                self.sheet.number(row, column, decay**years, "factor")
+        return rows
 
     def _default_weights(self, at: int, stored: dict[tuple[str, str], float]) -> dict[Any, Term]:
         """Return the formulas by which an origin's projections share their weight by default."""
@@ -339,8 +215,8 @@ class Layout:
     def _select(self) -> None:
         sheet, ultimates = self.sheet, self.tables["ultimates"]
         found, chosen = (
-            _by(ultimates, "measure", "method", "origin"),
-            _by(ultimates.filter(method="selected"), "origin"),
+            keyed(ultimates, "measure", "method", "origin"),
+            keyed(ultimates.filter(method="selected"), "origin"),
         )
         names = [
             name
@@ -376,12 +252,3 @@ class Layout:
                 sheet.formula(row, place, ultimate - self.latest[measure][at], self.amount)
         totals = [self._total(rows, len(names) + 1 + at) for at in range(2 + len(less))]
         self.reserve = totals[2] if "paid" in self.latest else NOTHING
-
-    def _total(self, rows: range, column: int) -> Term:
-        if all(self.sheet.at(row, column) is NOTHING for row in rows):
-            return NOTHING
-        self.sheet.text(rows.stop, 0, "Total")
-        total = self.sheet.sum_of(((rows[0], column), (rows[-1], column)))
-        return self.sheet.formula(
-            rows.stop, column, total, "total" if self.amount == "amount" else "small"
-        )

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import duckdb
 
-from warehouse.publishing.workings_layout import Layout
+from warehouse.publishing.workings.projections import Layout
 
 _QUERIES = {
     "cells": "select measure, origin, age_months, value from history.triangles "
@@ -14,6 +14,7 @@ _QUERIES = {
     "factors": "from results.factors",
     "positions": "from results.origin_factors",
     "ultimates": "from (from results.ultimates where average = 'selected')",
+    "credibility": "from results.calibrated_weights",
     "restated": "from results.diagnostics",
     "expected": "from results.expected_losses",
     "origins": "select *, coalesce(basis_premium, premium) as base from results.origins "
