@@ -17,9 +17,9 @@ DICTIONARY = """# Data dictionary
 
 `mart` shows the latest successful run. `history` has the same views for all runs, with `run_id` in
 front; `runs`, `loads`, `restatements` and `liability_history` belong to no run and are in `mart`
-only. Amounts are in the input's units unless a view says otherwise, and probabilities and ratios are
-fractions. No view holds NaN or infinity: a number that does not exist is NULL or has no row, and
-`data_quality` says why.
+only. Amounts are in the input's units unless a view says otherwise, and probabilities and ratios
+are fractions. No view holds NaN or infinity: a number that does not exist is NULL or has no row,
+and `data_quality` says why.
 
 Views about segments start with these columns, which the tables below leave out:
 """

@@ -50,10 +50,7 @@ def compare_runs(database: Path, first: int, second: int) -> Comparison:
             for name in before | after
             if before.get(name) != after.get(name)
             # A pattern that one run lacks shows as a benchmark that it lacks.
-            and (
-                not name.startswith(("read_patterns.", "read_rates."))
-                or (name in before and name in after)
-            )
+            and (not name.startswith("read_") or (name in before and name in after))
         ]
         settings = ["setting", f"run_{first}", f"run_{second}"], differing
         labels = [f"{run_label(run)}." for run in runs]

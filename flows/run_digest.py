@@ -106,6 +106,7 @@ _GRAVEST = """
     order by
         severity = 'error' desc, check_name = 'ledger_break' desc,
         check_name in ('history_lost', 'implausible_selection', 'pieces_do_not_add_up') desc,
+        check_name = 'shifted_practice' desc,
         amount * found.amount_unit desc nulls last,
         abs(p50) * found.amount_unit desc nulls last, dataset, company, line, check_name, message
     limit 5
@@ -158,6 +159,7 @@ def summarise_run(database: Path, run_id: int) -> RunSummary:
         late = _late_data(connection, run_id)
         lists_warnings = kind != "backtest" and not replay_of
         gravest = connection.execute(_GRAVEST).fetchall() if lists_warnings else []
+    said = f"{warnings:,} warning{'s' * (warnings != 1)}"
     headline = f"Back-test {run_id} is published: see mart.backtest and its summaries."
     if replay_of:
         headline = f"Run {run_id} replays run {replay_of}, and is kept in history alone. {verdict}"
@@ -165,13 +167,11 @@ def summarise_run(database: Path, run_id: int) -> RunSummary:
         count = f" {valued:,} of {segments:,} segments with triangles have a summary." * bool(
             segments
         )
-        headline = (
-            f"Run {run_id} is published.{count} mart.data_quality holds {warnings:,} warnings."
-        )
+        headline = f"Run {run_id} is published.{count} mart.data_quality holds {said}."
         if kind == "what_if":
             headline = (
-                f"Run {run_id} is a what-if, kept in history alone.{count} It has {warnings:,} "
-                f"warnings. `reserving compare RUN {run_id}` sets it beside another."
+                f"Run {run_id} is a what-if, kept in history alone.{count} It has {said}. "
+                f"`reserving compare RUN {run_id}` sets it beside another."
             )
         if trimmed:
             headline += " With no tail, booked reserves leave out what they hold past the last age."

@@ -19,7 +19,7 @@ from flows.valuation.job import Job
 from flows.valuation.rows.batch import tabulate
 from flows.valuation.value_batch import value
 from flows.valuation.values import Valuation
-from warehouse.periods import origin_label
+from warehouse.periods import month_number, origin_label
 from warehouse.records.keys import SegmentKey
 from warehouse.records.measures import COUNTS, LOSSES
 from warehouse.records.results import Results
@@ -28,7 +28,7 @@ Row = dict[str, Any]
 AVERAGES = ("volume", "volume_5", "volume_3", "simple", "simple_5", "simple_3", *HIGH_LOW)
 SHOWN = (
     "factors", "link_ratios", "tail_candidates", "triangle_tests", "ultimates", "expected_losses",
-    "summaries", "findings", "emergence", "cessions", "ceded_origins", "net_percentiles",
+    "summaries", "findings", "emergence", "cessions", "ceded_origins", "net_percentiles", "shifts",
 )  # fmt: skip
 BINS = 40
 
@@ -60,6 +60,7 @@ def exhibit(job: Job, checks: list[Row], keys: Sequence[SegmentKey]) -> Row:
             for name in ("premium", "paid", "reported", "ultimate", "reserve", "ibnr")
         },
         "projections": _projections(valuation),
+        "shifts": _shifts(rows),
         "reinsurance": _reinsurance(data, rows),
         "summary": summary,
         "histogram": _histogram(results, summary),
@@ -78,6 +79,17 @@ def _prior_reserve(job: Job, data: Experience) -> float | None:
     if previous is None or first not in previous.origins.columns or previous.origins.is_empty():
         return None
     return _total(previous.origins["ultimate"] - previous.origins[first])
+
+
+def _shifts(rows: dict[str, list[Row]]) -> list[Row]:
+    """Return each shift with its finding, and its first diagonal as a link ratio's `ends`."""
+    said = {
+        e["method"]: e["message"] for e in rows["findings"] if e["check_name"] == "shifted_practice"
+    }
+    return [
+        each | {"message": said[each["kind"]], "ends": month_number(each["first_seen"]) / 12}
+        for each in rows["shifts"]
+    ]
 
 
 def _reinsurance(data: Experience, rows: dict[str, list[Row]]) -> Row | None:

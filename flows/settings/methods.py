@@ -1,5 +1,6 @@
 """The sections of the settings that belong to one method or a few."""
 
+from collections.abc import Callable
 from datetime import date
 from typing import Annotated, Literal, Self
 
@@ -66,6 +67,30 @@ class Clark(Section):
         description="The age in months to run the curve to, or ultimate. Unset: the triangle's "
         "last age, and then the tail.",
     )
+
+
+class Inflation(Section):
+    index: str | None = Field(
+        None, examples=["price_index.csv"], description="A file of past prices, by year or month."
+    )
+    future: Annotated[
+        Rate
+        | Annotated[tuple[Rate, ...], Field(min_length=1)]
+        | Annotated[dict[int, Rate], Field(min_length=1)]
+        | None,
+        Applies(hindsight=True),
+    ] = Field(
+        None,
+        examples=[0.03],
+        description="The yearly rate after the index, as a fraction. It may be a table by year, or "
+        "a list that starts with the year after the index. The last rate goes on.",
+    )
+
+    def rates_from(self, first: int) -> Callable[[int], float]:
+        """Return each year's rate, where `first` is the year after the index."""
+        given = self.future if isinstance(self.future, dict | tuple) else (self.future or 0,)
+        rates = given if isinstance(given, dict) else dict(enumerate(given, first))
+        return lambda year: rates[max((e for e in rates if e <= year), default=min(rates))]
 
 
 class Benchmark(Section):

@@ -8,7 +8,7 @@ from pydantic import Field, model_validator
 
 from flows.settings import sections as s
 from flows.settings.booking import Allocation, Carried, check_bookings
-from flows.settings.methods import Benchmark, Clark, Expected, Methods
+from flows.settings.methods import Benchmark, Clark, Expected, Inflation, Methods
 from flows.settings.selections import RULES, Selection
 from flows.settings.structure import (
     Acknowledged,
@@ -55,6 +55,7 @@ class Settings(s.Section):
     tail: s.Tail = s.Tail()
     methods: Methods = Methods()
     expected: Expected = Expected()
+    inflation: Inflation = Inflation()
     clark: Clark = Clark()
     mack: s.MackSettings = s.MackSettings()
     lognormal: s.LognormalSettings = s.LognormalSettings()
@@ -78,6 +79,8 @@ class Settings(s.Section):
     read_patterns: dict[str, dict[str, dict[int, float]]] = Field(default_factory=dict)
     # So with the exchange rates, by currency and month end.
     read_rates: dict[str, dict[date, float]] = Field(default_factory=dict)
+    # So with the price indices, by file: each period's first month, its months and its level.
+    read_indices: dict[str, list[tuple[int, int, float]]] = Field(default_factory=dict)
 
     @model_validator(mode="after")
     def _no_rivals(self) -> Self:
@@ -140,6 +143,11 @@ class Settings(s.Section):
         rules = [self.discount, *(each.discount for each in self.selections)]
         return sorted({rule.curve for rule in rules if rule and rule.curve})
 
+    @property
+    def index_files(self) -> list[str]:
+        rules = [self.inflation, *(each.inflation for each in self.selections)]
+        return sorted({rule.index for rule in rules if rule and rule.index})
+
     def benchmarks(self, as_of: date | None = None) -> list[Benchmark]:
         """List the benchmarks of the selections that have started by a date."""
         started = (e for e in self.selections if (e.from_date or date.min) <= (as_of or date.max))
@@ -149,7 +157,7 @@ class Settings(s.Section):
     def table_files(self) -> list[str]:
         """List the files that the settings name, other than sources."""
         files = [each.file for each in self.benchmarks()] + [self.currency.rates]
-        return self.curve_files + [each for each in files if each]
+        return self.curve_files + self.index_files + [each for each in files if each]
 
     def members(self, group: str | None) -> list[Scope]:
         """Return the scopes that a group is made of. No group means all the data."""

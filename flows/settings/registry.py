@@ -87,6 +87,8 @@ PROJECTION_METHODS = {
             _EXPECTED,
             uses_latest_losses=False,
         ),
+        ProjectionMethod("case_adjusted", ("reported",), Role.ALTERNATIVE, _CLOSED),
+        ProjectionMethod("inflation_adjusted", PAID, Role.ALTERNATIVE),
         ProjectionMethod("case_outstanding", PAID_AND_REPORTED, Role.ALTERNATIVE, _BOTH),
         ProjectionMethod("munich", PAID_AND_REPORTED, Role.ALTERNATIVE, _BOTH, is_costly=True),
         ProjectionMethod("clark", PAID_AND_REPORTED, Role.ALTERNATIVE, is_costly=True),

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Self, get_args
 from pydantic import Field, field_validator, model_validator
 
 from flows.settings.applies import Applies, rules_of
-from flows.settings.methods import Benchmark, Clark, Expected
+from flows.settings.methods import Benchmark, Clark, Expected, Inflation
 from flows.settings.registry import PROJECTIONS
 from flows.settings.sections import (
     AVERAGE,
@@ -96,6 +96,7 @@ class Selection(Grouped, OfOrigin):
     ] = None
     discount: Annotated[Discount | None, Applies(is_prepared=True)] = None
     expected: Annotated[Expected | None, WHOLE_SEGMENT] = None
+    inflation: Annotated[Inflation | None, WHOLE_SEGMENT] = None
     clark: Annotated[Clark | None, WHOLE_SEGMENT] = None
     reviewed: Annotated[bool | None, WHOLE_SEGMENT] = None
     unset: Annotated[tuple[str, ...] | None, Applies(by_measure=True, accumulates=True)] = None

@@ -54,8 +54,9 @@ def book_liabilities(run: Run, settings: Settings, structure: Structure) -> None
         out.report(lapsed_margins(session.frame(sql_file("staging", "lapsed_margins").text, own)))
     else:  # an empty table is far quicker to make this way
         session.execute(
-            "create or replace temp table earlier_booked as select *, '' as period from booked "
-            "limit 0"
+            "create or replace temp table earlier_booked as select *, '' as period, 0 as whole_id, "
+            "0 as earlier_run_id, 1 as amount_unit, 1 as revaluation, valuation_date as closed_on "
+            "from booked limit 0"
         )
     session.insert_staged("results.claims_development", "claims_development", own)
     out.report(booking_findings(session.frame(sql_file("staging", "booking_gaps").text, own)))

@@ -1,4 +1,4 @@
-"""Reads the benchmark patterns that the selections name into the settings that a run stores."""
+"""Reads the benchmark patterns and the price indices into the settings that a run stores."""
 
 from datetime import date
 from pathlib import Path
@@ -7,6 +7,7 @@ from flows.settings.model import Settings
 from flows.valuation.development.benchmarks import refuse_if_too_fast
 from flows.valuation.development.industry_pattern import industry_pattern
 from warehouse.reading.patterns import read_patterns
+from warehouse.reading.price_index import read_price_index
 
 
 def read_benchmarks(database: Path, settings: Settings, as_of: date | None) -> Settings:
@@ -20,4 +21,5 @@ def read_benchmarks(database: Path, settings: Settings, as_of: date | None) -> S
     for each in benchmarks:
         for pattern in read[each.source].values():
             refuse_if_too_fast(each, pattern)
-    return settings.model_copy(update={"read_patterns": read})
+    indices = {name: read_price_index(database.parent, name) for name in settings.index_files}
+    return settings.model_copy(update={"read_patterns": read, "read_indices": indices})

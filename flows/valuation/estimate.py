@@ -13,6 +13,7 @@ from flows.valuation.experience.data import Experience
 from flows.valuation.movement.prior import Prior, taken_forward
 from flows.valuation.projections.catalogue import Projections, project_all
 from flows.valuation.projections.selection import Selected, select_ultimates
+from flows.valuation.shifts.detection import shifts_of
 from warehouse.records.results import Finding
 
 
@@ -32,7 +33,7 @@ def estimate_ultimates(
 ) -> Estimate:
     patterns = select_patterns(data, choices)
     forward = taken_forward(data, choices, prior)
-    projections = project_all(data, choices, patterns, forward, calibrations)
+    projections = project_all(data, choices, patterns, forward, calibrations, shifts_of(data))
     selected = select_ultimates(projections, forward)
     findings = [each for pattern in patterns.values() for each in pattern.findings]
     findings += [*forward.findings, *projections.findings, *selected.findings]

@@ -20,8 +20,9 @@ from flows.valuation.distributions.summary import summarise_headline
 from flows.valuation.estimate import Estimate, estimate_ultimates
 from flows.valuation.experience.data import Experience
 from flows.valuation.finance.discounting import discount
+from flows.valuation.finance.inflation import cost_inflation
 from flows.valuation.finance.margins import margins_of
-from flows.valuation.finance.payments import expect_payments
+from flows.valuation.finance.payments import spread_payments
 from flows.valuation.finance.unwinding import move_discounted
 from flows.valuation.job import Job
 from flows.valuation.movement.emergence import compare_with_expected
@@ -30,6 +31,7 @@ from flows.valuation.movement.revaluation import revalue
 from flows.valuation.projections.past_errors import try_past_years
 from flows.valuation.reinsurance.segments import net_of_headline, reinsure
 from flows.valuation.rows.batch import tabulate
+from flows.valuation.shifts.effects import effects_of_shifts
 from flows.valuation.structure.base_losses import with_base_losses
 from flows.valuation.values import Analysis, Uncertainty, Valuation
 from warehouse.records.batch import Batch
@@ -72,14 +74,18 @@ def _with_bases(job: Job) -> Batch:
 
 def _analyse(job: Job, estimate: Estimate, prior: Prior) -> Analysis:
     data, choices, patterns = estimate.data, estimate.choices, estimate.patterns
-    payments = expect_payments(data, patterns, estimate.selected)
+    selected, payments = estimate.selected, None
+    if "paid" in patterns:
+        payments = spread_payments(data, patterns["paid"], selected.ultimates, selected.beyond)
     discounted = discount(data, choices, payments, job.curves)
     return Analysis(
         estimate=estimate,
         alternatives=develop_alternatives(data, job.settings.factors, patterns),
         diagnostics=diagnose(data, job.settings.factors, patterns),
         past_errors=try_past_years(estimate),
+        shifts=effects_of_shifts(estimate),
         payments=payments,
+        inflation=cost_inflation(estimate, payments) if payments else None,
         discounted=discounted,
         reinsurance=reinsure(estimate, job.covers, payments, discounted),
         revaluations=revalue(estimate, job.previous, prior),
@@ -92,6 +98,7 @@ def _check(job: Job, analysis: Analysis) -> list[Finding]:
     estimate = analysis.estimate
     return [
         *estimate.findings,
+        *(each.finding for each in analysis.shifts),
         *analysis.alternatives.findings,
         *analysis.diagnostics.findings,
         *analysis.past_errors.findings,

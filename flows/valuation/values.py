@@ -11,6 +11,7 @@ from flows.valuation.distributions.summary import HeadlineSummary
 from flows.valuation.estimate import Estimate
 from flows.valuation.experience.data import Experience
 from flows.valuation.finance.discounting import Discounted
+from flows.valuation.finance.inflation import InflationCosts
 from flows.valuation.finance.margins import Margins
 from flows.valuation.finance.payments import Payments
 from flows.valuation.finance.unwinding import DiscountedMovement
@@ -20,6 +21,7 @@ from flows.valuation.movement.revaluation import Revaluation
 from flows.valuation.projections.past_errors import PastErrors
 from flows.valuation.reinsurance.net import NetRange
 from flows.valuation.reinsurance.segments import Reinsurance
+from flows.valuation.shifts.effects import ShiftEffects
 from warehouse.records.results import Finding
 
 
@@ -31,7 +33,9 @@ class Analysis:
     alternatives: Alternatives
     diagnostics: Diagnostics
     past_errors: PastErrors
+    shifts: list[ShiftEffects]
     payments: Payments | None
+    inflation: InflationCosts | None
     discounted: Discounted
     reinsurance: Reinsurance
     revaluations: list[Revaluation]

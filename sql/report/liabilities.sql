@@ -6,7 +6,8 @@ select
         as '\0',
     if(count(net_reserve) = count(*), round(sum(columns('^(ceded|net)_reserve$')), 2), null) as '\0',
     round(sum(carried_reserve - discount), 2) as discounted,
-    count(discount) between 1 and count(*) - 1 as is_partly_discounted
+    count(discount) between 1 and count(*) - 1 as is_partly_discounted,
+    count(ulae) between 1 and count(*) - 1 as has_some_ulae
 from mart.liabilities
 where $company::varchar is null or company = $company
 group by grouping sets ((dataset, currency, whole_line), (dataset, currency))

@@ -2,6 +2,7 @@
 select
     dataset, number, reason,
     string_agg(distinct whole_line, ', ' order by whole_line) as lines,
+    if(min(origin_year) = max(origin_year), ', origin ' || min(origin_year), '') as origins,
     round(sum(entries.margin * amount_unit * exchange_rate), 2) as margin
 from (select * exclude (amount_unit) from mart.carried_margins) as entries
 join mart.segments using (dataset, company, line)

@@ -10,7 +10,7 @@ with liabilities as (
 rolled as (
     select
         segment_id, standing, opening_date,
-        restated / coalesce(amount_unit * exchange_rate, 1) as restated,
+        restated, restated / coalesce(amount_unit * exchange_rate, 1) as in_own_units,
         abs(sum(own.restated) over whole) > 0.001 * sum(abs(opening)) over whole as is_material
     from results.roll_forward as own
     join core.segments using (segment_id)
@@ -31,7 +31,7 @@ from liabilities
 join valuations using (segment_id)
 where valuation_date < closed_on and has_losses
 union all by name
-select standing as gap, segment_id, opening_date as day, restated as amount, is_material
+select standing as gap, segment_id, opening_date as day, restated as amount, in_own_units, is_material
 from rolled
 where restated <> 0
 order by segment_id, gap

@@ -1,13 +1,10 @@
--- One row for each whole line, financial year of origin, and year end or the run's own date.
-with from_runs as (
-    select *, 1.0::double as revaluation, null::integer as earlier_run_id
+-- One row for each of today's whole lines, financial year of origin, and year end or the run's own date.
+with today as (
     from booked
     join (select segment_id, coalesce(whole_id, segment_id) as whole_id from valuations) using (segment_id)
-    union all by name
-    from earlier_booked where period = 'year_end'
 ),
 lines as (
-    select distinct whole_id as segment_id, dataset, company from from_runs where earlier_run_id is null
+    select distinct whole_id as segment_id, dataset, company from today
 ),
 -- An origin whose cells have stopped stands at its last one.
 dated_cells as (
@@ -33,6 +30,50 @@ dated_cells as (
         on (cells.segment_id, cells.origin) = (points.segment_id, points.origin)
         and cells.valuation_date = least(ends, seen_to)
 ),
+-- A signed line stands for itself, or for its part in a sum of lines that has taken its place.
+heirs as (
+    select segment_id, segment_id as signed_id, 1 as parts from lines
+    union all
+    select segment_id, part_id, count(*) over (partition by segment_id)
+    from results.derived_parts
+    semi join lines using (segment_id)
+    where run_id = $run_id
+    qualify bool_and(sign > 0 and coalesce(excess_of, capped_at) is null and cut is null)
+        over (partition by segment_id)
+),
+signed as (
+    select earlier_booked.* replace (heirs.segment_id as whole_id), amount_unit as unit_then
+    from earlier_booked
+    join heirs on signed_id = whole_id
+    where period = 'year_end' and data_date = closed_on
+    qualify count(distinct signed_id) over (partition by heirs.segment_id, closed_on, parts) = parts
+),
+-- A new amount_unit corrects the signed figures, unless the data were loaded again to suit it.
+rescalings as (
+    select
+        whole_id, valuation_date,
+        if(abs(loaded - as_signed * amount_unit / unit_then) < abs(loaded - as_signed), amount_unit / unit_then, 1)
+            as rescaling
+    from (
+        select whole_id, valuation_date, min(unit_then) as unit_then, sum(paid * revaluation) as as_signed
+        from signed
+        group by all
+    )
+    join (select segment_id as whole_id, amount_unit, exchange_rate from valuations) using (whole_id)
+    left join (
+        select segment_id as whole_id, valuation_date, sum(paid * amount_unit * exchange_rate) as loaded
+        from dated_cells
+        join (select segment_id, amount_unit, exchange_rate from valuations) using (segment_id)
+        group by all
+    ) using (whole_id, valuation_date)
+),
+from_runs as (
+    select *, 1.0::double as revaluation, null::integer as earlier_run_id from today
+    union all by name
+    select * replace (revaluation * rescaling as revaluation)
+    from signed
+    join rescalings using (whole_id, valuation_date)
+),
 amounts as (
     select
         dataset, company, whole_id as segment_id, origin, valuation_date, earlier_run_id,
@@ -52,7 +93,7 @@ amounts as (
         share_unpaid * (reported - paid) as ceded_case,
         share_unpaid * (booked - paid) as ceded_reserve
     from dated_cells
-    anti join from_runs using (dataset, company, valuation_date)
+    anti join (select whole_id as segment_id, valuation_date from from_runs) using (segment_id, valuation_date)
     join (select segment_id, amount_unit, exchange_rate from valuations) using (segment_id)
     left join (select segment_id from results.reinsured where run_id = $run_id) as reinsured using (segment_id)
     left join (select segment_id, origin, share from results.ceded_origins where run_id = $run_id)

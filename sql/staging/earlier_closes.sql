@@ -1,5 +1,5 @@
 -- One row for each company and each run that it looks back to. The period is that of the
--- roll-forward, or else year_end for a signed run at any past year end.
+-- roll-forward; last_signed; or year_end, for a signed run at any past year end.
 with earlier as (
     select
         dataset, company, run_id, signed_at, days_preferred, year_start,
@@ -16,6 +16,8 @@ uses as (
     select *, 'since_previous' as period from earlier
     union all
     select *, 'year_to_date' from earlier where closed_on = year_start - 1
+    union all
+    select *, 'last_signed' from earlier where signed_at is not null
     union all
     select *, 'year_end' from earlier
     where signed_at is not null and strftime(closed_on + 1, '%m-%d') = strftime(year_start, '%m-%d')

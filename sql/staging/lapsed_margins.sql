@@ -1,9 +1,12 @@
--- One row for each line that carried a margin at the last close, and has no entry at this one. The
--- margin is in the line's own units.
+-- One row for each line that carried a margin at the last signed close, or else at the last one,
+-- and has no entry at this one. The margin is in the line's own units.
 with held as (
     select whole_id as segment_id, closed_on, sum(margin * revaluation) as margin
-    from earlier_booked
-    where period = 'since_previous'
+    from (
+        from earlier_booked
+        where period in ('since_previous', 'last_signed')
+        qualify period = min(period) over (partition by dataset, company)
+    )
     group by all
     having abs(sum(margin)) >= 0.01
 ),

@@ -10,6 +10,7 @@ with warnings as (
         bool_or(check_name = 'no_summary') over segment as has_no_range,
         bool_or(check_name = 'held_ultimate_overtaken') over segment as is_overtaken,
         bool_or(check_name = 'shifted_practice') over segment as has_shifted,
+        min(method) filter (check_name = 'shifted_practice') over segment as first_shift,
         bool_or(check_name = 'summary_fallback') over segment as falls_back
     from results.findings
     where run_id = $run_id and severity = 'warning' and segment_id is not null
@@ -36,6 +37,7 @@ caused as (
             when is_overtaken and check_name in (
                 'held_ultimate_overtaken', 'ultimate_below_reported', 'ultimate_below_paid'
             ) then 'held_ultimate_overtaken'
+            when check_name = 'shifted_practice' and method <> first_shift then method
             when has_shifted and check_name in (
                 'shifted_practice', 'ultimate_below_reported', 'headline_far_from_selected'
             ) then 'shifted_practice'

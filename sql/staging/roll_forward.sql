@@ -3,24 +3,25 @@
 with periods as (
     select distinct dataset, company, period, earlier_run_id, closed_on, is_signed
     from earlier_booked
-    where period <> 'year_end'
+    where period in ('since_previous', 'year_to_date')
 ),
 opened as (
     select
         dataset, company, period, segment_id, year(origin - year_offset) as year,
         any_value(revaluation) as revaluation, any_value(amount_unit) as unit_then,
+        any_value(whole_id) as whole_then,
         sum(carried_reserve) as opening, sum(paid * revaluation) as paid_as_signed,
         sum(margin * revaluation) as margin_then,
         if(count(ceded_reserve) = count(*), sum(ceded_reserve), null) as opening_ceded
     from earlier_booked
     join closes using (dataset, company)
-    where period <> 'year_end'
+    where period in ('since_previous', 'year_to_date')
     group by all
 ),
 -- Each of today's origins at the opening, as today's data show it.
 origins as (
     select
-        booked.*, period, amount_unit,
+        booked.*, period, amount_unit, coalesce(whole_id, segment_id) as whole_id,
         least(coalesce(earlier.valuation_date, closed_on), closed_on) as seen_on,
         greatest(least(date_diff('month', origin, seen_on) + 1, origin_months), 0)
             / least(date_diff('month', origin, data_date) + 1, origin_months) as share_earned,
@@ -36,7 +37,7 @@ origins as (
         ) as paid_then
     from booked
     join periods using (dataset, company)
-    join (select segment_id, amount_unit, exchange_rate from valuations) using (segment_id)
+    join (select segment_id, whole_id, amount_unit, exchange_rate from valuations) using (segment_id)
     join (select segment_id, origin_months from core.segments) using (segment_id)
     left join (select run_id as earlier_run_id, segment_id, valuation_date from results.valuations)
         as earlier using (earlier_run_id, segment_id)
@@ -44,7 +45,7 @@ origins as (
 closed as (
     select
         dataset, company, period, segment_id, year(origin - year_offset) as year,
-        any_value(amount_unit) as unit_now, max(share_earned) > 0 as had_begun,
+        any_value(amount_unit) as unit_now, any_value(whole_id) as whole_now, max(share_earned) > 0 as had_begun,
         sum(carried_reserve) as closing, sum(paid) as paid_now, sum(margin) as margin_now,
         if(count(paid_then) = count(*), sum(paid_then), null) as paid_then,
         sum(coalesce(origins.paid_then, paid * share_earned)) as likely_paid_then,
@@ -59,6 +60,9 @@ paired as (
         *,
         opening is null and had_begun as has_come,
         closing is null as has_gone,
+        -- The old and the new pieces of one line go together, and so does all else that has changed.
+        if(bool_or(has_come) over line and bool_or(has_gone) over line, coalesce(whole_now, whole_then), 0)
+            as family,
         -- A new amount_unit corrects the opening, unless the data were loaded again to suit it.
         if(
             abs(sum(paid_then - paid_as_signed * unit_now / unit_then) over own)
@@ -68,7 +72,9 @@ paired as (
         ) as rescaling
     from opened
     full join closed using (dataset, company, period, segment_id, year)
-    window own as (partition by period, segment_id)
+    window
+        own as (partition by period, segment_id),
+        line as (partition by period, year, coalesce(whole_now, whole_then))
 ),
 -- What has come opens at today's estimate of it. But if it has the paid losses of what has gone, it
 -- is the same business under other names, and takes over that opening.
@@ -102,7 +108,7 @@ parts as (
             else margin_now - coalesce(margin_then * rescaling, 0)
         end as change_in_margin
     from paired
-    window alike as (partition by dataset, company, period, year)
+    window alike as (partition by dataset, company, period, year, family)
 ),
 sums as (
     select

@@ -12,7 +12,6 @@
 -- gross_discounted: The gross reserve's present value. NULL if the segment has no rate.
 -- ceded_discounted: The ceded reserve's present value.
 -- net_discounted: The gross present value less the ceded one.
--- in_total: False if its company's total leaves it out, as another segment holds the same losses.
 with amounts as (
     select
         run_id, segment_id, origin,

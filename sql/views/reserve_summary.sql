@@ -12,7 +12,6 @@
 -- selected_reserve: The selected ultimate less paid; less reported where there are no paid data.
 -- selected_probability: The chance that it suffices. Against a headline that stops at the last age,
 --   the case reserves that stand there are first taken out.
--- in_total: False if its company's total leaves it out, as another segment holds the same losses.
 -- carried_reserve: The selected reserve and management's margin.
 select
     run_id, dataset, company, company_name, line,

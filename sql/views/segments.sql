@@ -1,6 +1,5 @@
 -- One row for each segment that has triangles in the run.
 -- origin_months: The length of its origin periods.
--- in_total: False if its company's total leaves it out, as another segment holds the same losses.
 -- total_currency: The currency that totals take it in.
 select
     run_id, segment_id, dataset, company, company_name, line, valuation_date, origin_months,

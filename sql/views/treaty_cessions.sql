@@ -10,7 +10,6 @@
 --   recover. It and the next add up to the reserve, unless that is typed or held to the gross one.
 -- on_claims_to_come: For an excess treaty, what the claims that are not yet large are expected to.
 -- is_typed: True if the ultimate was selected in ceded_ultimates.
--- in_total: False if its company's total leaves it out, as another segment holds the same losses.
 select
     run_id, dataset, company, company_name, line,
     treaty, place, year(origin) as origin_year, origin,

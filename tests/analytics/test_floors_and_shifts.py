@@ -59,5 +59,8 @@ def test_a_steps_strength_is_its_t_statistic_under_generalised_least_squares(see
         errors = logs[seen] - design @ fitted
         variance = errors @ precision @ errors / (seen.sum() - 10) * covariance[-1, -1]
         statistics.append(abs(fitted[-1]) / np.sqrt(variance))
-    found = ShiftRegression(np.where(seen, np.exp(logs), np.nan), claims, months).step_strength
+    table = np.where(seen, np.exp(logs), np.nan), claims, months, 12.0 * age
+    # The last column is for cells between the grid's ages, of which there are none here.
+    padded = (np.pad(each, ((0, 0), (0, 1))) for each in table)
+    found = ShiftRegression(*padded).strongest.strength
     assert found == pytest.approx(max(statistics), rel=1e-6)

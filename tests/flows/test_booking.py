@@ -12,6 +12,7 @@ from tests.flows.test_cuts import IS_MOTOR, QUICK, derived, load
 from tests.flows.test_reinsurance import TOWER, ceded_by_hand
 from tests.insurer import Insurer
 from tests.quarters import DECEMBER, JUNE, MARCH
+from warehouse.sign_off import sign_run
 
 INSURER, BOOK = Insurer(claims_a_year=40), KnownBook(noise=0.3)
 MARGIN = {"valued": DECEMBER, "line": "motor", "margin": 500, "reason": "Prudence."}
@@ -127,14 +128,23 @@ def test_a_line_that_is_cut_anew_takes_over_its_own_opening_and_pays_as_the_ledg
 
 def test_lines_that_come_go_or_are_late_are_restated_or_named(space):
     add_books(space, "motor", "home", "late")
-    space.run(**QUICK)
+    sign_run(space.database, space.run(**QUICK), "Chief actuary", None)
     opening = dict(
         space.rows("select line, sum(carried_reserve) from mart.liabilities group by all")
     )
     add_books(space, "motor", day=MARCH)
     space.add(KnownBook(losses=700).csv(MARCH), "boats.csv", line="boats")
     space.unload(2)
-    space.run(**QUICK)
+    again = [{"line": "cars", "add": ["motor"]}]
+    space.run(derived=again, **QUICK)
+    assert abs(rolled(space, "line in ('motor', 'cars')")["restated"]) < 0.02
+    year_end = "select line, sum(paid) > 0, max(source_run_id) from mart.claims_development"
+    assert space.rows(
+        f"{year_end} where valuation_date = '{DECEMBER}' and line <> 'boats' group by 1 order by 1"
+    ) == [
+        ("late", True, 1),
+        ("motor", True, 1),
+    ]
     assert rolled(space)["opening"] == cents(sum(opening.values()))
     gone, new, late = (rolled(space, f"line = '{each}'") for each in ("home", "boats", "late"))
     assert (gone["restated"], gone["closing"], gone["paid"]) == cents((-opening["home"], 0, 0))
@@ -142,8 +152,8 @@ def test_lines_that_come_go_or_are_late_are_restated_or_named(space):
     assert late == cents(
         dict.fromkeys(late, 0) | dict.fromkeys(("opening", "closing"), opening["late"])
     )
-    assert len(space.findings("opening_restated")) == 2
-    assert "carried as it last stood" in space.findings("liability_incomplete")[0]
+    assert len(space.findings("opening_restated")) == 4
+    assert "as it last stood" in space.findings("liability_incomplete")[0]
     assert space.one("select count(distinct valuation_date) from mart.liabilities") == 1
     assert space.rows(
         "select run_id, count(distinct line) from mart.liability_history group by all order by 1"

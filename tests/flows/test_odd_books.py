@@ -46,6 +46,7 @@ def test_expenses_are_not_restated_as_if_they_were_paid_when_claims_close(memory
 def test_strengthened_case_reserves_are_named_and_the_selection_allows_for_them(memory):
     value(memory, "strengthened")
     assert selected(memory) == pytest.approx(79.3e6, rel=0.1)
+    assert memory.one("select mean from mart.reserve_summary") == pytest.approx(79.3e6, rel=0.1)
     assert "average case reserve" in memory.findings("shifted_practice")[0]
 
 

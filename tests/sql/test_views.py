@@ -36,6 +36,8 @@ GRAINS = {
     "liabilities": "origin",
     "liability_history": "valuation_date origin",
     "roll_forward": "period",
+    "shifts": "kind",
+    "shift_effects": "kind measure method",
     "net_payments": "origin period_end",
     "net_percentiles": "basis probability",
     "net_reserves": "origin",

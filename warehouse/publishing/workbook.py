@@ -33,7 +33,7 @@ MOST_ROWS = 1_048_576 - HEADER_ROW - 2
 _FORMATS = {  # by column name; the first that matches
     r"(^|_)year$|_id$|^number$|months$": "0",
     r"probability|percentile|loss_ratio|coverage|above|^bias|weight|credibility": "0.0%",
-    r"level|^ratio|relative": "0.0%",
+    r"level|^ratio|relative|_rate$(?<!exchange_rate)|^size$|heeded": "0.0%",
     r"slope|intercept": "0.0000",
     r"factor|to_ultimate|over_actual|(^|_)q($|_)|^ks|crps|correlation|frequency": "0.0000",
 }
@@ -51,7 +51,7 @@ def export_workbook(
         refuse_overwriting(path, "workbook", connection, sources)
         code, run = company_code(connection, company), valued_run(connection, run_id)
         about = f"{run_label(run)}. " if run else ""
-        about += "Amounts are in the input's units."
+        about += "Unless it says otherwise, amounts are in the input's units."
         workings = list(company_workings(connection, run["run_id"], code, about)) if run else []
         exhibits = sql_files("exhibits")
         titles = sheet_names([e.name for e in workings], [e.entries["@sheet"] for e in exhibits])

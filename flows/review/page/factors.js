@@ -28,7 +28,8 @@ function ratioRows(shown, own, measure) {
       const isExcluded = state.shown.measures[measure].ratios.some((each) => each.origin === at && each.age_months === age && each.excluded);
       return { name: "exclude", measure, origin: origin.label, ...link(shown, age), value: isExcluded ? null : true, wholly: true };
     });
-    return el("td", {}, found && pick(`ratio ${origin.label} ${age}`, fixed(found.ratio, 3) || "from 0", found.excluded, toggle, {
+    const isShifted = found && shown.shifts.some((each) => Math.abs(each.ends - found.ends) < 0.01);
+    return el("td", { class: isShifted && "shifted" }, found && pick(`ratio ${origin.label} ${age}`, fixed(found.ratio, 3) || "from 0", found.excluded, toggle, {
       class: found.used ? "ratio" : "ratio unused", shade: found.excluded ? "none" : heat(found.residual),
       title: `${found.excluded ? "Put back" : "Exclude"}${isKnown(found.residual) ? `. Its residual is ${fixed(found.residual, 1)}` : ""}`,
     }));
@@ -98,6 +99,16 @@ function benchmarkChoice(own, measure) {
     given && [" weight ", field("benchmark weight", "share", percent(given.weight), (value) => choose({ part: "weight", value }))]);
 }
 
+const REMEDIES = { case_adequacy: "reported_case_adjusted", settlement_speed: "paid_chain_ladder_adjusted", inflation: "paid_inflation_adjusted" };
+
+function shiftNotice(shown, shift) {
+  const unaffected = { case_adequacy: "paid_chain_ladder", settlement_speed: "reported_chain_ladder" }[shift.kind];
+  const remedy = [REMEDIES[shift.kind], unaffected].find((name) => shown.projections.some((each) => each.name === name));
+  const isMarked = Object.values(shown.measures)[0].ratios.some((each) => Math.abs(each.ends - shift.ends) < 0.01);
+  return el("p", { class: "shift", "data-key": shift.kind }, shift.message, isMarked && " Its first diagonal is boxed. ",
+    remedy && pick(`remedy ${shift.kind}`, `Take ${words(remedy)} for every origin`, false, () => takeEverywhere(remedy), { class: "link" }));
+}
+
 function factorSection(shown, measure) {
   const own = shown.measures[measure];
   const ownPatterns = shown.origins.map((origin, at) => own.has_own_pattern[at] && `${origin.label} (${factor(own.to_ultimate[at])} to ultimate)`).filter(Boolean);
@@ -105,6 +116,7 @@ function factorSection(shown, measure) {
     el("div", { class: "bar" }, el("h3", {}, "Development"),
       Object.keys(shown.measures).map((name) => pick(`measure ${name}`, words(name), name === measure, () => showMeasure(name))),
       benchmarkChoice(own, measure)),
+    shown.shifts.map((each) => shiftNotice(shown, each)),
     el("div", { class: "beside" },
       el("div", { class: "stack" }, scrolling("factors", ratioRows(shown, own, measure), selectionRows(shown, own, measure)),
         ownPatterns.length > 0 && el("p", { class: "up", id: "own-patterns" }, `These origins have factors of their own: ${ownPatterns.join(", ")}.`)),

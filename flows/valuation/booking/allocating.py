@@ -163,9 +163,10 @@ def _spread(
         )
         whole = {name: np.nan if origin[name] is None else origin[name] for name in AMOUNTS}
         parts = {name: whole[name] * shares for name in ("ibnr", "margin")}
-        parts["case_reserve"] = _own_case(amounts["case"][at], whole["case_reserve"], shares)
-        by_reserve, _ = first_usable([np.abs(np.nansum(list(parts.values()), axis=0)), shares])
-        parts |= {name: whole[name] * by_reserve for name in ("ceded_reserve", "ulae")}
+        parts["case_reserve"] = _in_proportion(amounts["case"][at], whole["case_reserve"], shares)
+        reserves = np.nansum(list(parts.values()), axis=0)
+        parts["ceded_reserve"] = _in_proportion(reserves, whole["ceded_reserve"], shares)
+        parts["ulae"] = whole["ulae"] * first_usable([reserves, shares])[0]
         cents = floats([in_cents(parts[name], whole[name]) for name in AMOUNTS]).T
         is_kept = np.nan_to_num(cents).any(axis=1) | (np.arange(len(shares)) == shares.argmax())
         names = {"segment_id": origin["segment_id"], "origin": origin["origin"]}
@@ -184,8 +185,8 @@ def _spread(
     return Kind.ALLOCATION_FALLBACK.about(own["segment_id"][0], message) if borrowed else []
 
 
-def _own_case(cases: Floats, total: float, shares: Floats) -> Floats:
-    """Scale the cells' case reserves to the origin's, which is in other units."""
-    if abs(cases.sum()) > 1e-6 * np.abs(cases).sum() + 1e-5:
-        return floats(total * cases / cases.sum())
+def _in_proportion(amounts: Floats, total: float, shares: Floats) -> Floats:
+    """Scale some amounts, signs and all, to a total. If they cancel out, go by the `shares`."""
+    if abs(amounts.sum()) > 1e-6 * np.abs(amounts).sum() + 1e-5:
+        return floats(total * amounts / amounts.sum())
     return total * shares

@@ -45,7 +45,12 @@ def carry(
         named = _named(place, entry, structure, set(own))
         rows = np.array([key in named for key in own]) & _of_origin(entry, estimates)
         if not rows.any():
-            raise ReservingError(f"{place}: {entry.label} has no origin {entry.origin}.")
+            last = max(e for e, key in zip(estimates["origin"], own, strict=True) if key in named)
+            raise ReservingError(
+                f"{place}: {entry.label} has no origin {entry.origin}. An origin goes by "
+                f"its start, "
+                f"and the latest starts on {last}."
+            )
         if (rows & is_typed).any() and (entry.ultimate is not None or is_typed[rows].all()):
             raise ReservingError(f"{place}: another entry carries that origin at an ultimate.")
         rows &= ~is_typed
@@ -100,7 +105,8 @@ def _spread(out: Results, number: int, entry: Carried, rows: pl.DataFrame) -> No
     if margin > max(reserves.sum(), 0.1 * ultimates.sum()) or margin < -max(ibnr.sum(), 0):
         message = (
             f"Carried {number} is a margin of {money(margin)}, beside a selected reserve of "
-            f"{money(reserves.sum())} and IBNR of {money(ibnr.sum())}. Check its units."
+            f"{money(reserves.sum())} and IBNR of {money(ibnr.sum())}. Check its figure "
+            f"and its units."
         )
         largest = int(shares.argmax())
         out.report(

@@ -12,7 +12,7 @@ _GAPS = {
     "no_paid": "It has no paid losses, so its company's liability leaves it out. Load them.",
     "no_ibnr": "It has no selected reserve, so it is carried at its case reserves alone. Select "
     "its ultimate or its expected_loss_ratio.",
-    "late": "Its data stop before its company's close at {day}, so it is carried as it last stood.",
+    "late": "Its data stop before its company's close at {day}, so it is as it last stood.",
 }
 _RESTATED = {
     "new": "It was not counted at {day}, so it comes into the roll-forward as {amount} restated.",
@@ -31,9 +31,10 @@ def booking_findings(gaps: pl.DataFrame) -> Iterator[Finding]:
             yield from Kind.LIABILITY_INCOMPLETE.about(row["segment_id"], message)
         else:
             message = _RESTATED[row["gap"]].format(day=row["day"], amount=money(row["amount"]))
+            message += " That is in single units."
             yield from Kind.OPENING_RESTATED.about(
                 row["segment_id"],
                 message,
-                amount=row["amount"],
+                amount=row["in_own_units"],
                 severity=None if row["is_material"] else "info",
             )

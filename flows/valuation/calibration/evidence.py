@@ -22,6 +22,7 @@ class CalibratedFit:
     evidence: Evidence
     least_reserve: float  # of the book that the evidence is of
     sign: float  # -1 if that is the mirror image of a book of recoveries
+    doubt: float = 0  # the sd that restating its history adds to the reserve
 
     @property
     def centres(self) -> Floats:

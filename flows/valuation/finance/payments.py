@@ -9,7 +9,6 @@ from analytics.curve import last_year_of, read_pattern, tail_decay, tail_years
 from analytics.factors import to_ultimate
 from flows.valuation.development.patterns import Pattern
 from flows.valuation.experience.data import Experience
-from flows.valuation.projections.selection import Selected
 from flows.valuation.structure.events import TIMING
 
 UNSEEN_DECAY = 0.5  # of the balance that outlasts each year, where no development has been seen
@@ -28,13 +27,12 @@ class Payments:
     is_guessed: Bools  # (segments,): it has no paid pattern to time that reserve by
 
 
-def expect_payments(
-    data: Experience, patterns: dict[str, Pattern], selected: Selected
-) -> Payments | None:
-    """Spread each origin's selected reserve over the steps of the selected paid pattern."""
-    if "paid" not in patterns:
-        return None
-    ages, pattern, now = data.batch.ages, patterns["paid"], data.positions["paid"]
+def spread_payments(data: Experience, pattern: Pattern, whole: Floats, beyond: Floats) -> Payments:
+    """Spread the unpaid part of some `whole` ultimates over the steps of a paid pattern.
+
+    `beyond` is the part of each that is paid after the last age and any tail.
+    """
+    ages, now = data.batch.ages, data.positions["paid"]
     known = np.nan_to_num(1 / to_ultimate(pattern.factors, pattern.tail))
     developed = np.broadcast_to(known[:, None], (*now.ages.shape, len(ages))).copy()
     if (data.basis.covered < 1).any():
@@ -43,14 +41,14 @@ def expect_payments(
     ahead = ages > now.ages[..., None]
     steps = np.diff(np.where(ahead, developed, so_far), axis=2, prepend=so_far, append=1.0)
 
-    ultimates = selected.ultimates - selected.beyond
+    ultimates = whole - beyond
     amounts = along_pattern(ultimates - now.current, ultimates, steps)
-    decay = decay_of(data, pattern, selected.beyond, selected.ultimates)
+    decay = decay_of(data, pattern, beyond, whole)
     if data.is_event.any():
         of_events, fading = _of_events(data, ultimates - now.current)
         amounts = np.where(data.is_event[:, None, None], of_events, amounts)
         decay = np.where(data.is_event, fading, decay)
-    after = amounts[..., -1] + selected.beyond
+    after = amounts[..., -1] + beyond
     shares, later = _after_last_age(data, decay)
     amounts = np.concatenate([amounts[..., :-1], after[..., None] * shares], axis=2)
     edges = np.maximum(np.append(0, ages), now.ages[..., None])

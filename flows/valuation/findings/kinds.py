@@ -101,8 +101,14 @@ class Kind(Enum):
     SHIFTED_PRACTICE = (
         Topic.DOUBT,
         "warning",
-        "Average case reserves or the speed of settlement have shifted, so the default weights "
-        "lean on Berquist and Sherman's projections.",
+        "Case adequacy, the speed of settlement or inflation has "
+        "[changed](methods/shifts.md). It is "
+        "`info` if that moves a chain ladder by under 5% of the selected reserve.",
+    )
+    SHORT_INDEX = (
+        Topic.DOUBT,
+        "warning",
+        "The price index starts after a triangle's first payments, or stops over a year ago.",
     )
 
     NO_LATE_DATA = (

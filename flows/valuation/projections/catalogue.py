@@ -8,7 +8,6 @@ import numpy as np
 from analytics.arrays import Floats
 from analytics.factors import develop
 from flows.settings.registry import PROJECTION_METHODS, Need, ProjectionKey, ProjectionMethod, Role
-from flows.valuation.calibration.evidence import fit_calibrated
 from flows.valuation.calibration.source import Calibrations
 from flows.valuation.choices import BatchChoices
 from flows.valuation.development.averages import all_or_none, why_undefined
@@ -19,6 +18,8 @@ from flows.valuation.movement.prior import TakenForward
 from flows.valuation.projections.carrying import carrying_of
 from flows.valuation.projections.inputs import Projected, ProjectionInputs
 from flows.valuation.projections.restatement import Restatement, restate
+from flows.valuation.shifts.detection import Shifts
+from flows.valuation.shifts.heeding import fit_heeding
 from warehouse.records.measures import COUNTS
 from warehouse.records.results import Finding
 
@@ -49,8 +50,9 @@ def project_all(
     patterns: dict[str, Pattern],
     forward: TakenForward,
     calibrations: Calibrations,
+    shifts: Shifts,
 ) -> Projections:
-    counts, triangles = _ultimate_counts(data, patterns), data.batch.triangles
+    counts, triangles = ultimate_counts(data, patterns), data.batch.triangles
     raw = ProjectionInputs(
         data,
         choices,
@@ -60,7 +62,8 @@ def project_all(
         counts,
         forward.expected_by_measure,
         carrying_of(data, choices, patterns),
-        fit_calibrated(data, calibrations),
+        fit_heeding(data, calibrations, shifts, counts),
+        shifts,
     )
     restatement, findings = restate(raw)
     findings += [each for own in raw.expectations.values() for each in own.findings]
@@ -102,7 +105,7 @@ def with_paid_tail(
     }
 
 
-def _ultimate_counts(data: Experience, patterns: dict[str, Pattern]) -> Floats | None:
+def ultimate_counts(data: Experience, patterns: dict[str, Pattern]) -> Floats | None:
     """Develop the reported counts, or else the closed ones."""
     if (measure := next((each for each in COUNTS if each in patterns), None)) is None:
         return None

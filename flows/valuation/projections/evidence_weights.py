@@ -3,7 +3,7 @@
 import numpy as np
 
 from analytics.arrays import Bools, Floats, divide, floats
-from analytics.shifts import case_adequacy_strength, settlement_strength
+from analytics.shift_causes import Cause
 from flows.settings.methods import Expected
 from flows.settings.registry import PAID_AND_REPORTED, ProjectionKey, Role
 from flows.settings.sections import Factors
@@ -11,16 +11,13 @@ from flows.settings.selections import PATTERN_CHOICES
 from flows.valuation.findings.kinds import Kind
 from flows.valuation.projections.catalogue import Projections
 from flows.valuation.projections.inputs import ProjectionInputs
-from warehouse.records.measures import COUNTS
+from flows.valuation.shifts.heeding import heeded_share
 from warehouse.records.results import Finding
 
 # These were chosen by judgment, with Schedule P and simulated books in view.
 CALIBRATED_WEIGHT = 4  # against 1 for a measure that is fully developed
 RATIO_WEIGHT = 4  # likewise, for expenses or recoveries as a ratio to their losses
-CASE_ADEQUACY, SETTLEMENT = "the average case reserve", "the speed of settlement"
-# A shift of this many standard errors begins to earn weight, and one more earns all of it.
-LEAST_STRENGTHS = {CASE_ADEQUACY: 3, SETTLEMENT: 4}
-ENOUGH_OPEN = 100  # claims; with fewer, the averages that history is restated at are too noisy
+DISTORTS = {Cause.CASE_ADEQUACY: "reported", Cause.SETTLEMENT_SPEED: "paid"}
 YOUNG_MONTHS, YOUNG_TAIL = 36, 1.25  # a young triangle's last age, and reported over paid there
 
 STEERING = tuple(name for name in PATTERN_CHOICES if name != "tail")  # the calibrated has the tail
@@ -36,6 +33,7 @@ def weights_by_evidence(
     for each in inputs.expectations.values():
         has_ratio |= each.is_selected
     weights = np.stack([_by_development(inputs, key, has_ratio) for key in keys]) * exists
+    weights *= floats([_left_after_shifts(inputs, key) for key in keys])
     # In a line too young to have a pattern, a selected loss ratio stands in for the projections.
     exists &= ~(has_ratio & ~expects_previous & _is_too_young(inputs)[:, None])
     weights *= exists
@@ -47,11 +45,12 @@ def weights_by_evidence(
     weights += CALIBRATED_WEIGHT * (is_calibrated & ~stands_aside)
     weights = _shares(weights + RATIO_WEIGHT * is_ratio)
 
-    restated, findings = _restated_share(found)
+    restated = _restated_share(found)
     adjusted = _shares(floats(is_adjusted & _is_credible(found)))
     adjusted = _heeding_typed_factors(inputs, keys, adjusted, exists)
     share = restated[:, None] * adjusted.any(axis=0)
-    weights = weights * (1 - share) + adjusted * share
+    kept = weights * is_calibrated  # it allows for the change itself
+    weights = (weights - kept) * (1 - share) + adjusted * share * (1 - kept.sum(axis=0)) + kept
     for key in (ProjectionKey(measure, "event") for measure in PAID_AND_REPORTED):
         if key in keys:  # reported losses come last, as they say the most
             alone = np.array([each == key for each in keys])[:, None, None]
@@ -67,7 +66,7 @@ def weights_by_evidence(
         "where they apply it has no weight unless you give it some."
     )
     rows = (stands_aside & is_calibrated.any(axis=0)).any(axis=1)
-    findings += Kind.DEFAULT_WEIGHTS.about(inputs.data.ids[rows], message, method="selected")
+    findings = Kind.DEFAULT_WEIGHTS.about(inputs.data.ids[rows], message, method="selected")
     return floats(weights), findings
 
 
@@ -141,45 +140,37 @@ def _is_credible(found: Projections) -> Bools:
     return np.asarray(np.nansum(reserves, axis=2) >= data.least_reserves)[..., None]
 
 
-def _restated_share(found: Projections) -> tuple[Floats, list[Finding]]:
+def _left_after_shifts(inputs: ProjectionInputs, key: ProjectionKey) -> Floats:
+    """Return the share of its weight that a raw projection keeps, (segments, 1).
+
+    Case adequacy distorts reported losses, and the speed of settlement distorts paid ones.
+    """
+    left = np.ones((len(inputs.data.ids), 1))
+    for row, own in inputs.shifts.items():
+        for each in own:
+            if key.measure == DISTORTS.get(each.cause) and not each.rival:
+                left[row] *= 1 - heeded_share(each)
+    return left
+
+
+def _restated_share(found: Projections) -> Floats:
     """Return the weight that Berquist and Sherman's projections earn, (segments,).
 
     They correct for a change in case adequacy or in the speed of settlement. Without one they only
-    add the noise of the latest diagonal, so they weigh as far as a change is seen.
+    add the noise of the latest diagonal, so they weigh as far as their triangles show a change.
     """
-    data, cells = found.inputs.data, found.inputs.data.batch.triangles
-    if found.restatement is None or "reported" not in cells:
-        return np.zeros(len(data.ids)), []
-    months = data.batch.origin_numbers[:, None] + data.batch.ages
-    paid, reported, known, closed = (cells[each] for each in (*PAID_AND_REPORTED, *COUNTS))
-    rows = range(len(data.ids))
-    strengths = {
-        CASE_ADEQUACY: floats(
-            [
-                case_adequacy_strength(paid[r], reported[r], known[r], closed[r], months)
-                for r in rows
-            ]
-        ),
-        SETTLEMENT: floats([settlement_strength(known[r], closed[r], months) for r in rows]),
-    }
-    earned = {name: np.clip(each - LEAST_STRENGTHS[name], 0, 1) for name, each in strengths.items()}
-    earned[SETTLEMENT] *= _gap_closed(found)
-    open_now = np.nansum(data.current["reported_count"] - data.current["closed_count"], axis=1)
-    earned = {name: each * np.clip(open_now / ENOUGH_OPEN, 0, 1) for name, each in earned.items()}
-    shares, findings = np.max(list(earned.values()), axis=0) * ~data.is_event, list[Finding]()
-    for row in np.flatnonzero(shares):
-        changed = next(name for name, each in earned.items() if each[row] == shares[row])
-        message = (
-            f"In recent years {changed} has shifted, by {strengths[changed][row]:.1f} "
-            f"standard errors. So the Berquist-Sherman projections have {shares[row]:.0%} of the "
-            "default weight. The calibrated range does not allow for the shift."
-        )
-        restated = found.ultimates[ProjectionKey("reported", "chain_ladder_adjusted")][row]
-        amount = np.nansum(found.ladder("reported")[row] - restated)
-        findings += Kind.SHIFTED_PRACTICE.about(
-            data.ids[row], message, method="selected", amount=amount
-        )
-    return floats(shares), findings
+    data, shares = found.inputs.data, np.zeros(len(found.inputs.data.ids))
+    if found.restatement is None or "reported" not in data.current or not found.inputs.shifts:
+        return shares
+    closed, months = _gap_closed(found), data.batch.origin_numbers[:, None] + data.batch.ages - 1
+    for row, own in found.inputs.shifts.items():
+        last = months[~np.isnan(data.batch.triangles["paid"][row])].max()
+        for each in (each for each in own if each.change.seen <= last):
+            earned = heeded_share(each) * (
+                closed[row] if each.cause is Cause.SETTLEMENT_SPEED else 1
+            )
+            shares[row] = max(shares[row], earned)
+    return shares
 
 
 def _gap_closed(found: Projections) -> Floats:

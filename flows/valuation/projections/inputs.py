@@ -15,6 +15,7 @@ from flows.valuation.development.patterns import Pattern
 from flows.valuation.experience.data import Experience
 from flows.valuation.projections.carrying import Carrying
 from flows.valuation.projections.expected_losses import Expectation, expectation_of
+from flows.valuation.shifts.detection import Shifts
 from warehouse.records.results import Finding
 
 
@@ -31,6 +32,7 @@ class ProjectionInputs:
     previous_expected: dict[str, Floats]  # the previous ultimates that are expected, or NaN
     carrying: Carrying
     calibrated: dict[int, CalibratedFit]  # by row
+    shifts: Shifts
 
     @cached_property
     def ladders(self) -> dict[str, Floats]:

@@ -68,7 +68,7 @@ def try_past_years(today: Estimate) -> PastErrors:
 
 def _compare(today: Estimate, then: Experience, choices: BatchChoices) -> Iterator[PastError]:
     patterns, forward = select_patterns(then, choices), TakenForward.nothing(then)
-    found = project_all(then, choices, patterns, forward, today.calibrations)
+    found = project_all(then, choices, patterns, forward, today.calibrations, {})
     data, count, first = today.data, len(then.batch.origins), today.data.batch.losses[0]
     outcomes, beyond = today.selected.ultimates[:, :count], today.selected.beyond[:, :count]
     # Only origins that it had to project count, and only those whose periods have since ended.

@@ -9,6 +9,7 @@ from flows.valuation.rows import (
     movement,
     projections,
     reinsurance,
+    shifts,
 )
 from flows.valuation.rows.keys import add_by_origin
 from flows.valuation.values import Analysis, Uncertainty, Valuation
@@ -38,6 +39,9 @@ def _add_analysis(out: Results, analysis: Analysis) -> None:
     development.add_diagnostics(out, data, estimate.patterns, analysis.diagnostics)
     projections.add_estimate(out, estimate)
     projections.add_past_errors(out, data, analysis.past_errors)
+    shifts.add_shifts(out, data, analysis.shifts)
+    if analysis.inflation:
+        shifts.add_inflation(out, data, analysis.inflation)
     finance.add_payments(out, data, analysis.payments)
     finance.add_discounted(out, data, analysis.discounted)
     reinsurance.add_cessions(out, data, analysis.reinsurance, analysis.payments)

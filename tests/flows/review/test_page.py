@@ -14,6 +14,7 @@ import pytest
 from tests.books import KnownBook
 from tests.insurer import Insurer
 from tests.quarters import DECEMBER
+from tests.shifting import shifting_book
 from tests.support import DATA, Workspace, command, environment, free_port
 
 QUICK = "[simulation]\ndraws = 300\n[lognormal]\nforms = []\n[methods]\nlook_back = 0\n"
@@ -345,3 +346,16 @@ def test_a_layers_ultimate_is_typed_on_the_page_and_a_refresh_publishes_it(space
     assert space.rows(sql) == [(pytest.approx(40_000),)]
     published = "select sum(net_reserve) from mart.net_reserves where line = 'motor'"
     assert space.one(published) == pytest.approx(net, abs=1)
+
+
+def test_a_shift_is_marked_on_its_diagonal_with_its_remedy(space, browser):
+    space.add(shifting_book(0, 2025, cases=(2024.6, 1.3))[0].write_csv(), line="motor")
+    space.write("reserving.toml", QUICK)
+    with serving(space.folder) as address:
+        tab = Tab(browser, address, "motor")
+        assert "strengthened between 2023-12-31 and 2024-12-31" in tab.text(".shift")
+        assert tab.page.locator("td.shifted").count() == 9
+        tab.click("remedy case_adequacy")
+        tab.save()
+        tab.page.close()
+    assert [each["weights"] for each in entries(space)] == [{"reported_case_adjusted": 1}]

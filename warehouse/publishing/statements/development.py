@@ -52,7 +52,7 @@ class Development:
 
     @property
     def money(self) -> str:
-        return self.rows["currency"][0] or "currency"
+        return self.rows["currency"][0] or "single units"
 
     @property
     def last(self) -> int:

@@ -107,6 +107,12 @@ def _draw(inputs: DistributionInputs, row: int, fit: CalibratedFit) -> Calibrate
     if fit.sign < 0:
         whole, parts, rises = -whole, -parts, -rises
     whole, means = rng.permutation(whole), parts.mean(axis=1)
+    if fit.doubt and whole.std():
+        wider = np.hypot(1, fit.doubt / whole.std())
+        whole, parts, rises = (
+            each + (wider - 1) * (each - each.mean(axis=-1, keepdims=True))
+            for each in (whole, parts, rises)
+        )
     at_last_age = np.nan_to_num(data.current["paid"][row]) + means
     if (beyond := after_last_age(given, row, at_last_age)).any():
         tail, luck = pattern.tail[row], tail_draws(2.0, pattern.tail_cv[row], draws, rng) - 1

@@ -1,0 +1,57 @@
+"""Takes a price index out of paid losses, and puts future inflation back. Times are in years."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import brentq
+
+from analytics.arrays import Floats, floats
+
+HORIZON = 200  # years, for which an index is carried on
+RATES = (-0.5, 1.0)  # between which an implied rate is looked for
+
+
+@dataclass(frozen=True)
+class Prices:
+    """Holds an index at the middles of its periods. Between them, it grows at a steady rate."""
+
+    times: Floats
+    levels: Floats
+
+    def carried_on(self, rate_in: Callable[[int], float]) -> "Prices":
+        """Add yearly points. A year's rate is the rise to its point from the one before."""
+        times = self.times[-1] + np.arange(1, HORIZON + 1)
+        levels = self.levels[-1] * np.cumprod([1 + rate_in(int(each)) for each in times])
+        return Prices(np.append(self.times, times), np.append(self.levels, levels))
+
+    def at(self, times: Floats) -> Floats:
+        """Before its first point, the index runs back at its average rate."""
+        logs = np.log(self.levels)
+        pace = (logs[-1] - logs[0]) / (self.times[-1] - self.times[0])
+        earlier = pace * np.minimum(times - self.times[0], 0)
+        return floats(np.exp(np.interp(times, self.times, logs) + earlier))
+
+
+def deflated(
+    paid: Floats, starts: Floats, ages: Floats, levels: Callable[[Floats], Floats]
+) -> Floats:
+    """Divide each payment by the level in the middle of its period, and add them up again.
+
+    `paid` is cumulative, (origins, ages), and may have gaps. `starts` are those of the origins.
+    """
+    is_known = ~np.isnan(paid)
+    places = np.maximum.accumulate(np.where(is_known, np.arange(len(ages)) + 1, 0), axis=1)
+    before = np.pad(places, ((0, 0), (1, 0)))[:, :-1]  # each cell's known forerunner, from 1
+    earlier = np.take_along_axis(np.pad(paid, ((0, 0), (1, 0))), before, axis=1)
+    middles = starts[:, None] + (np.append(0, ages)[before] + ages) / 2
+    return np.where(is_known, np.nancumsum((paid - earlier) / levels(middles), axis=1), np.nan)
+
+
+def implied_rate(payments: Floats, times: Floats, prices: Prices, reserve: float) -> float:
+    """Return the future rate at which some deflated payments come to a reserve, or else NaN."""
+
+    def gap(rate: float) -> float:
+        return float((payments * prices.carried_on(lambda _: rate).at(times)).sum() - reserve)
+
+    return float(brentq(gap, *RATES)) if gap(RATES[0]) * gap(RATES[1]) < 0 else np.nan

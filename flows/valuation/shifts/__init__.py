@@ -1,0 +1,1 @@
+"""Finds where a book has changed, and what that does to its projections."""

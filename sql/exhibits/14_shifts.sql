@@ -1,0 +1,3 @@
+-- The changes in case adequacy, settlement or inflation that were found.
+-- @sheet: Shifts
+from mart.shifts order by dataset, company, line, kind
