@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import brentq
 
-from analytics.arrays import Floats, floats
+from analytics.arrays import Floats, floats, latest, latest_age
+from analytics.factors import to_ultimate, volume_factors
 
 HORIZON = 200  # years, for which an index is carried on
 RATES = (-0.5, 1.0)  # between which an implied rate is looked for
@@ -48,10 +49,25 @@ def deflated(
     return np.where(is_known, np.nancumsum((paid - earlier) / levels(middles), axis=1), np.nan)
 
 
-def implied_rate(payments: Floats, times: Floats, prices: Prices, reserve: float) -> float:
-    """Return the future rate at which some deflated payments come to a reserve, or else NaN."""
+def implied_rate(paid: Floats, starts: Floats, ages: Floats, prices: Prices) -> float:
+    """Return the future rate at which deflated losses give the plain chain ladder, or else NaN.
+
+    Both are volume-weighted, with no tail. `prices` must stop at the triangle's last diagonal.
+    """
+    times = starts[:, None] + (np.append(0, ages[:-1]) + ages) / 2
+    plain = _future_payments(paid).sum()
+    real = _future_payments(deflated(paid, starts, ages, prices.carried_on(lambda _: 0).at))
 
     def gap(rate: float) -> float:
-        return float((payments * prices.carried_on(lambda _: rate).at(times)).sum() - reserve)
+        return float((real * prices.carried_on(lambda _: rate).at(times)).sum() - plain)
 
     return float(brentq(gap, *RATES)) if gap(RATES[0]) * gap(RATES[1]) < 0 else np.nan
+
+
+def _future_payments(paid: Floats) -> Floats:
+    """Return the chain ladder's increments, (origins, ages), with zero for those that are past."""
+    developed = 1 / to_ultimate(np.nan_to_num(volume_factors(paid[None]), nan=1.0))[0]
+    places = latest_age(paid[None])[0]
+    ultimates = np.nan_to_num(latest(paid[None])[0]) / developed[places]
+    is_ahead = np.arange(len(developed)) > places[:, None]
+    return floats(ultimates[:, None] * np.diff(developed, prepend=0) * is_ahead)

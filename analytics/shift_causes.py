@@ -21,6 +21,7 @@ class Cause(StrEnum):
 LEAST_STRENGTHS = {Cause.CASE_ADEQUACY: 3, Cause.SETTLEMENT_SPEED: 4, Cause.INFLATION: 3.5}
 LEAST_WITHOUT_COUNTS = 3.5
 ENOUGH_OPEN = 100  # claims; with fewer, a change counts in proportion
+MOST_INFLATION = 0.2  # a year; a sharper bend comes from a few large claims, and not from prices
 BEYOND_A_BEND = 2  # standard errors, that a step must keep once inflation is allowed for
 PAYMENTS_FOLLOW = 0.4  # of a change in case over paid, which payments show if it is one of speed
 
@@ -49,7 +50,12 @@ def find_shifts(own: Diagonals) -> list[Shift]:
     has_counts = {"reported_count", "closed_count"} <= own.cells.keys()
     found = _with_counts(own) if has_counts else _without_counts(own)
     today = int(own.months[~np.isnan(own.cells["paid"])].max(initial=0))
-    return [replace(each, today=today) for each in found if each.share > 0]
+    return [
+        replace(each, today=today)
+        for each in found
+        if each.share > 0
+        and (each.cause is not Cause.INFLATION or abs(each.change.size) < MOST_INFLATION)
+    ]
 
 
 def _share(change: Change, least: float) -> float:

@@ -4,7 +4,7 @@ const state = {
   segments: [], benchmarks: [], stamp: null, valued: new Map(), unsaved: { segments: [], clashes: [] },
   segment: null, wholeCompany: true, company: null, shown: null, measure: null, columns: new Set(), allMethods: false, opening: 0,
 };
-const SECTIONS = [["development", "Development", "d"], ["selection", "Ultimates", "u"], ["reinsurance", "Reinsurance", "r"], ["diagnostics", "Diagnostics", "g"], ["cells", "Triangle", "t"], ["choices", "Choices", "c"], ["findings", "Warnings", "w"]];
+const SECTIONS = [["development", "Development", "d"], ["selection", "Ultimates", "u"], ["reinsurance", "Ceded", "r"], ["diagnostics", "Diagnostics", "g"], ["cells", "Triangle", "t"], ["choices", "Choices", "c"], ["findings", "Warnings", "w"]];
 const STOOD_ASIDE = "The calibrated projection ignores selected factors and loss ratios, so it has now lost its default weight. That is part of this change in the reserve.";
 
 async function ask(action, body = {}) {

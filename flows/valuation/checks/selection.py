@@ -143,7 +143,7 @@ def _check_plausible(estimate: Estimate, row: int) -> Iterator[Finding]:
     short = np.where(
         (IMPLAUSIBLE * least < so_far) & (so_far > SHORTFALL * largest), so_far - least, 0
     )
-    if short.any():
+    if (short := short * (estimate.selected.is_fixed[row] | (least != ultimates))).any():
         place = int(short.argmax())
         message = (
             f"Origin {data.batch.origins[place]} has losses of {money(so_far[place])} so far, but "

@@ -6,13 +6,13 @@ import numpy as np
 
 from analytics.arrays import Floats
 from analytics.discounting import mid_times
-from analytics.factors import develop
 from analytics.inflation import implied_rate
 from analytics.projections import common_trend
 from flows.settings.methods import Inflation
 from flows.valuation.estimate import Estimate
 from flows.valuation.finance.payments import Payments
-from flows.valuation.projections.methods.inflation_adjusted import real_payments
+from flows.valuation.projections.methods.inflation_adjusted import index_by
+from warehouse.periods import month_number
 
 ONE_POINT = 0.01
 
@@ -28,7 +28,7 @@ class InflationCosts:
 
 
 def cost_inflation(estimate: Estimate, payments: Payments) -> InflationCosts:
-    data, inputs = estimate.data, estimate.projections.inputs
+    data = estimate.data
     implied, future = np.full((2, len(data.ids)), np.nan)
     sources: list[str | None] = [None] * len(data.ids)
     if restated := estimate.projections.restatement:
@@ -36,14 +36,19 @@ def cost_inflation(estimate: Estimate, payments: Payments) -> InflationCosts:
             data.is_event, np.nan, common_trend(restated.average_payments, data.batch.years)
         )
         sources = ["average_payments" if np.isfinite(each) else None for each in implied]
-    paid, rules = data.current["paid"], estimate.choices.sections(Inflation)
-    plain = np.nansum(develop(paid, estimate.patterns["paid"].to_last_age) - paid, axis=1)
-    for row, real in real_payments(inputs, np.ones(len(plain))).items():
-        if np.isfinite(rate := implied_rate(real.amounts, real.times, real.known, plain[row])):
-            implied[row], sources[row] = rate, "index"
-        if rules[row].future is not None:
-            rate_in = rules[row].rates_from(int(real.known.times[-1]) + 1)
-            future[row] = rate_in(data.batch.valuations[-1].year + 1)
+    batch, settings = data.batch, estimate.choices.settings
+    paid, months = batch.triangles["paid"], batch.origin_numbers[:, None] + batch.ages - 1
+    for row, rule in enumerate(estimate.choices.sections(Inflation)):
+        if rule.future is not None and (
+            now := index_by(settings, rule, month_number(batch.valuations[-1]))
+        ):
+            future[row] = rule.rates_from(int(now.times[-1]) + 1)(batch.valuations[-1].year + 1)
+        # Cells inside the year are left out, as the noise in reading them would pass for inflation.
+        known = rule.index and index_by(settings, rule, months[~np.isnan(paid[row])].max(initial=0))
+        if known and not data.is_event[row]:
+            cells = paid[row] * data.signs[row]
+            if np.isfinite(rate := implied_rate(cells, batch.years, batch.ages / 12, known)):
+                implied[row], sources[row] = rate, "index"
     rises = (1 + ONE_POINT) ** mid_times(payments.starts, payments.ends) - 1
     costs = np.where(payments.is_known, (payments.amounts * rises).sum(axis=(1, 2)), np.nan)
     return InflationCosts(implied, sources, future, costs)

@@ -49,8 +49,7 @@ def weights_by_evidence(
     adjusted = _shares(floats(is_adjusted & _is_credible(found)))
     adjusted = _heeding_typed_factors(inputs, keys, adjusted, exists)
     share = restated[:, None] * adjusted.any(axis=0)
-    kept = weights * is_calibrated  # it allows for the change itself
-    weights = (weights - kept) * (1 - share) + adjusted * share * (1 - kept.sum(axis=0)) + kept
+    weights = weights * (1 - share) + adjusted * share
     for key in (ProjectionKey(measure, "event") for measure in PAID_AND_REPORTED):
         if key in keys:  # reported losses come last, as they say the most
             alone = np.array([each == key for each in keys])[:, None, None]

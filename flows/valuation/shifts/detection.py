@@ -10,6 +10,7 @@ from analytics.arrays import Floats, divide, floats, increments, latest
 from analytics.shift_causes import Cause, Shift, find_shifts
 from analytics.shifts import Diagonals
 from flows.valuation.experience.data import Experience
+from warehouse.records.measures import LOSSES
 
 Shifts = Mapping[int, Sequence[Shift]]  # by row
 
@@ -67,8 +68,8 @@ def _restated(
     if shift.cause is Cause.CASE_ADEQUACY:
         return {"reported": paid + cases}
     if shift.cause is Cause.INFLATION:
-        paid = np.nancumsum(increments(paid) * levels, axis=2) + 0 * paid
-        return {"paid": paid} | ({"reported": paid + cases} if "reported" in cells else {})
+        restated = np.nancumsum(increments(paid) * levels, axis=2) + 0 * paid
+        return {m: restated + (cells[m] - paid) * levels for m in LOSSES if m in cells}
     if shift.has_counts and counts is not None:
         closed = berquist_sherman.adjusted_closed(cells["closed_count"], counts)
         return {"paid": berquist_sherman.adjusted_paid(paid, cells["closed_count"], closed)}

@@ -10,6 +10,7 @@ from analytics.discounting import mid_times
 from analytics.factors import develop
 from analytics.inflation import Prices, deflated
 from flows.settings.methods import Inflation
+from flows.settings.model import Settings
 from flows.settings.registry import ProjectionMethod
 from flows.valuation.development.patterns import select_pattern
 from flows.valuation.experience.data import Experience
@@ -36,7 +37,7 @@ def project(inputs: ProjectionInputs, method: ProjectionMethod) -> Projected:
     if all(each == Inflation() for each in rules):
         return Projected({})
     ultimates, findings = np.full(data.batch.premium.shape, np.nan), []
-    found = real_payments(inputs, inputs.patterns["paid"].tail)
+    found = _real_payments(inputs)
     for row, rule in enumerate(rules):
         if row in found and rule.future is not None:
             real = found[row]
@@ -52,18 +53,22 @@ def project(inputs: ProjectionInputs, method: ProjectionMethod) -> Projected:
     return Projected({"paid": ultimates}, findings)
 
 
-def real_payments(inputs: ProjectionInputs, tails: Floats) -> dict[int, RealPayments]:
+def index_by(settings: Settings, rule: Inflation, month: int) -> Prices | None:
+    """Return the index of the periods that had started by a month, if there are two."""
+    given = settings.read_indices.get(rule.index or "", ())
+    points = [
+        ((first + months / 2) / 12, level) for first, months, level in given if first <= month
+    ]
+    return Prices(*floats(points).T) if len(points) > 1 else None
+
+
+def _real_payments(inputs: ProjectionInputs) -> dict[int, RealPayments]:
     """Develop the deflated triangles. A tail is taken to be at constant prices too."""
     data, batch = inputs.data, inputs.data.original
     valued, cells = month_number(batch.valuations[-1]), batch.triangles["paid"].copy()
     indices = {}
     for row, rule in enumerate(inputs.choices.sections(Inflation)):
-        given = inputs.choices.settings.read_indices.get(rule.index or "", ())
-        points = [
-            ((first + months / 2) / 12, level) for first, months, level in given if first <= valued
-        ]
-        if len(points) > 1:
-            known = Prices(*floats(points).T)
+        if known := index_by(inputs.choices.settings, rule, valued):
             indices[row] = known, known.carried_on(rule.rates_from(int(known.times[-1]) + 1))
             cells[row] = deflated(cells[row], batch.years, batch.ages / 12, indices[row][1].at)
     if not indices:
@@ -74,7 +79,7 @@ def real_payments(inputs: ProjectionInputs, tails: Floats) -> dict[int, RealPaym
     pattern = select_pattern(
         real, inputs.choices, "paid", real.batch.triangles["paid"], restated=True
     )
-    pattern = pattern.with_tail(tails)
+    pattern = pattern.with_tail(inputs.patterns["paid"].tail)
     ultimates = develop(real.current["paid"], pattern.factors_to_ultimate)
     payments = spread_payments(real, pattern, ultimates, 0 * np.nan_to_num(ultimates))
     times = (valued + 1) / 12 + mid_times(payments.starts, payments.ends)
