@@ -22,7 +22,12 @@ def carry_margins(run: Run, settings: Settings, structure: Structure) -> None:
         return
     estimates = run.session.frame(sql_file("staging", "estimates").text, {"run_id": run.run_id})
     known = [each.key for each in segments(run.session).values()]
-    run.store(carry(settings.carried, structure, known, estimates))
+    for margin in carry(settings.carried, structure, known, estimates):
+        run.insert(
+            "margins",
+            margin.origins.with_columns(number=margin.number, reason=pl.lit(margin.reason)),
+        )
+        run.store(Results(margin.findings))
     for each in stored_headlines(run).values():
         if each.margin and each.comparable_reserve is not None:
             sample = floats(run.samples([each.set_id])[each.set_id])

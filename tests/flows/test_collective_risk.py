@@ -26,7 +26,7 @@ def test_haynes_data_get_a_distribution_with_no_settings(memory):
     assert any("CV of 3" in message for message in memory.findings("collective_assumption"))
     weighed = "method not in ('benktander', 'expected_claims', 'case_outstanding')"
     count = f"select count(*) from mart.reserves where average = 'selected' and {weighed}"
-    assert memory.one(count) == 14
+    assert memory.one(count) == 15
 
 
 def test_his_selections_give_his_exhibits_with_a_limit_in_dollars(memory):

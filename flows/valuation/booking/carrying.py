@@ -1,6 +1,7 @@
 """Spreads what management carries over the segments and origins that a total counts."""
 
 from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass
 from datetime import date
 
 import numpy as np
@@ -15,7 +16,17 @@ from flows.valuation.structure.counting import Structure
 from flows.valuation.structure.recipes import why_unmatched
 from warehouse.errors import ReservingError
 from warehouse.records.keys import SegmentKey
-from warehouse.records.results import Finding, Results
+from warehouse.records.results import Finding
+
+
+@dataclass(frozen=True)
+class CarriedMargin:
+    """Holds one entry's amount for each of some origins, in their segments' own units."""
+
+    number: int
+    reason: str
+    origins: pl.DataFrame  # with `segment_id`, `origin` and `amount`
+    findings: list[Finding]
 
 
 def carry(
@@ -23,12 +34,12 @@ def carry(
     structure: Structure,
     known: Collection[SegmentKey],
     estimates: pl.DataFrame,
-) -> Results:
-    """Return the rows of the margins. `estimates` are from sql/staging/estimates.sql.
+) -> Iterator[CarriedMargin]:
+    """Yield the margin of each entry that acts. `estimates` are from sql/staging/estimates.sql.
 
     An origin with a typed ultimate takes no part of any margin.
     """
-    out, keys = Results(), {key: name for name, key in structure.ids.items()}
+    keys = {key: name for name, key in structure.ids.items()}
     own = [keys[each] for each in estimates["segment_id"]]
     closes = dict[tuple[str, str], date]()
     for key, day in zip(own, estimates["valuation_date"], strict=True):
@@ -55,8 +66,7 @@ def carry(
             raise ReservingError(f"{place}: another entry carries that origin at an ultimate.")
         rows &= ~is_typed
         is_typed |= rows & (entry.ultimate is not None)
-        _spread(out, number, entry, estimates.filter(rows))
-    return out
+        yield _spread(number, entry, estimates.filter(rows))
 
 
 def _named(
@@ -82,7 +92,7 @@ def _of_origin(entry: Carried, estimates: pl.DataFrame) -> Bools:
     return np.array([not entry.origin or entry.covers_origin(e) for e in estimates["origin"]])
 
 
-def _spread(out: Results, number: int, entry: Carried, rows: pl.DataFrame) -> None:
+def _spread(number: int, entry: Carried, rows: pl.DataFrame) -> CarriedMargin:
     """A margin follows the IBNR. It is in its line's currency, or else in that of the totals."""
     units, rates = (floats(rows[name].to_numpy()) for name in ("amount_unit", "exchange_rate"))
     scales = units / units.min() * (1 if entry.line else rates)
@@ -93,15 +103,7 @@ def _spread(out: Results, number: int, entry: Carried, rows: pl.DataFrame) -> No
     )
     margin = (entry.ultimate or 0) - ultimates.sum() if entry.margin is None else entry.margin
     shares, _ = first_usable([ibnr, reserves, ultimates])
-    out.add(
-        "margins",
-        shares > 0,
-        segment_id=rows["segment_id"].to_numpy(),
-        origin=rows["origin"].to_numpy(),
-        number=number,
-        amount=margin * shares / scales,
-        reason=entry.reason,
-    )
+    findings = list[Finding]()
     if margin > max(reserves.sum(), 0.1 * ultimates.sum()) or margin < -max(ibnr.sum(), 0):
         message = (
             f"Carried {number} is a margin of {money(margin)}, beside a selected reserve of "
@@ -109,11 +111,11 @@ def _spread(out: Results, number: int, entry: Carried, rows: pl.DataFrame) -> No
             f"and its units."
         )
         largest = int(shares.argmax())
-        out.report(
-            Kind.ODD_MARGIN.about(
-                rows["segment_id"][largest], message, amount=margin / scales[largest]
-            )
+        findings = Kind.ODD_MARGIN.about(
+            rows["segment_id"][largest], message, amount=margin / scales[largest]
         )
+    amounts = rows.select("segment_id", "origin", amount=margin * shares / scales)
+    return CarriedMargin(number, entry.reason, amounts.filter(shares > 0), findings)
 
 
 def lapsed_margins(held: pl.DataFrame) -> Iterator[Finding]:

@@ -143,7 +143,9 @@ def _check_plausible(estimate: Estimate, row: int) -> Iterator[Finding]:
     short = np.where(
         (IMPLAUSIBLE * least < so_far) & (so_far > SHORTFALL * largest), so_far - least, 0
     )
-    if (short := short * (estimate.selected.is_fixed[row] | (least != ultimates))).any():
+    if short.any() and (
+        estimate.choices[row].selections or estimate.patterns[data.batch.losses[0]].tail[row] < 1
+    ):
         place = int(short.argmax())
         message = (
             f"Origin {data.batch.origins[place]} has losses of {money(so_far[place])} so far, but "

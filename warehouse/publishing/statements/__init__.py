@@ -13,7 +13,7 @@ from warehouse.publishing.mart import company_code, published, required_run, run
 from warehouse.publishing.overwriting import refuse_overwriting
 from warehouse.publishing.sheets import add_formula_sheet, new_workbook, sheet_names
 from warehouse.publishing.statements import asc_944, ifrs_17, schedule_p, solvency_ii
-from warehouse.publishing.statements.development import Development
+from warehouse.publishing.statements.development import StatedDevelopment
 
 FORMS = {
     "schedule_p": schedule_p.lay_out,
@@ -43,7 +43,7 @@ def export_statements(
             refuse_overwriting(path, "workbook", connection, sources)
         run = required_run(connection, run_id, database)
         rows, booked = _of_one_company(connection, company_code(connection, company), dataset)
-    whole, lines = Development.of(rows, booked), rows["line"].unique().sort().to_list()
+    whole, lines = StatedDevelopment.of(rows, booked), rows["line"].unique().sort().to_list()
     parts = [whole] * (len(lines) > 1) + [whole.of_line(each) for each in lines]
     names = [TOTAL] * (len(lines) > 1) + sheet_names(lines, [TOTAL])
     name = rows["company_name"][0]

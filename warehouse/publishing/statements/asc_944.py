@@ -4,14 +4,14 @@ from statistics import fmean
 
 from warehouse.publishing.formulas import FormulaSheet
 from warehouse.publishing.statements.development import (
-    Development,
+    StatedDevelopment,
     less,
     total,
     write_table,
 )
 
 
-def lay_out(sheet: FormulaSheet, own: Development) -> None:
+def lay_out(sheet: FormulaSheet, own: StatedDevelopment) -> None:
     headings, width = ["Accident year", *map(own.heading, own.years)], len(own.years)
     for measure, subject, beside in (
         ("net_ultimate", "incurred", {"net_ibnr": "IBNR", "reported_count": "Reported claims"}),
@@ -44,7 +44,7 @@ def lay_out(sheet: FormulaSheet, own: Development) -> None:
     _reconcile(sheet, own)
 
 
-def _payout(own: Development, age: int) -> float | None:
+def _payout(own: StatedDevelopment, age: int) -> float | None:
     """Return the mean of the origins' shares paid at an age, in the years that have ended."""
     shares, is_whole = [], own.dates[own.last].month == own.dates[min(own.dates)].month
     for origin in (each for each in own.years if each + age < own.last + is_whole):
@@ -54,7 +54,7 @@ def _payout(own: Development, age: int) -> float | None:
     return fmean(shares) if shares else None
 
 
-def _reconcile(sheet: FormulaSheet, own: Development) -> None:
+def _reconcile(sheet: FormulaSheet, own: StatedDevelopment) -> None:
     recent, earlier = (own.at("net_unpaid", each, own.last) for each in (own.years, own.prior))
     others = {
         "Reinsurance recoverable on unpaid claims": own.at(

@@ -26,7 +26,7 @@ Figure = float | str | None
 
 
 @dataclass(frozen=True)
-class Development:
+class StatedDevelopment:
     """Holds the rows of some lines. A figure is None if any of those lines lacks it."""
 
     rows: pl.DataFrame  # of mart.claims_development
@@ -35,14 +35,14 @@ class Development:
     line: str | None = None
 
     @classmethod
-    def of(cls, rows: pl.DataFrame, booked: pl.DataFrame) -> "Development":
+    def of(cls, rows: pl.DataFrame, booked: pl.DataFrame) -> "StatedDevelopment":
         dates = dict(rows.select("valuation_year", "valuation_date").unique().sort(pl.all()).rows())
         months = min(dates.values()).month % 12 if len(dates) > 1 else 0
         year = pl.col("origin").dt.offset_by(f"-{months}mo").dt.year()
         booked = booked.with_columns(origin_year=pl.min_horizontal(year, max(dates)))
         return cls(rows.with_columns(**MEASURES), booked, dates)
 
-    def of_line(self, line: str) -> "Development":
+    def of_line(self, line: str) -> "StatedDevelopment":
         rows, booked = self.rows.filter(line=line), self.booked.filter(whole_line=line)
         return replace(self, rows=rows, booked=booked, line=line)
 

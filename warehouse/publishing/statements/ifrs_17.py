@@ -1,10 +1,10 @@
 """The claims development table of IFRS 17, paragraph 130, and its tie to the liability."""
 
 from warehouse.publishing.formulas import FormulaSheet
-from warehouse.publishing.statements.development import Development, Figure, write_table
+from warehouse.publishing.statements.development import Figure, StatedDevelopment, write_table
 
 
-def lay_out(sheet: FormulaSheet, own: Development) -> None:
+def lay_out(sheet: FormulaSheet, own: StatedDevelopment) -> None:
     def beside(origins: list[int]) -> list[Figure]:
         unpaid, discount = (own.held(name, origins) for name in ("carried_reserve", "discount"))
         return [own.held("paid", origins), unpaid, discount, round(unpaid - discount, 2)]

@@ -2,8 +2,8 @@
 
 from warehouse.publishing.formulas import FormulaSheet
 from warehouse.publishing.statements.development import (
-    Development,
     Figure,
+    StatedDevelopment,
     less,
     total,
     write_table,
@@ -19,7 +19,7 @@ PARTS = {
 NOT_YET = "XXX"
 
 
-def lay_out(sheet: FormulaSheet, own: Development) -> None:
+def lay_out(sheet: FormulaSheet, own: StatedDevelopment) -> None:
     for number, (measure, subject) in PARTS.items():
         rows = {"Prior": [_prior(own, number, year) for year in own.years]}
         for origin in own.years:
@@ -44,7 +44,7 @@ def lay_out(sheet: FormulaSheet, own: Development) -> None:
         write_table(sheet, title, headings, thousands, "amount")
 
 
-def _prior(own: Development, part: int, year: int) -> float | None:
+def _prior(own: StatedDevelopment, part: int, year: int) -> float | None:
     """The Prior row counts only what has been paid since the first column's year end."""
     paid = less(*(own.at("net_paid", own.prior, each) for each in (year, own.years[0])))
     if part == 2:

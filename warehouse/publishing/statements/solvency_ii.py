@@ -2,7 +2,7 @@
 
 from warehouse.publishing.formulas import FormulaSheet
 from warehouse.publishing.statements.development import (
-    Development,
+    StatedDevelopment,
     less,
     total,
     write_table,
@@ -15,7 +15,7 @@ TRIANGLES = {
 }
 
 
-def lay_out(sheet: FormulaSheet, own: Development) -> None:
+def lay_out(sheet: FormulaSheet, own: StatedDevelopment) -> None:
     ages = range(len(own.years))
     for measure, subject in TRIANGLES.items():
         is_paid = measure == "paid"
@@ -36,7 +36,7 @@ def lay_out(sheet: FormulaSheet, own: Development) -> None:
         )
 
 
-def _figure(own: Development, measure: str, origins: list[int], year: int) -> float | None:
+def _figure(own: StatedDevelopment, measure: str, origins: list[int], year: int) -> float | None:
     """Return a year's payments, or else the balance at its end."""
     amount = own.at(measure, origins, year)
     return less(amount, own.at(measure, origins, year - 1)) if measure == "paid" else amount
