@@ -20,18 +20,28 @@ class Prices:
     times: Floats
     levels: Floats
 
-    def carried_on(self, rate_in: Callable[[int], float]) -> "Prices":
-        """Add yearly points. A year's rate is the rise to its point from the one before."""
-        times = self.times[-1] + np.arange(1, HORIZON + 1)
-        levels = self.levels[-1] * np.cumprod([1 + rate_in(int(each)) for each in times])
-        return Prices(np.append(self.times, times), np.append(self.levels, levels))
+    @property
+    def average_rate(self) -> float:
+        years = self.times[-1] - self.times[0]
+        return float((self.levels[-1] / self.levels[0]) ** (1 / years) - 1)
+
+    def carried_on(self, rate_in: Callable[[int], float], first: int) -> "Prices":
+        """Add yearly points. A year's rate is the rise to its point from the one before.
+
+        Before the year `first`, and before the index starts, its own average rate holds.
+        """
+        times, past = self.times[-1] + np.arange(1, HORIZON + 1), self.average_rate
+        rates = [rate_in(int(each)) if each >= first else past for each in times]
+        earliest = self.levels[0] / (1 + past) ** HORIZON
+        return Prices(
+            np.concatenate([self.times[:1] - HORIZON, self.times, times]),
+            np.concatenate(
+                [[earliest], self.levels, self.levels[-1] * np.cumprod(1 + floats(rates))]
+            ),
+        )
 
     def at(self, times: Floats) -> Floats:
-        """Before its first point, the index runs back at its average rate."""
-        logs = np.log(self.levels)
-        pace = (logs[-1] - logs[0]) / (self.times[-1] - self.times[0])
-        earlier = pace * np.minimum(times - self.times[0], 0)
-        return floats(np.exp(np.interp(times, self.times, logs) + earlier))
+        return floats(np.exp(np.interp(times, self.times, np.log(self.levels))))
 
 
 def deflated(
@@ -49,17 +59,17 @@ def deflated(
     return np.where(is_known, np.nancumsum((paid - earlier) / levels(middles), axis=1), np.nan)
 
 
-def implied_rate(paid: Floats, starts: Floats, ages: Floats, prices: Prices) -> float:
+def implied_rate(paid: Floats, starts: Floats, ages: Floats, prices: Prices, first: int) -> float:
     """Return the future rate at which deflated losses give the plain chain ladder, or else NaN.
 
-    Both are volume-weighted, with no tail. `prices` must stop at the triangle's last diagonal.
+    Both are volume-weighted, with no tail. The year `first` follows the triangle's last diagonal.
     """
     times = starts[:, None] + (np.append(0, ages[:-1]) + ages) / 2
     plain = _future_payments(paid).sum()
-    real = _future_payments(deflated(paid, starts, ages, prices.carried_on(lambda _: 0).at))
+    real = _future_payments(deflated(paid, starts, ages, prices.carried_on(lambda _: 0, first).at))
 
     def gap(rate: float) -> float:
-        return float((real * prices.carried_on(lambda _: rate).at(times)).sum() - plain)
+        return float((real * prices.carried_on(lambda _: rate, first).at(times)).sum() - plain)
 
     return float(brentq(gap, *RATES)) if gap(RATES[0]) * gap(RATES[1]) < 0 else np.nan
 

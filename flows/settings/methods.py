@@ -83,11 +83,19 @@ class Inflation(Section):
         None,
         examples=[0.03],
         description="The yearly rate after the index, as a fraction. It may be a table by year, or "
-        "a list that starts with the year after the index. The last rate goes on.",
+        "a list that starts with the first year that the index lacks and that is not "
+        "past. The last rate goes on.",
     )
 
+    @model_validator(mode="after")
+    def _in_fractions(self) -> Self:
+        given = self.future if isinstance(self.future, dict | tuple) else (self.future or 0,)
+        if max(given.values() if isinstance(given, dict) else given) >= 1:
+            raise ValueError("future is a fraction, so write 4% as 0.04")
+        return self
+
     def rates_from(self, first: int) -> Callable[[int], float]:
-        """Return each year's rate, where `first` is the year after the index."""
+        """Return each year's rate, where a list starts with the year `first`."""
         given = self.future if isinstance(self.future, dict | tuple) else (self.future or 0,)
         rates = given if isinstance(given, dict) else dict(enumerate(given, first))
         return lambda year: rates[max((e for e in rates if e <= year), default=min(rates))]

@@ -2,7 +2,7 @@
 -- implied_rate: The yearly inflation that the plain paid chain ladder takes to go on. NULL if there
 --   is neither a price index nor a count of closed claims to tell it from growth.
 -- implied_from: index, for the future rate at which paid_inflation_adjusted equals that chain
---   ladder; or average_payments, for the past trend in the payment on each claim closed.
+--   ladder, at the last diagonal that factors come from; or average_payments, for the past trend in the payment on each claim closed.
 -- future_rate: The rate that inflation.future gives for the next year. NULL if there is none.
 -- cost_of_one_point: What one more point of inflation, each year, would add to the selected reserve.
 select

@@ -1,7 +1,7 @@
 -- One row for each change in mart.shifts, and each projection of the raw triangles.
 -- kind: case_adequacy, settlement_speed or inflation.
 -- effect: Its reserve, less what that would be if history were restated for the change. For
---   inflation, it is the cost of taking the change to go on.
+--   inflation, that takes prices to return to their old trend.
 select run_id, dataset, company, company_name, line, kind, measure, method, effect, amount_unit, currency
 from results.shift_effects
 join results.valuations using (run_id, segment_id)

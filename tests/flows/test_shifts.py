@@ -51,6 +51,7 @@ def value(memory, valued=2025, without=(), **changes):
         (2025, {"cases": (2023.3, 0.8)}, "case_adequacy", date(2023, 12, 31), -1),
         (2025.5, {"cases": (2025.2, 1.25)}, "case_adequacy", date(2025, 6, 30), 1),
         (2025, {"lives": (2024, 1.4)}, "settlement_speed", date(2024, 12, 31), -1),
+        (2025.75, {"lives": (2025.05, 0.65)}, "settlement_speed", date(2025, 9, 30), 1),
     ],
 )
 def test_a_change_is_found_dated_and_allowed_for(memory, valued, changes, kind, seen, sign):
@@ -136,10 +137,17 @@ def test_the_inflation_adjusted_chain_ladder_of_the_manuals_example(memory):
         "select reserve from mart.reserves_by_origin where method = 'inflation_adjusted' "
         "and origin_year = 2019"
     )
-    memory.run(inflation={"index": "index.csv", "future": 0.1}, tail__factor=1.05, **QUICK)
-    assert memory.one(oldest) > 1.1 * 0.05 * sum(
-        a * 120 / b for a, b in zip(INCREMENTS[0], INDEX.values(), strict=True)
-    )
+    costs = []
+    for future in ((120 / 78) ** (1 / 5) - 1, 0.12):  # the index's own average rate, and more
+        memory.run(inflation={"index": "index.csv", "future": future}, tail__factor=1.05, **QUICK)
+        costs.append(memory.one(oldest))
+    assert costs[0] == pytest.approx(0.05 * sum(INCREMENTS[0])) and costs[1] > 1.02 * costs[0]
+    write_index(memory, {2021: 100, 2022: 104, 2023: 108.16})  # it starts late and stops early
+    memory.run(inflation={"index": "index.csv", "future": 0.1}, **QUICK)
+    short, warned = reserve(memory), memory.findings("short_index")
+    write_index(memory, {year: 1.04 ** (year - 2019) for year in INDEX})
+    memory.run(inflation={"index": "index.csv", "future": 0.1}, **QUICK)
+    assert short == pytest.approx(reserve(memory)) and len(warned) == 2
 
 
 @pytest.mark.parametrize("origin_months", [12, 3])
@@ -164,6 +172,7 @@ def test_an_index_is_read_by_any_period_and_rates_are_not_taken_for_levels(space
     assert read_price_index(space.folder, "a.csv") == [(24_288, 1, 100.5), (24_289, 1, 101.25)]
     for text, message in (
         ("year,index\n2022,0.08\n2023,0.04\n", "looks like rates"),
+        ("year,index\n2022,150\n2023,100\n", "rebased"),
         ("year,rate\n2022,8\n", "has no price index"),
         ("year,index\n2022,100\n2022,101\n", "given twice"),
         ("year,index\n2022,100\nlast,101\n", "is no period"),

@@ -16,6 +16,7 @@ from warehouse.reading.sheet import Row, Sheet, cell_place
 
 Index = list[tuple[int, int, float]]  # each period's first month, its months, and its level
 PERIOD, LEVEL = r"year|quarter|month|date|period|^c?y$", r"index|level|cpi|rpi|price|value"
+LARGEST_FALL = 0.85  # of the period before, under which an index has more likely been rebased
 LARGEST_RISE = 3  # times in a year, past which the numbers are more likely rates than levels
 
 
@@ -74,4 +75,10 @@ def _index(
             f'{sheet.place}: "{headers[level]}" looks like rates of inflation. Give the levels of '
             "an index, such as 100 and then 103."
         )
+    for before, (month, _, now) in pairwise(index):
+        if now < LARGEST_FALL * before[2]:
+            raise ReservingError(
+                f'{sheet.place}: "{headers[level]}" falls from {before[2]:g} to {now:g} in '
+                f"{month // 12}. If it was rebased there, put all of it on one base."
+            )
     return index

@@ -11,7 +11,7 @@ from analytics.projections import common_trend
 from flows.settings.methods import Inflation
 from flows.valuation.estimate import Estimate
 from flows.valuation.finance.payments import Payments
-from flows.valuation.projections.methods.inflation_adjusted import index_by
+from flows.valuation.projections.methods.inflation_adjusted import future_rates, index_by
 from warehouse.periods import month_number
 
 ONE_POINT = 0.01
@@ -42,12 +42,18 @@ def cost_inflation(estimate: Estimate, payments: Payments) -> InflationCosts:
         if rule.future is not None and (
             now := index_by(settings, rule, month_number(batch.valuations[-1]))
         ):
-            future[row] = rule.rates_from(int(now.times[-1]) + 1)(batch.valuations[-1].year + 1)
+            future[row] = future_rates(rule, now, month_number(batch.valuations[-1]))(
+                batch.valuations[-1].year + 1
+            )
         # Cells inside the year are left out, as the noise in reading them would pass for inflation.
-        known = rule.index and index_by(settings, rule, months[~np.isnan(paid[row])].max(initial=0))
-        if known and not data.is_event[row]:
-            cells = paid[row] * data.signs[row]
-            if np.isfinite(rate := implied_rate(cells, batch.years, batch.ages / 12, known)):
+        last = int(months[~np.isnan(paid[row])].max(initial=0))
+        known, is_young = (
+            index_by(settings, rule, last),
+            (~np.isnan(paid[row])).sum(axis=1).max() < 3,
+        )
+        if known and not (data.is_event[row] or is_young):
+            cells, first = paid[row] * data.signs[row], (last + 1) // 12
+            if np.isfinite(rate := implied_rate(cells, batch.years, batch.ages / 12, known, first)):
                 implied[row], sources[row] = rate, "index"
     rises = (1 + ONE_POINT) ** mid_times(payments.starts, payments.ends) - 1
     costs = np.where(payments.is_known, (payments.amounts * rises).sum(axis=(1, 2)), np.nan)

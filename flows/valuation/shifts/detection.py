@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from analytics import berquist_sherman
-from analytics.arrays import Floats, divide, floats, increments, latest
+from analytics.arrays import Floats, Ints, divide, floats, increments, latest
 from analytics.shift_causes import Cause, Shift, find_shifts
 from analytics.shifts import Diagonals
 from flows.valuation.experience.data import Experience
@@ -51,7 +51,7 @@ def without(data: Experience, shifts: Shifts, counts: Floats | None) -> Experien
     for row, shift in ((row, each) for row, own in shifts.items() for each in own):
         own = {name: each[[row]] for name, each in cells.items()}
         whole = None if counts is None else (counts / data.basis.covered)[[row]]
-        for name, restated in _restated(own, shift, shift.levels(months), whole).items():
+        for name, restated in _restated(own, shift, months, whole).items():
             change = shift.share * np.where(np.isnan(restated), 0, restated - own[name])
             cells[name][row] += change[0]
             if shift.cause is Cause.INFLATION:  # any other shift leaves the latest cells alone
@@ -61,9 +61,9 @@ def without(data: Experience, shifts: Shifts, counts: Floats | None) -> Experien
 
 
 def _restated(
-    cells: dict[str, Floats], shift: Shift, levels: Floats, counts: Floats | None
+    cells: dict[str, Floats], shift: Shift, months: Ints, counts: Floats | None
 ) -> dict[str, Floats]:
-    paid = cells["paid"]
+    paid, levels = cells["paid"], shift.levels(months)
     cases = (cells.get("reported", np.nan) - paid) * levels
     if shift.cause is Cause.CASE_ADEQUACY:
         return {"reported": paid + cases}
@@ -72,5 +72,8 @@ def _restated(
         return {m: restated + (cells[m] - paid) * levels for m in LOSSES if m in cells}
     if shift.has_counts and counts is not None:
         closed = berquist_sherman.adjusted_closed(cells["closed_count"], counts)
+        if shift.change.seen > months[~np.isnan(paid[0])].max():  # no age of the grid shows it yet
+            known = cells["reported_count"]
+            closed = np.maximum(known - (known - cells["closed_count"]) * levels, 0)
         return {"paid": berquist_sherman.adjusted_paid(paid, cells["closed_count"], closed)}
     return {"paid": cells["reported"] * divide(paid, paid + cases)}

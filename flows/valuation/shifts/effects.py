@@ -22,6 +22,7 @@ from warehouse.periods import month_end
 from warehouse.records.results import Finding
 
 MATERIAL = 0.05  # of the selected reserve, under which a shift's effect is no warning
+PLAIN = 6  # standard errors, past which one that counts show is a warning all the same
 RAW = (Role.DEVELOPMENT, Role.EXPOSURE, Role.A_PRIORI, Role.FROM_COUNTS)
 RIVALS = {
     Cause.CASE_ADEQUACY: "a change in case adequacy",
@@ -90,7 +91,9 @@ def _finding(
         sentences += [f"It cannot be told from {RIVALS[shift.rival]}."]
     sentences += [_remedy(shift)]
     reserve = np.nansum(estimate.selected.ultimates[row] - estimate.data.current["paid"][row])
-    is_grave = abs(effect) > MATERIAL * abs(reserve)
+    is_grave = abs(effect) > MATERIAL * abs(reserve) or (
+        shift.has_counts and shift.change.strength > PLAIN
+    )
     (finding,) = Kind.SHIFTED_PRACTICE.about(
         estimate.data.ids[row],
         " ".join(sentences),
@@ -121,7 +124,9 @@ def _what(shift: Shift) -> str:
 
 def _remedy(shift: Shift) -> str:
     if shift.cause is Cause.INFLATION:
-        return "To choose its future rate, set inflation.index and weight paid_inflation_adjusted."
+        return "No estimate takes it to go on in full. paid_inflation_adjusted takes your own rate."
+    if shift.rival and not shift.has_counts:
+        return "No estimate allows for it. Claim counts would tell the two apart."
     if not shift.has_counts:
         other = "paid" if shift.cause is Cause.CASE_ADEQUACY else "reported"
         return f"No estimate allows for it. If it is real, load counts or weight {other} losses."

@@ -1,11 +1,11 @@
 """The paid chain ladder at constant prices, with the selected future inflation put back."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from analytics.arrays import Floats, floats
+from analytics.arrays import Bools, Floats, divide, floats
 from analytics.discounting import mid_times
 from analytics.factors import develop
 from analytics.inflation import Prices, deflated
@@ -19,6 +19,7 @@ from flows.valuation.findings.kinds import Kind, not_valued
 from flows.valuation.projections.inputs import Projected, ProjectionInputs
 from warehouse.periods import month_number
 
+NEVER = 9999
 STALE_YEARS = 1.25  # from the index's last point to the valuation, past which it is out of date
 
 
@@ -46,10 +47,16 @@ def project(inputs: ProjectionInputs, method: ProjectionMethod) -> Projected:
             for message in _doubts(data, real.known):
                 findings += Kind.SHORT_INDEX.about(data.ids[row], message, "paid", method.name)
         elif rule != Inflation() and data.has_losses["paid"][row]:
-            reason = (
-                "it needs inflation.future, two past periods of inflation.index, and paid factors"
+            reason = "it needs paid factors for every age"
+            if rule.future is None:
+                reason = "inflation.future is not set"
+            elif not index_by(
+                inputs.choices.settings, rule, month_number(data.batch.valuations[-1])
+            ):
+                reason = "inflation.index is not set, or has under two periods by this date"
+            findings += not_valued(
+                data.ids[row], method.name, reason, "paid", is_routine=reason.startswith("it")
             )
-            findings += not_valued(data.ids[row], method.name, reason, "paid")
     return Projected({"paid": ultimates}, findings)
 
 
@@ -62,14 +69,22 @@ def index_by(settings: Settings, rule: Inflation, month: int) -> Prices | None:
     return Prices(*floats(points).T) if len(points) > 1 else None
 
 
+def future_rates(rule: Inflation, known: Prices, month: int) -> Callable[[int], float]:
+    """A list of rates starts with the first year that is neither past nor in the index."""
+    return rule.rates_from(max(int(known.times[-1]) + 1, (month + 1) // 12))
+
+
 def _real_payments(inputs: ProjectionInputs) -> dict[int, RealPayments]:
-    """Develop the deflated triangles. A tail is taken to be at constant prices too."""
+    """Develop the deflated triangles, and date their payments."""
     data, batch = inputs.data, inputs.data.original
     valued, cells = month_number(batch.valuations[-1]), batch.triangles["paid"].copy()
     indices = {}
     for row, rule in enumerate(inputs.choices.sections(Inflation)):
         if known := index_by(inputs.choices.settings, rule, valued):
-            indices[row] = known, known.carried_on(rule.rates_from(int(known.times[-1]) + 1))
+            indices[row] = (
+                known,
+                known.carried_on(future_rates(rule, known, valued), (valued + 1) // 12),
+            )
             cells[row] = deflated(cells[row], batch.years, batch.ages / 12, indices[row][1].at)
     if not indices:
         return {}
@@ -84,11 +99,32 @@ def _real_payments(inputs: ProjectionInputs) -> dict[int, RealPayments]:
     payments = spread_payments(real, pattern, ultimates, 0 * np.nan_to_num(ultimates))
     times = (valued + 1) / 12 + mid_times(payments.starts, payments.ends)
     lacking = np.isnan(ultimates) & data.held("paid")
-    return {
-        row: RealPayments(payments.amounts[row], times[row], *each)
-        for row, each in indices.items()
-        if not lacking[row].any()
-    }
+    found = {}
+    for row, (known, prices) in indices.items():
+        if not lacking[row].any():
+            as_before = known.carried_on(lambda _: 0, NEVER).at(times[row])
+            in_tail = payments.from_ages[row] >= real.batch.ages[-1]
+            amounts = _with_real_tail(
+                payments.amounts[row],
+                as_before,
+                in_tail,
+                data.current["paid"][row],
+                pattern.tail[row],
+            )
+            found[row] = RealPayments(amounts, times[row], known, prices)
+    return found
+
+
+def _with_real_tail(
+    amounts: Floats, levels: Floats, in_tail: Bools, paid: Floats, tail: float
+) -> Floats:
+    """Scale the tail's payments, so that it costs its factor if prices rise as they have done.
+
+    A selected tail has past inflation in it already.
+    """
+    before, after = ((amounts * levels * each).sum(axis=1) for each in (~in_tail, in_tail))
+    scales = np.nan_to_num(divide((paid + before) * (tail - 1), after), nan=1)
+    return floats(amounts * np.where(in_tail, scales[:, None], 1))
 
 
 def _doubts(data: Experience, known: Prices) -> Iterator[str]:
@@ -99,4 +135,4 @@ def _doubts(data: Experience, known: Prices) -> Iterator[str]:
             "at its average rate."
         )
     if (month_number(data.batch.valuations[-1]) + 1) / 12 - known.times[-1] > STALE_YEARS:
-        yield f"The index stops in {int(known.times[-1])}, so the future rate is used from then."
+        yield f"The index stops in {int(known.times[-1])}, so it is run on at its average rate."
