@@ -23,7 +23,9 @@ origins as (
     select
         booked.*, period, amount_unit, coalesce(whole_id, segment_id) as whole_id,
         least(coalesce(earlier.valuation_date, closed_on), closed_on) as seen_on,
-        greatest(least(date_diff('month', origin, seen_on) + 1, origin_months), 0)
+        -- An origin whose first claim has come since is new, if its segment was counted then.
+        was_counted and first_cell <= seen_on and coalesce(first_loss > seen_on, true) as was_empty,
+        if(was_empty, 0, greatest(least(date_diff('month', origin, seen_on) + 1, origin_months), 0))
             / least(date_diff('month', origin, data_date) + 1, origin_months) as share_earned,
         if(
             origin > seen_on,
@@ -39,6 +41,14 @@ origins as (
     join periods using (dataset, company)
     join (select segment_id, whole_id, amount_unit, exchange_rate from valuations) using (segment_id)
     join (select segment_id, origin_months from core.segments) using (segment_id)
+    left join (select distinct period, segment_id, true as was_counted from opened) using (period, segment_id)
+    left join (
+        select
+            segment_id, origin, min(valuation_date) as first_cell,
+            min(valuation_date) filter (paid <> 0 or reported <> 0) as first_loss
+        from cells
+        group by all
+    ) using (segment_id, origin)
     left join (select run_id as earlier_run_id, segment_id, valuation_date from results.valuations)
         as earlier using (earlier_run_id, segment_id)
 ),

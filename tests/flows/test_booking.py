@@ -184,6 +184,15 @@ def test_corrected_history_new_units_and_exchange_rates_are_kept_apart_from_incu
         assert thousands[name] == pytest.approx(1000 * home[name], abs=50)
 
 
+def test_an_origin_whose_first_claim_comes_late_is_incurred_and_not_restated(memory):
+    head = "claim,loss date,transaction date,paid,reported\n"
+    memory.add(f"{head}A,2023-03-01,2023-04-01,5,10\nA,2023-03-01,2024-12-31,5,10\n")
+    memory.run(**QUICK)
+    memory.add(f"{head}B,2024-11-01,2025-03-31,3,70\n", "march.csv")
+    memory.run(**QUICK)
+    assert (rolled(memory)["restated"], rolled(memory)["paid"]) == (0, 3)
+
+
 def test_a_line_with_no_estimate_is_carried_at_its_case_reserves_and_is_named(memory):
     add_books(memory, "motor")
     memory.add("origin,age,paid,reported\n2024,12,100,350\n", line="cyber")
