@@ -89,15 +89,17 @@ class Inflation(Section):
 
     @model_validator(mode="after")
     def _in_fractions(self) -> Self:
-        given = self.future if isinstance(self.future, dict | tuple) else (self.future or 0,)
-        if max(given.values() if isinstance(given, dict) else given) >= 1:
+        if max(self._by_year(0).values()) >= 1:
             raise ValueError("future is a fraction, so write 4% as 0.04")
         return self
 
+    def _by_year(self, first: int) -> dict[int, float]:
+        given = self.future if isinstance(self.future, dict | tuple) else (self.future or 0,)
+        return given if isinstance(given, dict) else dict(enumerate(given, first))
+
     def rates_from(self, first: int) -> Callable[[int], float]:
         """Return each year's rate, where a list starts with the year `first`."""
-        given = self.future if isinstance(self.future, dict | tuple) else (self.future or 0,)
-        rates = given if isinstance(given, dict) else dict(enumerate(given, first))
+        rates = self._by_year(first)
         return lambda year: rates[max((e for e in rates if e <= year), default=min(rates))]
 
 

@@ -11,8 +11,7 @@ from warehouse.periods import month_end
 from warehouse.reading.context import Context
 from warehouse.reading.dates import parse_moment
 from warehouse.reading.numbers import parse_numbers
-from warehouse.reading.opening.files import open_sheets
-from warehouse.reading.options import LoadOptions
+from warehouse.reading.opening.named_file import sheets_of
 from warehouse.reading.sheet import Row, Sheet, cell_place
 from warehouse.records.curves import CurveFile
 
@@ -30,11 +29,7 @@ _UNIT = r"(?i) ?(d|days?|w|wks?|weeks?|m|mos?|months?|y|yrs?|years?)$"
 
 
 def read_curves(folder: Path, name: str) -> CurveFile:
-    if not (path := folder / Path(name).expanduser()).is_file():
-        raise ReservingError(f"discount.curve: there is no file {path}. Mend the path.")
-    context = Context(name, "", LoadOptions())
-    for sheet in open_sheets(path.read_bytes(), context):
-        rows = [row for row in sheet.rows() if any(row[1])]
+    for sheet, rows, context in sheets_of(folder, name, "discount.curve"):
         for at, (number, cells) in enumerate(rows[:-1]):
             if columns := _columns(cells, f"{sheet.place} {number}"):
                 return _curves(sheet, cells, columns, rows[at + 1 :], context)

@@ -12,8 +12,7 @@ from warehouse.reading.context import Context
 from warehouse.reading.dates import date_order, parse_moment
 from warehouse.reading.naming.currencies import currency_code
 from warehouse.reading.numbers import parse_numbers
-from warehouse.reading.opening.files import open_sheets
-from warehouse.reading.options import LoadOptions
+from warehouse.reading.opening.named_file import sheets_of
 from warehouse.reading.sheet import Row, Sheet, cell_place
 
 Rates = dict[str, dict[date, float]]  # by currency and month end
@@ -26,11 +25,7 @@ LAST_DAYS = 7  # of a month, whose latest rate is taken as that of its end
 
 
 def read_exchange_rates(folder: Path, name: str) -> Rates:
-    if not (path := folder / Path(name).expanduser()).is_file():
-        raise ReservingError(f"currency.rates: there is no file {path}. Mend the path.")
-    context = Context(name, "", LoadOptions())
-    for sheet in open_sheets(path.read_bytes(), context):
-        rows = [row for row in sheet.rows() if any(row[1])]
+    for sheet, rows, context in sheets_of(folder, name, "currency.rates"):
         for at, (_, headers) in enumerate(rows[:-1]):
             columns: dict[str, int] = {}
             for place, header in enumerate(headers):

@@ -9,8 +9,7 @@ import polars as pl
 from warehouse.errors import ReservingError
 from warehouse.reading.context import Context
 from warehouse.reading.numbers import parse_numbers
-from warehouse.reading.opening.files import open_sheets
-from warehouse.reading.options import LoadOptions
+from warehouse.reading.opening.named_file import sheets_of
 from warehouse.reading.sheet import Row, Sheet, cell_place
 
 KINDS = {  # the first that matches a header
@@ -24,11 +23,7 @@ Patterns = dict[str, dict[int, float]]  # factors to ultimate, by measure ("" if
 
 
 def read_patterns(folder: Path, name: str) -> Patterns:
-    if not (path := folder / Path(name).expanduser()).is_file():
-        raise ReservingError(f"benchmark.file: there is no file {path}. Mend the path.")
-    context = Context(name, "", LoadOptions())
-    for sheet in open_sheets(path.read_bytes(), context):
-        rows = [row for row in sheet.rows() if any(row[1])]
+    for sheet, rows, context in sheets_of(folder, name, "benchmark.file"):
         for at, (_, cells) in enumerate(rows[:-2]):
             kinds = {c: kind for c, cell in enumerate(cells) if (kind := _first(KINDS, cell))}
             ages = [c for c, cell in enumerate(cells) if _first(AGE, cell)]

@@ -10,8 +10,7 @@ from warehouse.errors import ReservingError
 from warehouse.reading.context import Context
 from warehouse.reading.dates import date_order, parse_moment
 from warehouse.reading.numbers import parse_numbers
-from warehouse.reading.opening.files import open_sheets
-from warehouse.reading.options import LoadOptions
+from warehouse.reading.opening.named_file import sheets_of
 from warehouse.reading.sheet import Row, Sheet, cell_place
 
 Index = list[tuple[int, int, float]]  # each period's first month, its months, and its level
@@ -21,11 +20,7 @@ LARGEST_RISE = 3  # times in a year, past which the numbers are more likely rate
 
 
 def read_price_index(folder: Path, name: str) -> Index:
-    if not (path := folder / Path(name).expanduser()).is_file():
-        raise ReservingError(f"inflation.index: there is no file {path}. Mend the path.")
-    context = Context(name, "", LoadOptions())
-    for sheet in open_sheets(path.read_bytes(), context):
-        rows = [row for row in sheet.rows() if any(row[1])]
+    for sheet, rows, context in sheets_of(folder, name, "inflation.index"):
         for at, (number, headers) in enumerate(rows[:-1]):
             periods = [n for n, each in enumerate(headers) if re.search(PERIOD, each.lower())]
             levels = [n for n, each in enumerate(headers) if re.search(LEVEL, each.lower())]

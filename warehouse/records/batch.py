@@ -64,9 +64,14 @@ class Batch:
         return month_number(self.valuations[-1]) + 1 - self.origin_numbers
 
     @property
+    def cell_months(self) -> NDArray[np.integer[Any]]:
+        """Return the number of the month at whose end each cell is valued, (origins, ages)."""
+        return np.asarray(self.origin_numbers[:, None] + self.ages - 1)
+
+    @property
     def link_ends(self) -> NDArray[np.integer[Any]]:
         """Return the number of the month at whose end each link closes, (origins, links)."""
-        return np.asarray(self.origin_numbers[:, None] + self.ages[1:] - 1)
+        return self.cell_months[:, 1:]
 
     @property
     def years(self) -> Array:
@@ -89,11 +94,11 @@ class Batch:
         valuations = tuple(day for day in self.valuations if month_number(day) <= last)
         if not valuations:
             return None
-        seen = self.origin_numbers[:, None] + self.ages - 1 <= last
+        seen = self.cell_months <= last
         cells = {name: np.where(seen, each, np.nan) for name, each in self.triangles.items()}
         rows = self.origin_numbers <= month_number(valuations[-1])
         dates = [month_number(day) for day in valuations]
-        columns = np.isin(self.origin_numbers[:, None] + self.ages - 1, dates).any(axis=0)
+        columns = np.isin(self.cell_months, dates).any(axis=0)
         return replace(
             self,
             origins=self.origins[: rows.sum()],

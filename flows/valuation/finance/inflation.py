@@ -37,20 +37,16 @@ def cost_inflation(estimate: Estimate, payments: Payments) -> InflationCosts:
         )
         sources = ["average_payments" if np.isfinite(each) else None for each in implied]
     batch, settings = data.batch, estimate.choices.settings
-    paid, months = batch.triangles["paid"], batch.origin_numbers[:, None] + batch.ages - 1
+    paid, valued = batch.triangles["paid"], batch.valuations[-1]
     for row, rule in enumerate(estimate.choices.sections(Inflation)):
-        if rule.future is not None and (
-            now := index_by(settings, rule, month_number(batch.valuations[-1]))
-        ):
-            future[row] = future_rates(rule, now, month_number(batch.valuations[-1]))(
-                batch.valuations[-1].year + 1
-            )
+        if not (now := index_by(settings, rule, month := month_number(valued))):
+            continue
+        if rule.future is not None:
+            future[row] = future_rates(rule, now, month)(valued.year + 1)
         # Cells inside the year are left out, as the noise in reading them would pass for inflation.
-        last = int(months[~np.isnan(paid[row])].max(initial=0))
-        known, is_young = (
-            index_by(settings, rule, last),
-            (~np.isnan(paid[row])).sum(axis=1).max() < 3,
-        )
+        is_held = ~np.isnan(paid[row])
+        last = int(batch.cell_months[is_held].max(initial=0))
+        known, is_young = index_by(settings, rule, last), is_held.sum(axis=1).max() < 3
         if known and not (data.is_event[row] or is_young):
             cells, first = paid[row] * data.signs[row], (last + 1) // 12
             if np.isfinite(rate := implied_rate(cells, batch.years, batch.ages / 12, known, first)):

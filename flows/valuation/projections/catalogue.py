@@ -52,7 +52,7 @@ def project_all(
     calibrations: Calibrations,
     shifts: Shifts,
 ) -> Projections:
-    counts, triangles = ultimate_counts(data, patterns), data.batch.triangles
+    counts, triangles = _ultimate_counts(data, patterns), data.batch.triangles
     raw = ProjectionInputs(
         data,
         choices,
@@ -105,7 +105,7 @@ def with_paid_tail(
     }
 
 
-def ultimate_counts(data: Experience, patterns: dict[str, Pattern]) -> Floats | None:
+def _ultimate_counts(data: Experience, patterns: dict[str, Pattern]) -> Floats | None:
     """Develop the reported counts, or else the closed ones."""
     if (measure := next((each for each in COUNTS if each in patterns), None)) is None:
         return None

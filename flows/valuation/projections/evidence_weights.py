@@ -161,7 +161,7 @@ def _restated_share(found: Projections) -> Floats:
     data, shares = found.inputs.data, np.zeros(len(found.inputs.data.ids))
     if found.restatement is None or "reported" not in data.current or not found.inputs.shifts:
         return shares
-    closed, months = _gap_closed(found), data.batch.origin_numbers[:, None] + data.batch.ages - 1
+    closed, months = _gap_closed(found), data.batch.cell_months
     for row, own in found.inputs.shifts.items():
         last = months[~np.isnan(data.batch.triangles["paid"][row])].max()
         for each in (each for each in own if each.change.seen <= last):

@@ -16,7 +16,7 @@ Shifts = Mapping[int, Sequence[Shift]]  # by row
 
 
 def shifts_of(data: Experience) -> Shifts:
-    """Events, recoveries and interpolated triangles have no steady history to depart from."""
+    """Return the shifts of each segment that has any. Events and recoveries are not tested."""
     batch, found = data.batch, {}
     if "paid" not in batch.triangles or data.has_one_age:
         return {}
@@ -47,7 +47,7 @@ def without(data: Experience, shifts: Shifts, counts: Floats | None) -> Experien
     """
     cells = {name: each.copy() for name, each in data.batch.triangles.items()}
     current = {name: each.copy() for name, each in data.current.items()}
-    months = data.batch.origin_numbers[:, None] + data.batch.ages - 1
+    months = data.batch.cell_months
     for row, shift in ((row, each) for row, own in shifts.items() for each in own):
         own = {name: each[[row]] for name, each in cells.items()}
         whole = None if counts is None else (counts / data.basis.covered)[[row]]

@@ -15,7 +15,7 @@ from flows.valuation.experience.data import Experience
 from flows.valuation.findings.kinds import Kind
 from flows.valuation.findings.wording import money
 from flows.valuation.movement.prior import TakenForward
-from flows.valuation.projections.catalogue import project_all, ultimate_counts
+from flows.valuation.projections.catalogue import Projections, project_all
 from flows.valuation.shifts.detection import without
 from flows.valuation.shifts.heeding import heeded_share
 from warehouse.periods import month_end
@@ -47,7 +47,8 @@ def effects_of_shifts(estimate: Estimate) -> list[ShiftEffects]:
     batch = estimate.data.original.only(rows)
     choices = BatchChoices.of(batch, estimate.choices.settings)
     data = Experience.of(batch, choices)
-    raw, counts = _reserves(data, choices), ultimate_counts(data, select_patterns(data, choices))
+    raw = _projected(data, choices)
+    reserves = _reserves(raw)
     found = []
     for cause in Cause:
         own = {
@@ -56,10 +57,12 @@ def effects_of_shifts(estimate: Estimate) -> list[ShiftEffects]:
             for each in shifts[row]
             if each.cause is cause
         }
-        restated = _reserves(without(data, own, counts), choices) if own else {}
+        restated = (
+            _reserves(_projected(without(data, own, raw.inputs.counts), choices)) if own else {}
+        )
         for at in own:
             shift = next(each for each in shifts[rows[at]] if each.cause is cause)
-            gaps = {key: float(raw[key][at] - each[at]) for key, each in restated.items()}
+            gaps = {key: float(reserves[key][at] - each[at]) for key, each in restated.items()}
             effects = {key: round(gap, 6) + 0 for key, gap in gaps.items() if np.isfinite(gap)}
             found.append(
                 ShiftEffects(rows[at], shift, effects, _finding(estimate, rows[at], shift, effects))
@@ -67,10 +70,14 @@ def effects_of_shifts(estimate: Estimate) -> list[ShiftEffects]:
     return found
 
 
-def _reserves(data: Experience, choices: BatchChoices) -> dict[ProjectionKey, Floats]:
+def _projected(data: Experience, choices: BatchChoices) -> Projections:
     patterns = select_patterns(data, choices)
     uncalibrated: Calibrations = ["it is not wanted"] * len(data.ids)
-    found = project_all(data, choices, patterns, TakenForward.nothing(data), uncalibrated, {})
+    return project_all(data, choices, patterns, TakenForward.nothing(data), uncalibrated, {})
+
+
+def _reserves(found: Projections) -> dict[ProjectionKey, Floats]:
+    data = found.inputs.data
     return {
         key: np.where(data.held("paid"), each - data.current["paid"], 0).sum(axis=1)
         for key, each in found.ultimates.items()

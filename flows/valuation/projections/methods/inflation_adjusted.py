@@ -47,17 +47,18 @@ def project(inputs: ProjectionInputs, method: ProjectionMethod) -> Projected:
             for message in _doubts(data, real.known):
                 findings += Kind.SHORT_INDEX.about(data.ids[row], message, "paid", method.name)
         elif rule != Inflation() and data.has_losses["paid"][row]:
-            reason = "it needs paid factors for every age"
-            if rule.future is None:
-                reason = "inflation.future is not set"
-            elif not index_by(
-                inputs.choices.settings, rule, month_number(data.batch.valuations[-1])
-            ):
-                reason = "inflation.index is not set, or has under two periods by this date"
-            findings += not_valued(
-                data.ids[row], method.name, reason, "paid", is_routine=reason.startswith("it")
-            )
+            unset = _what_is_unset(inputs, rule)
+            reason = unset or "it needs paid factors for every age"
+            findings += not_valued(data.ids[row], method.name, reason, "paid", is_routine=not unset)
     return Projected({"paid": ultimates}, findings)
+
+
+def _what_is_unset(inputs: ProjectionInputs, rule: Inflation) -> str | None:
+    if rule.future is None:
+        return "inflation.future is not set"
+    if not index_by(inputs.choices.settings, rule, month_number(inputs.data.batch.valuations[-1])):
+        return "inflation.index is not set, or has under two periods by this date"
+    return None
 
 
 def index_by(settings: Settings, rule: Inflation, month: int) -> Prices | None:
