@@ -15,14 +15,43 @@ from warehouse.writer import writing
 NOTICE = "<!-- Written by docs/generate.py; a test fails if this page is out of date. -->"
 DICTIONARY = """# Data dictionary
 
-`mart` shows the latest successful run. `history` has the same views for all runs, with `run_id` in
-front; `runs`, `loads`, `restatements` and `liability_history` belong to no run and are in `mart`
-only. Amounts are in the input's units unless a view says otherwise, and probabilities and ratios
-are fractions. No view holds NaN or infinity: a number that does not exist is NULL or has no row,
-and `data_quality` says why.
+Start with the core. Its views hold what a company books, in single units of its reporting currency,
+and each has the columns `valuation_date`, `currency` and `amount_unit`. You can sum them with no
+filter, but for those named `history` or `percentile`, and the column `amount_for_ranking`. The
+[cookbook](cookbook.md#ten-questions-from-the-core) shows them at work.
 
-Views about segments start with these columns, which the tables below leave out:
+{diagram}
+
+The other views are the methods' workings. Filter those to one `method`, `measure` and `average`,
+and to the segments that are `in_total`, before you sum. Their amounts are in the segment's own
+units unless a view says otherwise. Join `segments` on `segment_id` for those units and the date.
+
+{contents}
+
+`mart` shows the latest successful run. `history` has the same views for all runs, with `run_id` in
+front. These span runs, and are in `mart` only: {runless}.
+
+Probabilities and ratios are fractions. No view holds NaN or infinity. A number that does not exist
+is NULL or has no row, and `data_quality` says why.
+
+Views about segments have these columns, which the tables below leave out:
 """
+TOPICS = {
+    "core": "The core",
+    "booking": "Booking",
+    "reinsurance": "Reinsurance",
+    "movement": "Movement since the last valuation",
+    "development": "Triangles and factors",
+    "estimates": "Point estimates",
+    "ranges": "Ranges",
+    "finance": "Payments, discounting and margins",
+    "structure": "Derived segments and groups",
+    "large_claims": "Large claims",
+    "industry": "The industry",
+    "backtest": "The back-test",
+    "records": "Runs, loads and data quality",
+}
+SEGMENT_COLUMNS = ("dataset", "company", "company_name", "line", "segment_id")
 SETTINGS = """# Settings
 
 Use a setting to change how the whole [project](glossary.md#project) is valued. To change only part
@@ -103,14 +132,46 @@ def _table(columns):
     return "\n".join(["| column | type | meaning |", "| --- | --- | --- |", *rows])
 
 
+def _diagram(core):
+    """Draw each view with its grain, and its join to the dimension."""
+    lines = ["```mermaid", "erDiagram"]
+    for view in core:
+        kinds = {name: kind.lower() for name, kind, _ in view.columns}
+        lines += [
+            f"    {view.name} {{",
+            *(f"        {kinds[e]} {e} PK" for e in view.grain),
+            "    }",
+        ]
+        if view.name != "segments" and "segment_id" in kinds:
+            lines.append(f"    segments ||--o{{ {view.name} : segment_id")
+    return "\n".join([*lines, "```"])
+
+
 def data_dictionary(database):
     with reading(database) as connection:
         views = mart_views(connection)
-    keys = next(view for view in views if view.name == "reserves").columns[:4]
-    parts = [NOTICE, DICTIONARY, _table(keys)]
-    for view in views:
-        shown = view.columns[4:] if view.columns[:4] == keys else view.columns
-        parts += [f"## {view.name}", view.comment, _table(shown)]
+    views.sort(key=lambda view: view.name != "segments")
+    topics = {title: [e for e in views if e.topic == topic] for topic, title in TOPICS.items()}
+    contents = [
+        f"| {title} | {', '.join(f'[{view.name}](#{view.name})' for view in own)} |"
+        for title, own in topics.items()
+    ]
+    opening = DICTIONARY.format(
+        diagram=_diagram([view for view in views if view.is_core]),
+        contents="\n".join(["| topic | views |", "| --- | --- |", *contents]),
+        runless=", ".join(f"`{e.name}`" for e in views if e.file.entries.get("@run") == "none"),
+    )
+    common = next(view for view in views if view.name == "reserves").columns
+    common = [column for column in common if column[0] in SEGMENT_COLUMNS]
+    parts = [NOTICE, opening, _table(common)]
+    for title, own in topics.items():
+        parts.append(f"## {title}")
+        for view in own:
+            is_of_segment = "segment_id" in view.column_names and view.name != "segments"
+            shown = [each for each in view.columns if not (is_of_segment and each in common)]
+            grain = ", ".join(f"`{name}`" for name in view.grain)
+            grain += " and the dimensions" * view.has_dimensions
+            parts += [f"### {view.name}", view.comment, f"Grain: {grain}.", _table(shown)]
     return "\n\n".join(part.strip() for part in parts) + "\n"
 
 

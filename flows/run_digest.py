@@ -93,7 +93,9 @@ _TABLES = {
     ],
 }
 _GRAVEST = """
-    with datasets as (select count(distinct dataset) > 1 as are_several from mart.segments)
+    with datasets as (
+        select count(distinct dataset) > 1 as are_several from mart.segments where is_valued
+    )
     select
         coalesce(
             nullif(concat_ws(' ', if((from datasets), dataset, null), company_name, line), ''),
@@ -151,7 +153,7 @@ def summarise_run(database: Path, run_id: int) -> RunSummary:
             result = connection.execute(query)
             tables.append(([column[0] for column in result.description], result.fetchall()))
         ((datasets,),) = connection.execute(
-            "select count(distinct dataset) from mart.segments"
+            "select count(distinct dataset) from mart.segments where is_valued"
         ).fetchall()
         valued, segments, warnings, trimmed = connection.execute(
             _COUNTS, {"run": run_id}

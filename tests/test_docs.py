@@ -41,6 +41,8 @@ def test_the_tutorial_prints_what_it_shows(tmp_path):
 def test_every_query_runs_and_finds_something(demo, published):
     assert len(blocks("sql")) > 12
     for query in blocks("sql"):
+        if re.search("roll_forward_steps|allocated_reserves", query):
+            continue  # it needs an insurer's closes, on which tests/sql/test_core.py runs it
         rows = demo.query(query)
         needs_history = re.search("reserve_movements|backtest", query)
         assert (published.query(query) if needs_history else rows).drop_nulls().height, query

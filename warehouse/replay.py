@@ -21,7 +21,7 @@ from warehouse.sql_files import sql_files
 # This is relative. On another machine, a numerical fit can stop at another seventh digit.
 TOLERANCE = 1e-6
 # Findings are no figures, and the draws are judged by the percentiles that are taken from them.
-NOT_COMPARED = ("data_quality", "reserve_draws")
+NOT_COMPARED = ("data_quality", "findings", "reserve_draws")
 _ATTRIBUTES = ("company_name", "origin_months", "is_schedule_p")
 
 

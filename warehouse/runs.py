@@ -18,6 +18,7 @@ from warehouse.records.batch import Array
 from warehouse.records.results import DrawSet, Results
 from warehouse.release import code_digest, release_number
 from warehouse.session import Session
+from warehouse.views import show_latest_runs
 from warehouse.writer import writing
 
 RUN_MEMORY = "512MB"  # DuckDB spills past this, so a run's memory does not follow its size
@@ -148,6 +149,7 @@ class Run:
             "where run_id = ?",
             [status, message, utc_now(), self.run_id],
         )
+        show_latest_runs(self.session)
 
 
 def _blocks(run_id: int, first_set: int, sets: list[DrawSet]) -> pa.Table:

@@ -18,7 +18,7 @@ TAKEN = {
     "run_id", "dataset", "company", "company_name", "line", "whole_line", "segment_id", "origin",
     "origin_year", "valuation_date", "currency", "case_reserve", "ibnr", "margin", "ulae",
     "carried_reserve", "ceded_reserve", "dimensions", "cell", "entry", "item", "account", "debit",
-    "credit", "since_run_id",
+    "credit", "since_run_id", "net_reserve", "amount_unit",
 }  # fmt: skip
 LONGEST_NAME = 63  # bytes, in PostgreSQL
 

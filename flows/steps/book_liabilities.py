@@ -47,7 +47,8 @@ def book_liabilities(run: Run, settings: Settings, structure: Structure) -> None
     run.keep_segments()
     session.execute(
         "create or replace temp table booked as "
-        f"select * exclude (run_id) from history.liabilities where run_id = {run.run_id:d}"
+        f"select * exclude (run_id, amount_unit) from history.liabilities "
+        f"where run_id = {run.run_id:d}"
     )
     for name in ("closes", "earlier_closes"):
         session.stage(name)

@@ -14,7 +14,7 @@ from (
         * exclude (selected_reserve),
         coalesce(selected_reserve, unpaid / amount_unit / exchange_rate) as selected_reserve
     from mart.segments
-    left join (select * exclude (company_name, valuation_date, amount_unit, currency, exchange_rate, in_total) from mart.reserve_summary)
+    left join (select * exclude (company_name, valuation_date, amount_unit, currency, exchange_rate, in_total, segment_id) from mart.reserve_summary)
         using (dataset, company, line)
     left join (
         select segment_id, sum(carried_reserve - margin order by origin) as unpaid, true as is_booked

@@ -125,7 +125,7 @@ left join distributions using (dataset, company, line)
 left join findings using (dataset, company, line)
 left join origins using (dataset, company, line)
 left join mart.reserve_movements using (dataset, company, line)
-where ($company::varchar is null or company = $company)
+where segments.is_valued and ($company::varchar is null or company = $company)
 order by
     dataset, not segments.in_total,
     coalesce(p50, origins.reserve) * coalesce(segments.amount_unit * segments.exchange_rate, 1) desc nulls last,

@@ -3,7 +3,7 @@ with own as (
     select dataset, company, line, group_name
     from mart.segments
     left join (select dataset, company, line, group_name from mart.group_members) using (dataset, company, line)
-    where $company::varchar is null or company = $company
+    where is_valued and ($company::varchar is null or company = $company)
 )
 select
     coalesce(

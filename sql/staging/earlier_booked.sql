@@ -7,7 +7,7 @@ with rates as (
     group by all
 )
 select
-    period, earlier_run_id, closed_on, is_signed, liabilities.* exclude (run_id),
+    period, earlier_run_id, closed_on, is_signed, liabilities.* exclude (run_id, amount_unit),
     coalesce(whole_id, segment_id) as whole_id, earlier.amount_unit,
     coalesce(
         (select exchange_rate from valuations as this where this.segment_id = liabilities.segment_id),

@@ -1,5 +1,7 @@
 -- One row for each segment and origin that the previous valuation also had: payments and reports
 -- since then.
+-- @topic: movement
+-- @grain: segment_id, origin
 -- expected: What the previous run expected to be paid by now.
 -- actual: What was paid.
 -- difference: Actual less expected.
@@ -7,24 +9,26 @@
 -- actual_reported: Their actual change.
 -- paid_percentile: Where the payments fell in their expected range.
 -- reported_percentile: Where the change in reported losses fell in its own.
-with pairs as (
+with unstored as (
     select
-        this.run_id, this.segment_id, this.origin, previous_run_id,
-        latest.age_months as age_now,
+        run_id, segment_id, origin, earlier.previous_run_id, latest.age_months as age_now,
         latest.paid - earlier.paid as actual
-    from results.revaluations as this
+    from results.previous_ultimates as earlier
+    join results.revaluations using (run_id, segment_id, origin)
     join results.origins as latest using (run_id, segment_id, origin)
-    join results.origins as earlier
-        on (earlier.run_id, earlier.segment_id, earlier.origin)
-        = (previous_run_id, this.segment_id, this.origin)
-    semi join results.ultimates as selected
-        on (selected.run_id, selected.segment_id, selected.origin, selected.method)
-        = (previous_run_id, this.segment_id, this.origin, 'selected')
+    left join (select distinct run_id, segment_id, true as is_stored from results.emergence)
+        using (run_id, segment_id)
+    where not coalesce(is_stored, false) and actual is not null
+),
+previous_payments as (
+    select pairs.run_id, payments.* exclude (run_id)
+    from (select distinct run_id, segment_id, previous_run_id from results.revaluations) as pairs
+    join results.payments on payments.run_id = previous_run_id and payments.segment_id = pairs.segment_id
 ),
 -- Where a run stored no comparison, it is read from the dated payments.
 expectations as (
     select
-        pairs.run_id, pairs.segment_id, pairs.origin, previous_run_id, actual,
+        run_id, segment_id, origin, previous_run_id, actual,
         coalesce(
             sum(
                 amount * (least(age_now, to_age_months) - from_age_months)
@@ -33,11 +37,8 @@ expectations as (
             ) filter (age_now > from_age_months),
             0
         ) as expected
-    from pairs
-    left join results.payments
-        on (payments.run_id, payments.segment_id, payments.origin)
-        = (previous_run_id, pairs.segment_id, pairs.origin)
-    where actual is not null
+    from unstored
+    left join previous_payments using (run_id, segment_id, origin)
     group by all
 ),
 stored as (
@@ -56,12 +57,12 @@ stored as (
 compared as (
     from stored
     union all by name
-    from expectations anti join results.emergence using (run_id, segment_id)
+    from expectations
 )
 select
     run_id, dataset, company, company_name, line,
     year(origin) as origin_year, origin, previous_run_id, expected, actual,
     actual - expected as difference,
-    expected_reported, actual_reported, paid_percentile, reported_percentile
+    expected_reported, actual_reported, paid_percentile, reported_percentile, segment_id
 from compared
 join results.segments using (run_id, segment_id)

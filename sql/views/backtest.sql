@@ -1,4 +1,6 @@
 -- One row for each segment, valuation year, measure and method of the latest back-test.
+-- @topic: backtest
+-- @grain: segment_id, valuation_year, measure, method
 -- @run: backtest
 -- horizon_months: The age up to which payments were forecast and counted.
 -- premium: The premium of the triangle's origins.
@@ -7,6 +9,6 @@
 select
     run_id, dataset, company, company_name, line,
     valuation_year, horizon_months, measure, method, mean, sd, actual, percentile, crps, premium,
-    in_panel, amount_unit
+    in_panel, amount_unit, segment_id
 from results.backtest
 join results.segments using (run_id, segment_id)

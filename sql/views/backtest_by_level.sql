@@ -1,4 +1,6 @@
 -- One row for each level, method and measure of the latest back-test.
+-- @topic: backtest
+-- @grain: level, method, measure
 -- @run: backtest
 -- level: What was forecast: one origin, a whole segment, or the total of a company's lines.
 select

@@ -1,4 +1,6 @@
 -- One row for each dataset, side of the panel, method and measure of the latest back-test.
+-- @topic: backtest
+-- @grain: dataset, in_panel, method, measure
 -- @run: backtest
 -- in_panel: True for the panel, false for all other triangles.
 select

@@ -1,4 +1,6 @@
 -- One row for each company size, method and measure of the latest back-test.
+-- @topic: backtest
+-- @grain: company_size, method, measure
 -- @run: backtest
 -- company_size: The third of its year's segments, by premium: small, medium or large; or unknown.
 select

@@ -1,4 +1,6 @@
 -- One row for each valuation year, method and measure of the latest back-test.
+-- @topic: backtest
+-- @grain: valuation_year, method, measure
 -- @run: backtest
 select
     run_id,

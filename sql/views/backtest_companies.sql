@@ -1,5 +1,7 @@
 -- One row for each company and valuation year of the latest back-test: the total of its lines, where
 -- the first of summary.methods forecast two or more.
+-- @topic: backtest
+-- @grain: dataset, company, valuation_year
 -- @run: backtest
 -- lines: The lines added.
 -- premium: The premium of their triangles' origins.

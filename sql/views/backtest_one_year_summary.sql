@@ -1,4 +1,6 @@
 -- One row for each one-year method of the latest back-test.
+-- @topic: backtest
+-- @grain: method
 -- @run: backtest
 with counted as (
     select *, if(bool_or(in_panel) over (partition by run_id), 'panel', 'all') as population

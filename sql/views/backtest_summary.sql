@@ -1,4 +1,6 @@
 -- One row for each method and measure of the latest back-test.
+-- @topic: backtest
+-- @grain: method, measure
 -- @run: backtest
 select
     run_id,

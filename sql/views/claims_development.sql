@@ -1,6 +1,8 @@
 -- One row for each line, origin year and year end, and for the run's own date. The pieces of a line
 -- are added up. Amounts are gross, in single units of the reporting currency at the run's exchange
 -- rates. They are balances, so filter on one valuation year before you sum.
+-- @topic: booking
+-- @grain: segment_id, origin_year, valuation_year
 -- origin_year: The calendar year in which the origin's financial year starts.
 -- valuation_year: The same, for the financial year that holds the valuation date.
 -- ultimate: Paid losses and the carried reserve, from this run or one that was signed for that

@@ -1,4 +1,6 @@
 -- One row for each segment, measure, Clark method and curve that has a fit.
+-- @topic: estimates
+-- @grain: segment_id, measure, method, curve
 -- curve: loglogistic or weibull.
 -- omega: The curve's shape.
 -- theta: Its scale, in months.
@@ -13,6 +15,6 @@
 select
     run_id, dataset, company, company_name, line,
     measure, method, curve, omega, theta, scale, rate, to_age_months, development, standard_error,
-    ultimate_development, ultimate_standard_error, selected
+    ultimate_development, ultimate_standard_error, selected, segment_id
 from results.clark_fits
 join results.segments using (run_id, segment_id)

@@ -1,4 +1,6 @@
 -- One row for each segment and origin with a positive reserve in the collective risk model.
+-- @topic: ranges
+-- @grain: segment_id, origin
 -- reserve: The selected reserve, which is the model's mean.
 -- open_claims: The claims known to be open.
 -- ibnr_claims: The expected number of claims still to be reported.
@@ -19,6 +21,6 @@ select
     run_id, dataset, company, company_name, line,
     year(origin) as origin_year, origin, reserve, open_claims, ibnr_claims, counts_implied,
     severity_cv, claim_limit, paid_share, mu, sigma, contagion, variance_among_methods,
-    implied_mixing, mixing, process_variance, count_variance, method_variance
+    implied_mixing, mixing, process_variance, count_variance, method_variance, segment_id
 from results.collective_origins
 join results.segments using (run_id, segment_id)

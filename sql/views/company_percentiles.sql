@@ -1,4 +1,6 @@
 -- One row for each company and probability: the sum of its lines' headline distributions.
+-- @topic: ranges
+-- @grain: dataset, company, probability
 -- reserve: The reserve that suffices with this probability.
 -- ceded_reserve: The same percentile of what is ceded.
 -- net_reserve: The same percentile of the net reserve. NULL if some reinsurance could not be valued.

@@ -1,4 +1,6 @@
 -- One row for each segment: its size among its line's companies, for the high-low study.
+-- @topic: industry
+-- @grain: segment_id
 -- premium: The positive premium of the triangle's origins.
 with premiums as (
     select run_id, segment_id, sum(premium order by origin) filter (premium > 0) as premium
@@ -13,6 +15,7 @@ select
         when premium is null then 'unknown'
         when premium >= median(premium) over (partition by run_id, dataset, line) then 'large'
         else 'small'
-    end as company_size
+    end as company_size,
+    segment_id
 from premiums
 join results.segments using (run_id, segment_id)

@@ -1,5 +1,7 @@
 -- One row for each finding: a fault in the data, an assumption, a fallback, or the reason for a
 -- missing result.
+-- @topic: records
+-- @grain: dataset, company, line, measure, method, check_name, message
 -- company: The company. NULL for a finding about a whole line or dataset.
 -- measure: The measure concerned, if it is just one.
 -- method: The method concerned, if it is just one.
@@ -16,7 +18,7 @@ select
     company, company_name,
     coalesce(segments.line, findings.line) as line,
     measure, method, check_name, severity, message, amount, amount_unit, follows_from,
-    acknowledged
+    acknowledged, segment_id
 from results.findings
 left join results.segments using (run_id, segment_id)
 left join results.valuations using (run_id, segment_id)

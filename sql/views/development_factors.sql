@@ -1,5 +1,7 @@
 -- One row for each segment, measure, average and age that has a factor. A tail other than 1 is the
 -- row at the last age.
+-- @topic: development
+-- @grain: segment_id, measure, average, age_months
 -- age_months: The age that the factor starts from.
 -- next_age_months: The age that it runs to. NULL for the tail.
 -- factor: The age-to-age factor.
@@ -12,6 +14,6 @@
 select
     run_id, dataset, company, company_name, line,
     measure, average, age_months, next_age_months, factor, to_ultimate, n, bias, source,
-    benchmark_weight
+    benchmark_weight, segment_id
 from results.factors
 join results.segments using (run_id, segment_id)

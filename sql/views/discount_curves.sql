@@ -1,4 +1,6 @@
 -- One row for each term of each rate or curve that the run used.
+-- @topic: finance
+-- @grain: curve, term
 -- curve: A flat rate, or the file that the curve came from.
 -- term: In years.
 -- rate: The annual spot rate.

@@ -1,5 +1,7 @@
 -- One row for each discounted segment with a previous valuation. Opening reserve and the six changes
 -- add up to the closing reserve.
+-- @topic: movement
+-- @grain: segment_id
 -- opening_reserve: The discounted reserve then; undiscounted if that run had no rate.
 -- payments: Payments since then on the origins it had, as a negative amount.
 -- unwinding: Interest since then on the payments that it expected, at its forward rates.
@@ -12,6 +14,6 @@
 select
     run_id, dataset, company, company_name, line,
     previous_run_id, opening_reserve, payments, unwinding, new_origins, retired_origins,
-    changed_estimates, changed_rates, closing_reserve
+    changed_estimates, changed_rates, closing_reserve, segment_id
 from results.discounted_movements
 join results.segments using (run_id, segment_id)

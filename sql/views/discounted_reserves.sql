@@ -1,4 +1,6 @@
 -- One row for each segment that has a rate or a curve.
+-- @topic: finance
+-- @grain: segment_id
 -- reserve: The selected reserve.
 with sums as (
     select
@@ -12,6 +14,7 @@ with sums as (
 select
     run_id, dataset, company, company_name, line,
     reserve, discounted_reserve,
-    if(discounted_reserve > 0, timed / discounted_reserve, null) as duration
+    if(discounted_reserve > 0, timed / discounted_reserve, null) as duration,
+    segment_id
 from sums
 join results.segments using (run_id, segment_id)

@@ -1,4 +1,6 @@
 -- One row for each derived excess layer: its triangle's own projection, beside the Pareto fit's.
+-- @topic: large_claims
+-- @grain: segment_id
 -- excess_of: Where the layer starts, in the listing's units.
 -- capped_at: The claim size at which it stops. NULL if only policy limits stop it.
 -- reported: The layer's reported losses so far.
@@ -18,12 +20,13 @@ select
     layer.run_id, dataset, company, company_name, line,
     excess_of, capped_at, reported, ultimate, selected_q,
     claims as pareto_claims,
-    expected * coalesce(source.amount_unit, 1) / layer.amount_unit as pareto_ultimate
+    expected * coalesce(source.amount_unit, 1) / layer.amount_unit as pareto_ultimate,
+    layer.segment_id
 from results.derived_parts
 join own using (run_id, segment_id)
 join results.valuations as layer using (run_id, segment_id)
 left join results.expected_excess using (run_id, segment_id)
 join results.segments using (run_id, segment_id)
 left join results.valuations as source
-    on (source.run_id, source.segment_id) = (layer.run_id, part_id)
+    on source.run_id = layer.run_id and source.segment_id = part_id
 where excess_of is not null

@@ -1,5 +1,7 @@
 -- One row for each segment, origin and future period: when the selected reserve is expected to be
 -- paid.
+-- @topic: finance
+-- @grain: segment_id, origin, period_end
 -- period_start: The period's first day.
 -- period_end: The period's last day. NULL where a run gave the tail no dates.
 -- amount: The expected payments, undiscounted.
@@ -10,6 +12,7 @@ select
     (origin + to_months(from_age_months))::date as period_start,
     (origin + to_months(to_age_months))::date - 1 as period_end,
     amount,
-    coalesce(after_last_age, to_age_months is null) as after_last_age
+    coalesce(after_last_age, to_age_months is null) as after_last_age,
+    segment_id
 from results.payments
 join results.segments using (run_id, segment_id)

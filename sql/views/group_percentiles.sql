@@ -1,4 +1,6 @@
 -- One row for each group and probability: the sum of its segments' headline distributions.
+-- @topic: structure
+-- @grain: group_name, probability
 -- reserve: The reserve that suffices with this probability.
 -- ceded_reserve: The same percentile of what is ceded.
 -- net_reserve: The same percentile of the net reserve. NULL if some reinsurance could not be valued.

@@ -1,6 +1,8 @@
 -- One row for each group: the sum of its segments' selected results. A segment that has losses
 -- and no selected ultimate is named in left_out. An amount is NULL unless every other segment has it,
 -- and unless they are in one currency or can be converted to it.
+-- @topic: structure
+-- @grain: group_name
 -- valuation_date: The latest among its segments.
 -- segments: How many it counts.
 -- reserve: The selected ultimate less paid.

@@ -1,4 +1,6 @@
 -- One row for each group and technique: its margin after diversification.
+-- @topic: structure
+-- @grain: group_name, technique
 -- amount: The margin over the mean.
 -- selected_reserve: The selected reserve, discounted if the mean is.
 -- amount_unit: The currency in one unit of the amounts: the smallest unit among the members.

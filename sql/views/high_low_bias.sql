@@ -1,5 +1,7 @@
 -- One row for each dataset, line, company size, measure and age: the bias of high-low factors (Wu,
 -- Exhibits 7 to 13).
+-- @topic: industry
+-- @grain: dataset, line, company_size, measure, age_months
 -- age_months: The age that the factor starts from.
 -- segments: Segments with a full window of ratios at this age.
 -- largest_bias: The most negative bias by equation 1.1.

@@ -1,5 +1,7 @@
 -- One row for each dataset, line, company size and measure: what the bias does to reserves (Wu,
 -- Exhibits 6 to 13).
+-- @topic: industry
+-- @grain: dataset, line, company_size, measure
 -- segments: Segments with a positive high-low reserve.
 -- share_lower: The share whose high-low reserve is below that of the latest-n simple average.
 -- largest_effect: The most negative value of high-low reserve over corrected reserve, less 1.

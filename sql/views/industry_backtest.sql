@@ -1,5 +1,7 @@
 -- One row for each dataset, line and year that the fitted AR(2) could have forecast
 -- industry.horizon years ahead.
+-- @topic: industry
+-- @grain: dataset, line, origin_year
 -- forecast_mu: The mean of the forecast.
 -- mu: What mu turned out to be.
 -- percentile: Where it fell in the forecast.

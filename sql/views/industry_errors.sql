@@ -1,5 +1,7 @@
 -- One row for each dataset, line and mature accident year: how the largest writers' first loss
 -- ratios turned out.
+-- @topic: industry
+-- @grain: dataset, line, origin_year
 -- companies: The companies used.
 -- mean_ratio: The mean error ratio: latest booked loss ratio over the original one.
 -- sd_ratio: Its standard deviation.

@@ -1,4 +1,6 @@
 -- One row for each dataset, line, forecast accident year and probability.
+-- @topic: industry
+-- @grain: dataset, line, origin_year, probability
 -- mu: That percentile of the year's mean log error ratio.
 -- error_ratio: That percentile of the industry's average error ratio.
 -- company_error_ratio: That percentile of a single company's error ratio.

@@ -1,4 +1,6 @@
 -- One row for each dataset and line that has a forecast.
+-- @topic: industry
+-- @grain: dataset, line
 -- years: The years fitted.
 -- ar1: The weight of last year's mu.
 -- ar2: The weight of the year before.

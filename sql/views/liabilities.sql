@@ -1,6 +1,8 @@
 -- One row for each origin of each segment that its company's total counts: what is carried for it,
 -- gross. Amounts are in single units of the reporting currency, to the cent, so any can be summed.
 -- A segment with no paid losses is left out, and so is a company whose currencies cannot be added.
+-- @topic: core
+-- @grain: segment_id, origin
 -- valuation_date: The date of its company's close.
 -- premium: Earned premium. An open origin's is for the part of its period that is reserved for.
 -- paid: The losses paid to date.
@@ -19,41 +21,32 @@
 -- ceded_discount: What discounting would take from the ceded reserve.
 -- ceded_paid: The reinsurers' share of the paid losses.
 -- ceded_case: The reinsurers' share of the case reserves.
--- whole_line: The loaded line that the segment is a piece of, or else its own line.
 -- data_date: The date of the segment's own data. It is earlier if its quarter has not arrived.
-with counted as (
-    select
-        run_id, segment_id, dataset, company, first_origin, coalesce(whole_id, segment_id) as whole_id,
-        valuation_date as data_date, max(valuation_date) over whole as close_date,
-        total_currency, coalesce(amount_unit, 1) * exchange_rate as scale
-    from results.valuations
-    join results.segments using (run_id, segment_id)
-    where in_total is not false
-    window whole as (partition by run_id, dataset, company)
-    qualify bool_and(exchange_rate is not null) over whole
-        and coalesce(min(total_currency) over whole = max(total_currency) over whole, true)
-),
-estimates as (
+-- carried_ultimate: The paid losses and the carried reserve.
+with estimates as (
     select
         counted.*, origin, premium, gross.paid, gross.reported - gross.paid as case_reserve,
         coalesce(ultimate, gross.reported, gross.paid) - gross.paid as unpaid,
         ultimate is not null as is_valued,
         greatest(unpaid, 0) * scale + 1e-9 as weight
-    from counted
+    from results.counted_segments as counted
     join results.origins as gross using (run_id, segment_id)
     left join (from results.ultimates where method = 'selected') using (run_id, segment_id, origin)
     where gross.paid is not null and origin >= first_origin
 ),
 -- The expenses of a line that is not counted itself go to the segments that stand for it.
 homes as (
-    select run_id, segment_id, segment_id as handled_id from counted
+    select run_id, segment_id, segment_id as handled_id from results.counted_segments
     union
+    select run_id, segment_id, handled_id
     from (
-        select run_id, segment_id, whole_id as handled_id from counted
+        select run_id, segment_id, whole_id as handled_id from results.counted_segments
         union
         select run_id, segment_id, part_id from results.derived_parts where sign > 0
     ) as parts
-    anti join counted on (counted.run_id, counted.segment_id) = (parts.run_id, handled_id)
+    left join (select run_id, segment_id as handled_id, true as is_counted from results.counted_segments)
+        using (run_id, handled_id)
+    where not coalesce(is_counted, false)
 ),
 expenses as (
     select run_id, segment_id, origin, sum(amount order by amount) as ulae
@@ -81,13 +74,14 @@ adjustments as (
             * coalesce(own.amount * scale / nullif(whole.amount * whole.amount_unit, 0), 0)
             as adjustment
     from results.allocations as own
-    join counted using (run_id, segment_id)
+    join results.counted_segments using (run_id, segment_id)
     join results.total_adjustments as whole using (run_id, dataset, company, technique)
     where technique = 'var' and own.group_name is null and whole.amount_over_selected is not null
 ),
 amounts as (
     select
-        run_id, segment_id, origin, whole_id, close_date, data_date, total_currency, is_valued,
+        run_id, segment_id, origin, dataset, company, company_name, line, whole_line, close_date,
+        data_date, total_currency, is_valued,
         scale * coalesce(basis_premium, premium) as exact_premium,
         scale * estimates.paid as exact_paid,
         scale * case_reserve as exact_case,
@@ -120,7 +114,8 @@ amounts as (
 -- Running totals are rounded, so that a segment's origins add up to its own total to the cent.
 cents as (
     select
-        run_id, segment_id, origin, whole_id, close_date, data_date, total_currency, is_valued,
+        run_id, segment_id, origin, dataset, company, company_name, line, whole_line, close_date,
+        data_date, total_currency, is_valued,
         round(
             round(sum(columns('^exact_(.*)')) over so_far, 2)
                 - round(sum(columns('^exact_(.*)')) over so_far - columns('^exact_(.*)'), 2),
@@ -130,7 +125,7 @@ cents as (
     window so_far as (partition by run_id, segment_id order by origin)
 )
 select
-    cents.run_id, own.dataset, own.company, own.company_name, own.line,
+    run_id, dataset, company, company_name, line,
     close_date as valuation_date, year(origin) as origin_year, origin, total_currency as currency,
     in_premium as premium, in_paid as paid, in_case as case_reserve,
     if(is_valued, round(in_unpaid - coalesce(in_case, 0), 2), null) as ibnr,
@@ -140,7 +135,6 @@ select
     in_ulae as ulae, in_discount as discount, in_adjustment as risk_adjustment,
     in_ulae_discount as ulae_discount, in_ceded_discount as ceded_discount,
     in_ceded_paid as ceded_paid, in_ceded_case as ceded_case,
-    whole.line as whole_line, data_date, cents.segment_id
+    whole_line, data_date, segment_id, round(in_paid + carried_reserve, 2) as carried_ultimate,
+    1.0::double as amount_unit
 from cents
-join results.segments as own using (run_id, segment_id)
-join results.segments as whole on (whole.run_id, whole.segment_id) = (cents.run_id, whole_id)

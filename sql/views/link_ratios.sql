@@ -1,5 +1,7 @@
 -- One row for each segment, measure, origin and age that a pair of cells starts from, unless both
 -- are zero.
+-- @topic: development
+-- @grain: segment_id, measure, origin, age_months
 -- age_months: The age that the ratio starts from.
 -- next_age_months: The age that it runs to.
 -- valuation_date: The date of the later cell: the ratio's diagonal.
@@ -12,6 +14,6 @@ select
     run_id, dataset, company, company_name, line,
     measure, year(origin) as origin_year, origin, age_months, next_age_months,
     (origin + to_months(next_age_months))::date - 1 as valuation_date,
-    ratio, used, excluded, residual
+    ratio, used, excluded, residual, segment_id
 from results.link_ratios
 join results.segments using (run_id, segment_id)

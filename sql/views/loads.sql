@@ -1,4 +1,6 @@
 -- One row for each file or frame loaded.
+-- @topic: records
+-- @grain: load_id
 -- @run: none
 -- load_id: The load's number.
 -- loaded_at: When it was loaded, in UTC.

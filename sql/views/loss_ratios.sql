@@ -1,4 +1,6 @@
 -- One row for each segment and origin. A ratio is NULL where premium is not positive.
+-- @topic: estimates
+-- @grain: segment_id, origin
 -- age_months: The origin's latest age.
 -- exposure: Exposure, in the input's units.
 -- original_loss_ratio: Booked losses at 12 months over premium.
@@ -29,6 +31,7 @@ select
     paid / base as paid_loss_ratio,
     reported / base as reported_loss_ratio,
     ultimate / base as selected_loss_ratio,
-    base as basis_premium
+    base as basis_premium,
+    segment_id
 from based
 join results.segments using (run_id, segment_id)

@@ -1,5 +1,7 @@
 -- One row for each segment, origin and future period: when its reserves are expected to be paid and
 -- recovered. The amounts add up to those of mart.net_reserves.
+-- @topic: reinsurance
+-- @grain: segment_id, origin, period_end
 -- period_end: The period's last day. NULL where a run gave the tail no dates.
 -- gross_amount: The expected payments, undiscounted.
 -- ceded_amount: The reinsurers' share of them. NULL if that could not be valued.
@@ -18,14 +20,18 @@ sums as (
     group by all
 ),
 unknown as (
-    from results.reinsured anti join results.ceded_origins using (run_id, segment_id)
+    select run_id, segment_id
+    from results.reinsured
+    left join results.ceded_origins using (run_id, segment_id)
+    group by all
+    having count(origin) = 0
 )
 select
     run_id, dataset, company, company_name, line,
     year(origin) as origin_year, origin,
     (origin + to_months(to_age_months))::date - 1 as period_end,
     gross_amount, if(unknown.segment_id is null, ceded, null) as ceded_amount,
-    gross_amount - ceded_amount as net_amount, amount_unit, currency
+    gross_amount - ceded_amount as net_amount, amount_unit, currency, segment_id
 from sums
 left join unknown using (run_id, segment_id)
 join results.valuations using (run_id, segment_id)

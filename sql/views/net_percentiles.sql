@@ -1,5 +1,7 @@
 -- One row for each segment, basis and probability, from its headline distribution. Percentiles do not
 -- add up: the net reserve is the gross less the ceded in each draw.
+-- @topic: reinsurance
+-- @grain: segment_id, basis, probability
 -- basis: gross, ceded or net.
 -- reserve: The reserve that suffices with this probability.
 with gross as (
@@ -24,7 +26,7 @@ bases as (
 )
 select
     run_id, dataset, company, company_name, line,
-    basis, probability, reserve, tvar, mean, valuation_date, amount_unit, currency
+    basis, probability, reserve, tvar, mean, valuation_date, amount_unit, currency, segment_id
 from bases
 join results.valuations using (run_id, segment_id)
 join results.segments using (run_id, segment_id)

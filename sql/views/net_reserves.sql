@@ -1,6 +1,8 @@
 -- One row for each segment and origin: its selected reserve, what is ceded of it, and what is left.
 -- A segment with no reinsurance cedes zero. The ceded and net amounts are NULL if its reinsurance
 -- could not be valued.
+-- @topic: reinsurance
+-- @grain: segment_id, origin
 -- gross_reserve: The selected ultimate less paid.
 -- ceded_reserve: What reinsurers will pay of it.
 -- net_reserve: The gross reserve less the ceded one.
@@ -37,7 +39,8 @@ select
     ceded_reserve - ceded_case as ceded_ibnr,
     gross_discounted, ceded_discounted + 0 as ceded_discounted,
     gross_discounted - ceded_discounted as net_discounted,
-    valuation_date, amount_unit, currency, exchange_rate, coalesce(in_total, true) as in_total
+    valuation_date, amount_unit, currency, exchange_rate, coalesce(in_total, true) as in_total,
+    segment_id
 from amounts
 join results.valuations using (run_id, segment_id)
 join results.segments using (run_id, segment_id)

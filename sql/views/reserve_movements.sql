@@ -1,5 +1,7 @@
 -- One row for each segment with a previous valuation. Opening reserve and the five changes add up
 -- to the closing reserve.
+-- @topic: movement
+-- @grain: segment_id
 -- previous_valuation_date: That run's valuation date.
 -- opening_reserve: The selected reserve then.
 -- payments: Payments since then on the origins it had, as a negative amount.
@@ -16,10 +18,6 @@ with selected as (
     join results.origins using (run_id, segment_id, origin)
     where method = 'selected' and paid is not null
 ),
-pairs as (
-    select distinct run_id, segment_id, previous_run_id
-    from results.revaluations
-),
 closing as (
     select run_id, segment_id, origin, previous_run_id, paid, selected.ultimate,
         coalesce(revaluations.ultimate, selected.ultimate) as on_old_selections,
@@ -28,9 +26,7 @@ closing as (
     join results.revaluations using (run_id, segment_id, origin)
 ),
 opening as (
-    select pairs.run_id, pairs.segment_id, origin, previous_run_id, paid, ultimate
-    from pairs
-    join selected on (selected.run_id, selected.segment_id) = (previous_run_id, pairs.segment_id)
+    from results.previous_ultimates where paid is not null
 ),
 changes as (
     select
@@ -59,10 +55,10 @@ select
     changes.run_id, dataset, company, company_name, line,
     previous_run_id, earlier.valuation_date as previous_valuation_date, this.valuation_date,
     opening_reserve, payments, experience, new_origins, retired_origins, changed_selections,
-    closing_reserve
+    closing_reserve, changes.segment_id
 from changes
 join results.valuations as this using (run_id, segment_id)
 join results.segments using (run_id, segment_id)
 join results.valuations as earlier
-    on (earlier.run_id, earlier.segment_id) = (previous_run_id, changes.segment_id)
+    on earlier.run_id = previous_run_id and earlier.segment_id = changes.segment_id
 where opening_reserve is not null and closing_reserve is not null

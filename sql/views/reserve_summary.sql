@@ -1,4 +1,6 @@
 -- One row for each segment: its headline distribution.
+-- @topic: ranges
+-- @grain: segment_id
 -- p50: The median reserve.
 -- p75: The 75th percentile.
 -- p90: The 90th percentile.
@@ -20,7 +22,8 @@ select
     selected_reserve, selected_probability, amount_unit,
     coalesce(in_total, true) as in_total, currency, exchange_rate,
     selected_reserve + coalesce(margin, 0) as carried_reserve,
-    coalesce(carried_probability, selected_probability) as carried_probability
+    coalesce(carried_probability, selected_probability) as carried_probability,
+    segment_id
 from results.summaries
 left join (
     select run_id, segment_id, sum(amount order by number, origin) as margin

@@ -1,4 +1,6 @@
 -- One row for each segment, measure, point method, average and origin.
+-- @topic: estimates
+-- @grain: segment_id, measure, method, average, origin
 -- reserve: Ultimate less paid. NULL where there are no paid data.
 -- weight: This projection's share of the selected ultimate. NULL for one that is no candidate.
 -- carried_case_reserve: What the selected ultimate holds beyond its weighted projections, for case
@@ -11,7 +13,7 @@ select
     ultimate - reported as ibnr,
     weight,
     carried as carried_case_reserve,
-    held_since
+    held_since, segment_id
 from results.ultimates
 join results.origins using (run_id, segment_id, origin)
 join results.segments using (run_id, segment_id)

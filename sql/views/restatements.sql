@@ -1,5 +1,7 @@
 -- One row for each time a load changed a cell that was already stored, unless that load was
 -- withdrawn. Growth in the premium or exposure of an origin that was still running is left out.
+-- @topic: records
+-- @grain: segment_id, measure, origin, age_months, load_id
 -- @run: none
 -- previous_value: The value before the load.
 -- value: The value after it.
@@ -29,7 +31,8 @@ reached as (
 )
 select
     dataset, company, company_name, line,
-    measure, year(origin) as origin_year, origin, age_months, load_id, previous_value, value
+    measure, year(origin) as origin_year, origin, age_months, load_id, previous_value, value,
+    segment_id
 from changes
 join reached using (segment_id, previous_load_id)
 join core.segments using (segment_id)

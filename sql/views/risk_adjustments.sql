@@ -1,4 +1,6 @@
 -- One row for each segment and technique: its margin standing alone, on its headline distribution.
+-- @topic: finance
+-- @grain: segment_id, technique
 -- amount: The margin over the mean.
 -- selected_reserve: The selected reserve, discounted if the mean is.
 select
@@ -14,7 +16,8 @@ select
     if(reinsured.segment_id is null, gross.amount_over_selected, net.amount_over_selected)
         as net_amount_over_selected,
     if(reinsured.segment_id is null, gross.selected_confidence_level, net.selected_confidence_level)
-        as net_selected_confidence_level
+        as net_selected_confidence_level,
+    segment_id
 from results.risk_adjustments as gross
 left join results.reinsured using (run_id, segment_id)
 left join results.net_adjustments as net using (run_id, segment_id, technique, discounted)

@@ -1,6 +1,8 @@
 -- One row for each period and each segment that its company's total counts at either end of it:
 -- how the carried reserve moved, in single units of the reporting currency. Filter on the period
 -- before you sum.
+-- @topic: booking
+-- @grain: segment_id, period
 -- period: since_previous, from the last valuation; or year_to_date, from the last year end.
 -- opening_date: The date of the opening figure.
 -- opening: The carried reserve as the opening run has it.

@@ -1,4 +1,6 @@
 -- One row for each refresh, what-if or back-test, whether it succeeded or failed.
+-- @topic: records
+-- @grain: run_id
 -- @run: none
 -- run_id: The run's number.
 -- kind: refresh, what_if or backtest.

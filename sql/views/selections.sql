@@ -1,4 +1,6 @@
 -- One row for each thing chosen in the run's selections. A NULL scope column means all.
+-- @topic: estimates
+-- @grain: number, setting
 -- number: The selection's place in reserving.toml, from 1.
 -- origin: The origin, as written.
 -- setting: What was chosen.

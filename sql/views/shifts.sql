@@ -1,4 +1,6 @@
 -- One row for each segment and change that is found in it.
+-- @topic: development
+-- @grain: segment_id, kind
 -- kind: case_adequacy, settlement_speed or inflation.
 -- from_date: The day after the last diagonal that is without it.
 -- first_seen: The first diagonal that shows it. It began between the two dates.
@@ -23,7 +25,7 @@ with ladders as (
 select
     run_id, dataset, company, company_name, line,
     kind, from_date, first_seen, size, is_yearly, strength, has_counts, rival, heeded,
-    effect_on_paid, effect_on_reported, amount_unit, currency
+    effect_on_paid, effect_on_reported, amount_unit, currency, segment_id
 from results.shifts
 left join ladders using (run_id, segment_id, kind)
 join results.valuations using (run_id, segment_id)

@@ -1,4 +1,6 @@
 -- One row for each segment, treaty and origin that it covers.
+-- @topic: reinsurance
+-- @grain: segment_id, treaty, origin
 -- treaty: Its name. Where ceded triangles were loaded, it is their line.
 -- place: Its place in the order in which the segment's treaties apply.
 -- ceded_paid: Its share of the losses paid to date, whether or not that has been collected.
@@ -16,7 +18,8 @@ select
     paid as ceded_paid, reported - paid as ceded_case, reserve - ceded_case as ceded_ibnr,
     reserve as ceded_reserve, paid + reserve as ceded_ultimate,
     projected - unreported as on_known_claims, unreported as on_claims_to_come, is_typed,
-    valuation_date, amount_unit, currency, coalesce(in_total, true) as in_total
+    valuation_date, amount_unit, currency, coalesce(in_total, true) as in_total,
+    segment_id
 from results.cessions
 join results.valuations using (run_id, segment_id)
 join results.segments using (run_id, segment_id)

@@ -1,9 +1,12 @@
 -- One row for each segment, measure, origin and age known at the valuation.
+-- @topic: development
+-- @grain: segment_id, measure, origin, age_months
 -- value: The cumulative amount or count.
 select
     run_id, dataset, company, company_name, line,
     measure, year(origin) as origin_year, origin, age_months, cells.valuation_date,
-    arg_max(value, load_id) as value
+    arg_max(value, load_id) as value,
+    segment_id
 from results.valuations
 join results.runs using (run_id)
 join results.segments using (run_id, segment_id)
@@ -18,7 +21,7 @@ group by all
 union all
 select
     run_id, dataset, company, company_name, line,
-    measure, year(origin) as origin_year, origin, age_months, valuation_date, value
+    measure, year(origin) as origin_year, origin, age_months, valuation_date, value, segment_id
 from results.derived_cells
 join results.segments using (run_id, segment_id)
 where measure not in ('premium', 'exposure')

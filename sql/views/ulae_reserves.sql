@@ -1,4 +1,6 @@
 -- One row for each segment that a ulae entry covers, and method: its unallocated expenses to come.
+-- @topic: booking
+-- @grain: segment_id, method
 -- method: classical or kittel.
 -- ratio: Expenses over claims paid; for kittel, over the mean of claims paid and incurred.
 -- pure_ibnr: What the unreported claims are expected to cost.
@@ -19,7 +21,8 @@ with factors as (
 )
 select
     run_id, dataset, company, company_name, line,
-    method, ratio, pure_ibnr, on_known_claims, reserve, reserve * factor as discounted_reserve
+    method, ratio, pure_ibnr, on_known_claims, reserve, reserve * factor as discounted_reserve,
+    segment_id
 from results.ulae
 left join factors using (run_id, segment_id)
 join results.segments using (run_id, segment_id)

@@ -57,6 +57,28 @@ def test_the_mart_arrives_typed_and_commented(published, server):
     assert one(connection, "select settings -> 'simulation' -> 'draws' from runs limit 1") == 100
 
 
+def test_the_core_has_its_keys_and_can_be_exported_alone(published, server):
+    connection, schema = server
+    assert export_postgres(published.database, URL, schema, core=True) == 10
+    assert one(connection, "select to_regclass('reserves')") is None
+    export_postgres(published.database, URL, schema, draws=False)
+    export_postgres(published.database, URL, schema, core=True)
+    assert one(connection, "select count(*) from reserves") == 0
+    closes = "select count(distinct valuation_date) from liability_history where company = '669'"
+    assert one(connection, closes) == 2
+    engine = sa.create_engine(sa.make_url(URL).set(drivername="postgresql+psycopg"))
+    inspector = sa.inspect(engine)
+    joined = {
+        table: [(key["constrained_columns"], key["referred_table"]) for key in keys]
+        for (_, table), keys in inspector.get_multi_foreign_keys(schema).items()
+        if keys
+    }
+    assert list(joined.values()) == [[(["segment_id"], "segments")]] * 8
+    key = inspector.get_pk_constraint("liabilities", schema)["constrained_columns"]
+    engine.dispose()
+    assert key == ["segment_id", "origin"]
+
+
 def test_views_grants_and_open_readers_survive_a_new_export(space, server, monkeypatch):
     connection, schema = server
     monkeypatch.setenv("RESERVING_POSTGRES_URL", URL)

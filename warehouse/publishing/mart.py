@@ -12,8 +12,8 @@ import duckdb
 
 from warehouse.errors import ReservingError, suggestion
 from warehouse.reader import reading
-from warehouse.sql_files import sql_files
-from warehouse.views import RUN_VARIABLE, views_digest
+from warehouse.sql_files import SqlFile, sql_files
+from warehouse.views import CORE, DIMENSIONS, RUN_VARIABLE, SIGNED_VARIABLE, views_digest
 from warehouse.writer import writing
 
 
@@ -22,17 +22,46 @@ class View:
     name: str
     comment: str
     columns: list[tuple[str, str, str]]  # name, type and comment
+    file: SqlFile
+
+    @property
+    def topic(self) -> str:
+        return self.file.entries["@topic"]
+
+    @property
+    def is_core(self) -> bool:
+        return self.topic == CORE
+
+    @property
+    def grain(self) -> list[str]:
+        """The columns that identify a row, together with those of any dimensions."""
+        return self.file.entries["@grain"].split(", ")
+
+    @property
+    def has_dimensions(self) -> bool:
+        return DIMENSIONS in self.file.text
+
+    @property
+    def column_names(self) -> list[str]:
+        return [name for name, _, _ in self.columns]
 
 
 @contextmanager
-def published(database: Path, run_id: int | None = None) -> Iterator[duckdb.DuckDBPyConnection]:
-    """A reader of a warehouse that has results, whose `mart` shows `run_id` or else the latest."""
+def published(
+    database: Path, run_id: int | None = None, *, signed_only: bool = False
+) -> Iterator[duckdb.DuckDBPyConnection]:
+    """A reader of a warehouse that has results, whose `mart` shows `run_id` or else the latest.
+
+    With `signed_only`, the views of earlier closes leave out those that are not signed.
+    """
     with up_to_date(database) as connection:
         if not connection.execute("from mart.runs where status = 'succeeded'").fetchall():
             raise ReservingError(f"{database} has no results yet. Run `reserving refresh` first.")
         if run_id is not None:
             valued_run(connection, run_id)
             connection.execute(f"set variable {RUN_VARIABLE} = {int(run_id)}")
+        if signed_only:
+            connection.execute(f"set variable {SIGNED_VARIABLE} = true")
         yield connection
 
 
@@ -105,6 +134,7 @@ def up_to_date(database: Path) -> Iterator[duckdb.DuckDBPyConnection]:
 
 def mart_views(connection: duckdb.DuckDBPyConnection) -> list[View]:
     """The product's own views, and not those that a user has added beside them."""
+    files = {file.name: file for file in sql_files("views")}
     rows = connection.execute(
         """
         select view_name, views.comment,
@@ -114,6 +144,6 @@ def mart_views(connection: duckdb.DuckDBPyConnection) -> list[View]:
         where views.schema_name = 'mart' and list_contains(?, view_name)
         group by all order by view_name
         """,
-        [[file.name for file in sql_files("views")]],
+        [list(files)],
     )
-    return [View(*row) for row in rows.fetchall()]
+    return [View(name, comment, columns, files[name]) for name, comment, columns in rows.fetchall()]

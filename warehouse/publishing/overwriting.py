@@ -39,8 +39,6 @@ def refuse_overwriting(
         return
     with failure_explained(path), path.open("rb") as file:
         digest = hashlib.file_digest(file, "sha256").hexdigest()
-        file.seek(0)
-        is_exported = IS_EXPORTED[kind](file)
     loaded = warehouse.execute("select source, sha256 from core.loads").fetchall()
     where = "select path from duckdb_databases() where database_name = current_database()"
     project = Path(warehouse.execute(where).fetchall()[0][0]).parent
@@ -49,11 +47,18 @@ def refuse_overwriting(
         each.is_file() and path.samefile(each) for each in inputs
     ):
         raise ReservingError(f"{path} is one of the project's inputs. Export to another name.")
-    if not is_exported:
+    if not is_exported(path, kind):
         raise ReservingError(
             f"{path} is there already, and is no {kind} as an export left it, so it was not "
             "replaced. Export to another place, or move that file away."
         )
+
+
+def is_exported(path: Path, kind: str) -> bool:
+    if not path.is_file():
+        return False
+    with failure_explained(path), path.open("rb") as file:
+        return IS_EXPORTED[kind](file)
 
 
 def _is_exported_workbook(file: IO[bytes]) -> bool:

@@ -22,6 +22,7 @@ from sqlalchemy.schema import CreateColumn, CreateSchema, SetColumnComment, SetT
 from warehouse.errors import ReservingError, TemporaryError
 from warehouse.location import EXPORT_MARK
 from warehouse.publishing.mart import View, mart_views, published
+from warehouse.publishing.postgres_keys import add_keys
 
 URL_VARIABLE = "RESERVING_POSTGRES_URL"
 LOCK_SECONDS = 30
@@ -45,17 +46,28 @@ TYPES: dict[str, Any] = {
 
 
 def export_postgres(
-    database: Path, url: str | None, schema: str, *, draws: bool = True, run_id: int | None = None
+    database: Path,
+    url: str | None,
+    schema: str,
+    *,
+    draws: bool = True,
+    run_id: int | None = None,
+    core: bool = False,
+    signed_only: bool = False,
 ) -> int:
-    """Returns how many tables were published."""
+    """Publish the tables, and return how many there are.
+
+    With `core`, an earlier export's other tables are emptied, so that no stale figure stays.
+    """
     target = _target(url or os.environ.get(URL_VARIABLE))
     engine = sa.create_engine(
         target,
         poolclass=sa.NullPool,
         connect_args={"connect_timeout": 10, "client_encoding": "utf8"},
     )
-    with published(database, run_id) as source:
+    with published(database, run_id, signed_only=signed_only) as source:
         views = mart_views(source)
+        wanted = [view for view in views if view.is_core or not core]
         try:
             with engine.begin() as connection:
                 _refuse_long_name(connection, schema)
@@ -65,14 +77,18 @@ def export_postgres(
                 )
                 if not sa.inspect(connection).has_schema(schema):
                     connection.execute(CreateSchema(schema))
-                for view in views:
-                    table = _prepare(connection, schema, view)
+                tables = [_prepare(connection, schema, view) for view in wanted]
+                add_keys(connection, schema, [view for view in wanted if view.is_core])
+                for view in (view for view in views if view not in wanted):
+                    if _is_exported(connection, schema, view.name):
+                        _empty(connection, sa.Table(view.name, sa.MetaData(), schema=schema))
+                for table in tables:
                     _empty(connection, table)  # even if it stays empty: no stale draws
-                    if draws or view.name != "reserve_draws":
+                    if draws or table.name != "reserve_draws":
                         _copy(source, connection, table)
         except (sa.exc.DBAPIError, psycopg.Error) as error:
             raise _explained(getattr(error, "orig", error), target) from None
-    return len(views)
+    return len(wanted)
 
 
 def _target(url: str | None) -> sa.URL:
@@ -124,6 +140,14 @@ def digest_of(name: str, comment: str) -> str:
     return hashlib.sha256(f"{name} {comment}".encode()).hexdigest()[:16]
 
 
+def _is_exported(connection: sa.Connection, schema: str, name: str) -> bool:
+    inspector = sa.inspect(connection)
+    if not inspector.has_table(name, schema):
+        return False
+    comment = inspector.get_table_comment(name, schema)["text"] or ""
+    return EXPORT_MARK in comment or digest_of(name, comment) in UNMARKED
+
+
 def _prepare(connection: sa.Connection, schema: str, view: View) -> sa.Table:
     columns = [
         sa.Column(name, TYPES[kind], comment=comment) for name, kind, comment in view.columns
@@ -135,8 +159,7 @@ def _prepare(connection: sa.Connection, schema: str, view: View) -> sa.Table:
     if not inspector.has_table(view.name, schema):
         table.create(connection)
         return table
-    comment = inspector.get_table_comment(view.name, schema)["text"] or ""
-    if EXPORT_MARK not in comment and digest_of(view.name, comment) not in UNMARKED:
+    if not _is_exported(connection, schema, view.name):
         raise ReservingError(
             f"{schema}.{view.name} in PostgreSQL was not made by this export, so it was left alone "
             "and nothing was published. Give another --schema, or move that table. If the export "
@@ -160,7 +183,7 @@ def _prepare(connection: sa.Connection, schema: str, view: View) -> sa.Table:
             )
         if present.get(column.name) != column.comment:
             connection.execute(SetColumnComment(column))
-    if comment != table.comment:
+    if inspector.get_table_comment(view.name, schema)["text"] != table.comment:
         connection.execute(SetTableComment(table))
     return table
 

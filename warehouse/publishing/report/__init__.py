@@ -17,7 +17,10 @@ from warehouse.publishing.overwriting import refuse_overwriting
 from warehouse.sql_files import sql_files
 
 _HERE = Path(__file__).parent
-_NAMES = "select distinct company_name from mart.segments where company = coalesce(?, company)"
+_NAMES = """
+    select distinct company_name from mart.segments
+    where is_valued and company = coalesce(?, company)
+"""
 
 
 def write_report(

@@ -71,7 +71,8 @@ def _of_one_company(
         for view in ("claims_development", "liabilities")
     )
     if rows.is_empty():
-        known = [e for (e,) in connection.execute("select dataset from mart.segments").fetchall()]
+        datasets = connection.execute("select dataset from mart.segments where is_valued")
+        known = [each for (each,) in datasets.fetchall()]
         raise ReservingError(
             f'There is no dataset "{dataset}". {suggestion(dataset, known)}'
             if dataset and dataset not in known

@@ -8,8 +8,7 @@ import duckdb
 from warehouse.publishing.workings.projections import Layout
 
 _QUERIES = {
-    "cells": "select measure, origin, age_months, value from history.triangles "
-    "join core.segments using (dataset, company, line)",
+    "cells": "select measure, origin, age_months, value from history.triangles",
     "links": "from results.link_ratios",
     "factors": "from results.factors",
     "positions": "from results.origin_factors",
