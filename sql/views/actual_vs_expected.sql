@@ -22,7 +22,7 @@ with unstored as (
 ),
 previous_payments as (
     select pairs.run_id, payments.* exclude (run_id)
-    from (select distinct run_id, segment_id, previous_run_id from results.revaluations) as pairs
+    from results.previous_runs as pairs
     join results.payments on payments.run_id = previous_run_id and payments.segment_id = pairs.segment_id
 ),
 -- Where a run stored no comparison, it is read from the dated payments.
