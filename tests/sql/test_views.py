@@ -46,18 +46,24 @@ def rows_read(path):
         return {n: count(json.loads(e.fetchone()[1])) for n, e in zip(names, plans, strict=True)}
 
 
-def test_the_views_of_the_latest_run_read_no_more_as_history_grows(published, tmp_path):
-    path = shutil.copy(published.database, tmp_path / "reserving.duckdb")
-    before = rows_read(path)
+def repeat_second_run(path, run_ids):
     with writing(path) as session:
         tables = "select table_name from duckdb_tables() where schema_name = 'results'"
         for (table,) in session.rows(tables):
             session.execute(
                 f"insert into results.{table} select stored.* replace (again as run_id) "
-                f"from results.{table} as stored, range(4, 9) as copies (again) "
-                "where run_id = 2 order by again"
+                f"from results.{table} as stored, unnest(?) as copies (again) "
+                "where run_id = 2 order by again",
+                [list(run_ids)],
             )
         show_latest_runs(session)
+
+
+def test_the_views_of_the_latest_run_read_no_more_as_history_grows(published, tmp_path):
+    path = shutil.copy(published.database, tmp_path / "reserving.duckdb")
+    repeat_second_run(path, range(4, 7))
+    before = rows_read(path)
+    repeat_second_run(path, range(7, 13))
     after = rows_read(path)
     assert min(before.values()) > 0
     assert [name for name in before if after[name] > 1.2 * before[name]] == []
