@@ -59,11 +59,14 @@ def writing(path: Path, wait_seconds: float = 600) -> Iterator[Session]:
 
 
 @contextmanager
-def rehearsing(path: Path) -> Iterator[Session]:
-    """A transaction on a copy that is thrown away. Nothing is written beside the warehouse."""
+def rehearsing(path: Path | None) -> Iterator[Session]:
+    """A transaction on a copy that is thrown away. Nothing is written beside the warehouse.
+
+    With no `path`, it is on an empty warehouse.
+    """
     with TemporaryDirectory() as folder:
         copy = Path(folder) / "rehearsal.duckdb"
-        if path.exists():
+        if (path := path or copy).exists():
             with reading(path, may_be_blank=True):
                 shutil.copyfile(path, copy)
         with damage_explained(path), _transaction(copy) as session:

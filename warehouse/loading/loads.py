@@ -1,8 +1,10 @@
 """Loads sources: all of them or none, and each only once."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import ExitStack
 from dataclasses import dataclass, field, replace
 from datetime import date
+from functools import cache, partial
 from pathlib import Path
 
 from warehouse.errors import ReservingError
@@ -12,7 +14,9 @@ from warehouse.loading.cells import stage_cells, store_cells
 from warehouse.loading.claims import store_listing
 from warehouse.loading.doubts import record_doubts
 from warehouse.loading.ledger import store_ledger
+from warehouse.loading.trials import Trials, refuse_implausible
 from warehouse.reader import reading
+from warehouse.reading.advice import Refusal
 from warehouse.reading.judging.effects import idle_options
 from warehouse.reading.options import PARTS
 from warehouse.reading.source import Reading, Source
@@ -78,7 +82,7 @@ def load(
                 query = _LOADED_BY_COMMAND.format(table) if revive else _LOADED_AS_SOURCE
                 done = [connection.execute(query, key).fetchall()[0][0] for key in keys]
     outcomes = [Loaded(source.name) for source in sources]
-    if readings := _read_all(sources, done):
+    if readings := _read_all(sources, done, path):
         query = _LOADED_BY_COMMAND.format("standing_loads") if revive else _LOADED_AS_SOURCE
         with writing(path, wait_seconds) as session:
             first_id = _next_id(session)
@@ -91,7 +95,7 @@ def load(
 
 def rehearse(path: Path, sources: Sequence[Source]) -> list[Loaded]:
     """What `load` would say, with a drawing of each triangle. Nothing is stored."""
-    readings, outcomes = _read_all(sources, [False] * len(sources)), {}
+    readings, outcomes = _read_all(sources, [False] * len(sources), path), {}
     with rehearsing(path) as session:
         first_id = _next_id(session)
         for at in sorted(readings, key=lambda at: _order(readings[at])):
@@ -105,7 +109,8 @@ def rehearse(path: Path, sources: Sequence[Source]) -> list[Loaded]:
 def store_new(session: Session, sources: Sequence[Source]) -> list[Loaded]:
     """Store what a refresh would load of `sources`, in a session that is already open."""
     keys, outcomes = [_key(each) for each in sources], [Loaded(each.name) for each in sources]
-    readings = _read_all(sources, [session.scalar(_LOADED_AS_SOURCE, key) for key in keys])
+    done = [session.scalar(_LOADED_AS_SOURCE, key) for key in keys]
+    readings = _read_all(sources, done, None)
     first_id = _next_id(session)
     for at in sorted(readings, key=lambda at: _order(readings[at])):
         outcomes[at] = _store(session, sources[at], readings.pop(at), keys[at])
@@ -122,9 +127,11 @@ def _next_id(session: Session) -> int:
     return int(session.scalar("select coalesce(max(load_id), 0) + 1 from core.loads"))
 
 
-def _read_all(sources: Sequence[Source], done: list[bool]) -> dict[int, Reading]:
+def _read_all(sources: Sequence[Source], done: list[bool], path: Path | None) -> dict[int, Reading]:
     """Files that share their options need each to bear on only one of them."""
-    readings = {at: source.read() for at, source in enumerate(sources) if not done[at]}
+    readings = {
+        at: _read(source, sources, path) for at, source in enumerate(sources) if not done[at]
+    }
     for at in readings:
         alike = [
             each for each, source in enumerate(sources) if source.options == sources[at].options
@@ -133,6 +140,43 @@ def _read_all(sources: Sequence[Source], done: list[bool]) -> dict[int, Reading]
             used = set[str]().union(*(readings[each].used for each in alike))
             readings[at].warnings.extend(idle_options(sources[at].options, used))
     return readings
+
+
+def _read(source: Source, sources: Sequence[Source], path: Path | None) -> Reading:
+    """A refusal's cures are tried on a copy of the warehouse at `path`, or on an empty one."""
+    try:
+        return source.read()
+    except Refusal as refusal:
+        with ExitStack() as stack:
+            opened = cache(lambda: stack.enter_context(rehearsing(path)))
+            alike = [e for e in sources if e.options == source.options and e is not source]
+            raise Trials(source, partial(_on_trial, opened, alike)).advice(refusal) from None
+
+
+def _on_trial(
+    opened: Callable[[], Session], alike: Sequence[Source], source: Source, is_guess: bool
+) -> str:
+    """Load a source and take it back, and return what it read in a few words.
+
+    Case reserves and the like need the measures that they join, so the files that share their
+    options are loaded first.
+    """
+    read = source.read()
+    if is_guess:
+        refuse_implausible(read)
+    session = opened()
+    session.execute("commit; begin")
+    try:
+        for each in alike if _order(read)[0] else ():
+            other = replace(each, options=source.options)
+            _store(session, other, other.read(), _key(other))
+        loaded = _store(session, source, read, _key(source))
+        doubts = "from core.load_doubts where load_id = ? and doubt = 'unlike_units'"
+        if is_guess and session.rows(doubts, [loaded.load_id]):
+            raise ReservingError(f"{source.name}: its measures are in unlike units.")
+        return summary.in_brief(loaded.description)
+    finally:
+        session.execute("rollback; begin")
 
 
 def _order(read: Reading) -> tuple[bool, int]:

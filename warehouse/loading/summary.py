@@ -1,5 +1,6 @@
 """What a load says of itself: its extent, its control totals, and the corners of its triangles."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import date
@@ -80,6 +81,15 @@ def told(totals: pl.DataFrame) -> list[str]:
     each = segments if 1 < len(segments) <= MOST_SEGMENTS else []
     lines = [f"latest diagonal: {listed(totals)}"] if segments else []
     return lines + [f"  {part['segment'][0]}: {listed(part)}" for part in each]
+
+
+def in_brief(description: Sequence[str]) -> str:
+    """Return the facts of a load by which a user can recognise their own figures."""
+    facts = dict(line.split(": ", 1) for line in description if ": " in line)
+    if "latest diagonal" not in facts:  # it is a list of losses, or a ledger
+        return "; ".join(line for line in description if re.match(r"claims:|[a-z ]+ at \d", line))
+    valued = f", valued at {facts['valuation date']}" if "valuation date" in facts else ""
+    return f"origins: {facts['origins']}{valued}; {facts['latest diagonal']}"
 
 
 def figure(value: float) -> str:

@@ -1,4 +1,7 @@
-"""Refusals that carry their cure: options, worded for the command line or for reserving.toml."""
+"""Refusals that carry their cure: options, worded for the command line or for reserving.toml.
+
+The reader proposes cures. `warehouse.loading.trials` tries them, and keeps those that work.
+"""
 
 import json
 import re
@@ -16,31 +19,32 @@ Spelling = Callable[[Mapping[str, Any]], str]
 class Cure:
     options: Mapping[str, Any]  # fields of LoadOptions
     when: str = ""  # "if they are increments"
+    is_guess: bool = False  # at the file's layout, which its result must then bear out
+    insists: bool = False  # that a doubtful result is right, which cannot rescue a guess
+    result: str = ""  # what it reads, once it has been tried
 
     def added_to(self, given: Mapping[str, Any]) -> dict[str, Any]:
         merged = dict(given)
         for name, value in self.options.items():
             if isinstance(value, dict):
-                merged[name] = {**given[name], **value}
-            else:
-                merged[name] = (*given[name], *value) if isinstance(value, tuple) else value
+                value = {**given.get(name, {}), **value}
+            merged[name] = (*given.get(name, ()), *value) if isinstance(value, tuple) else value
         return merged
 
 
 class Refusal(ReservingError):
     """What was found and where, then the cures, the likeliest first."""
 
-    def __init__(self, found: str, *cures: Cure, then: "ReservingError | None" = None) -> None:
-        self.found, self.cures, self.then = found, cures, then
+    def __init__(self, found: str, *cures: Cure) -> None:
+        self.found, self.cures = found, cures
         super().__init__(self.worded(as_flags))
 
     def worded(self, spell: Spelling) -> str:
-        offers = "; or ".join(f"{spell(cure.options)} {cure.when}".strip() for cure in self.cures)
-        text = f"{self.found} Give {offers}." if offers else self.found
-        if self.then is None:
-            return text
-        further = self.then.worded(spell) if isinstance(self.then, Refusal) else self.then
-        return f"{text}\nAnd then: {further}"
+        offers = (
+            f"{spell(cure.options)} {cure.when}".strip() + f".{cure.result}" for cure in self.cures
+        )
+        mark = "\n" if any(cure.result for cure in self.cures) else " "
+        return self.found + f"{mark}Give " * bool(self.cures) + f"{mark}Or give ".join(offers)
 
 
 def as_flags(options: Mapping[str, Any]) -> str:

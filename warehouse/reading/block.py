@@ -41,7 +41,7 @@ class Block:
     by_valuation: bool = False  # its development is a column of valuations
     only: Mapping[str, Any] = field(default_factory=dict)  # the options that read it alone
     addresses: Mapping[str, str] = field(default_factory=dict)  # of columns, by header
-    spare_keys: tuple[tuple[str, ...], ...] = ()  # sets of unused columns that tell its cells apart
+    spare_keys: tuple[str, ...] = ()  # unused columns that may tell its cells apart
     labels: pl.DataFrame | None = None  # ROW, and its kept columns as a JSON object
 
     @property

@@ -168,6 +168,6 @@ def date_order(labels: Iterable[str], place: Callable[[str], str], context: Cont
             return order
     raise Refusal(
         f"{place(differing[0])} may have the day or the month first.",
-        Cure({"date_order": "dmy"}, "for the day"),
-        Cure({"date_order": "mdy"}, "for the month"),
+        Cure({"date_order": "dmy"}, "if days come before months"),
+        Cure({"date_order": "mdy"}, "if months come before days"),
     )

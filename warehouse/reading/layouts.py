@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 from datetime import date
+from itertools import chain
 
 import polars as pl
 
@@ -12,11 +13,12 @@ from warehouse.reading.context import Context
 from warehouse.reading.dates import is_period
 from warehouse.reading.finding.grids import Grid, find_grids
 from warehouse.reading.finding.heads import SEARCHED
-from warehouse.reading.finding.matrix import find_matrix, has_no_ages
+from warehouse.reading.finding.matrix import find_matrices, has_no_ages, tapers
+from warehouse.reading.judging.unread import is_much, unread_numbers
 from warehouse.reading.naming import statement
 from warehouse.reading.naming.cas import read_cas
 from warehouse.reading.naming.grid_cells import volumes_beside
-from warehouse.reading.naming.guesses import column_cures
+from warehouse.reading.naming.guesses import guessed_layouts
 from warehouse.reading.naming.listing import Listing, find_listing, read_listing
 from warehouse.reading.naming.long import Undated, find_long, long_block
 from warehouse.reading.naming.wide import wide_blocks
@@ -49,9 +51,9 @@ def find_all(sheets: list[Sheet], context: Context) -> Found:
     if not found.has_losses:
         if summary := next((summary for _, summary in passed if summary), None):
             raise summary
-        matrices = {id(s): grid for s, _ in passed if (grid := _matrix(s, context))}
-        found.grids += matrices.values()
-        passed = [(sheet, None) for sheet, _ in passed if id(sheet) not in matrices]
+        matrices = {id(each): _matrices(each, context) for each, _ in passed}
+        found.grids += chain(*matrices.values())
+        passed = [(sheet, None) for sheet, _ in passed if not matrices[id(sheet)]]
     for sheet, summary in passed:
         volumes = volumes_beside(sheet, [], context) if summary else []
         found.beside += volumes
@@ -87,6 +89,17 @@ def _read_sheet(sheet: Sheet, found: Found, context: Context, *, is_alone: bool)
         found.blocks.append(_as_kind(long_block(table, context, is_alone=is_alone), kind))
         return True
     grids = (grids if is_small else find_grids(sheet)) or _turned_grids(sheet, context)
+    if (
+        context.options.range
+        and grids
+        and is_much(unread_numbers(grids[0].sheet, grids, []), grids)
+    ):
+        whole = _matrices(sheet, context)  # the user's rectangle is one triangle, if it can be
+        grids = (
+            whole
+            if len(whole) == 1 and len(whole[0].rows) > sum(len(g.rows) for g in grids)
+            else grids
+        )
     found.grids += grids
     if grids and not premiums:
         found.beside += volumes_beside(grids[0].sheet, grids, context)
@@ -114,28 +127,26 @@ def _turned_grids(sheet: Sheet, context: Context) -> list[Grid]:
     return grids
 
 
-def _matrix(sheet: Sheet, context: Context) -> Grid | None:
-    """Bare numbers are a triangle if the user says so, or worth asking about if they taper."""
+def _matrices(sheet: Sheet, context: Context) -> list[Grid]:
+    """Bare numbers are triangles if they taper, or if the user says so."""
     options = context.options
     ignored = {name: at for name in options.ignore if (at := column_at(name)) is not None}
-    if options.kind == "claims" or not (grid := find_matrix(sheet, set(ignored.values()))):
-        return None
-    context.use(*(f"ignore {name}" for name, at in ignored.items() if at in grid.head.columns))
-    lengths = [
-        sum(row[at] not in ("", "0", "NA") for at in grid.head.development) for _, row in grid.rows
-    ]
-    tapers = len(set(lengths)) > 2 and sorted(lengths) in (lengths, lengths[::-1])
+    found = [] if options.kind == "claims" else find_matrices(sheet, set(ignored.values()))
+    grids = list(filter(tapers, found))
     if options.range or options.first_origin:
-        if has_no_ages(grid):
-            context.note("The amounts have no ages above them, so their columns were counted.")
-        return grid
-    is_dated = grid.head.origin is not None and is_period(grid.rows[0][1][grid.head.origin])
-    if tapers and is_dated and has_no_ages(grid):
-        raise Refusal(
-            f"{sheet.place} {grid.rows[0][0]}: these amounts have no ages or dates above them.",
-            Cure(grid.only, "if each column is one period older than the last"),
-        )
-    return grid if tapers else None
+        grids = grids or sorted(found, key=lambda grid: len(grid.rows))[-1:]
+    for grid in grids:
+        context.use(*(f"ignore {name}" for name, at in ignored.items() if at in grid.head.columns))
+        if not has_no_ages(grid):
+            continue
+        context.note("The amounts have no ages above them, so their columns were counted.")
+        is_dated = grid.head.origin is not None and is_period(grid.rows[0][1][grid.head.origin])
+        if is_dated and not (options.range or options.first_origin):
+            raise Refusal(
+                f"{sheet.place} {grid.rows[0][0]}: these amounts have no ages or dates above them.",
+                Cure(grid.only, "if each column is one period older than the last"),
+            )
+    return grids
 
 
 def _placed(volumes: list[Block], blocks: list[Block], context: Context) -> list[Block]:
@@ -173,12 +184,12 @@ def _nothing_found(sheets: list[Sheet], context: Context) -> ReservingError:
     shown = ", ".join(cell[:30] for cell in [cell for cell in cells if cell][:10])
     wanted = "column of amounts" if context.options.kind == "claims" else "triangle"
     found = f"{context.name}: no {wanted} was found. {sheet.place} {number} has: {shown}."
-    cures = column_cures(sheet, context)
-    if not cures and context.options.kind != "claims" and (grid := find_matrix(sheet, set())):
-        cures.append(Cure(grid.only, "if those numbers are a triangle"))
-    if cures:
-        return Refusal(found, *cures)
-    return ReservingError(
-        f"{found} A triangle needs origins beside amounts: say where they are with --range, or "
-        "name a long table's columns with --column."
+    return Refusal(
+        f"{found} A triangle needs origins beside amounts. --range says where they are, and "
+        "--column names a long table's columns.",
+        *(
+            replace(cure, options=(each.only() if len(sheets) > 1 else {}) | dict(cure.options))
+            for each in sorted(sheets, key=lambda each: -each.frame.height)
+            for cure in guessed_layouts(each, context)
+        ),
     )

@@ -80,8 +80,8 @@ def _decimal_mark(
         return "point" if "," in digits[first] else "comma"
     raise Refusal(
         f"{place(first)} may have a decimal mark or a thousands mark.",
-        Cure({"decimal": "point"}, "if the file's decimal mark is a point"),
-        Cure({"decimal": "comma"}, "if it is a comma"),
+        Cure({"decimal": "point"}, "if the decimal mark is a point"),
+        Cure({"decimal": "comma"}, "if the decimal mark is a comma"),
     )
 
 

@@ -11,7 +11,6 @@ import polars as pl
 
 from warehouse.bundled import BUNDLED, STATEMENT_DATE, bundled_path, bundled_table
 from warehouse.errors import ReservingError
-from warehouse.reading.advice import Refusal
 from warehouse.reading.block import IS_LOSS, SEGMENT
 from warehouse.reading.cells import COLUMNS, read_cells
 from warehouse.reading.context import Context
@@ -24,7 +23,6 @@ from warehouse.reading.options import Kind, LoadOptions
 from warehouse.reading.sheet import ROW, Sheet
 
 POLICY_PERIOD = re.compile(r"(?i)policy|underw|(?<![a-z])(u/?wy?|uy|py|yoa)(?![a-z])|of account")
-REHEARSED_BYTES = 2**21  # up to which a refusal's advice is tried, to see what would follow it
 
 
 @dataclass(frozen=True)
@@ -78,17 +76,18 @@ class Source:
         with self.content.open("rb") as file:
             return hashlib.file_digest(file, "sha256").hexdigest()
 
+    @property
+    def size(self) -> int:
+        content = self.content
+        return (
+            content.stat().st_size if isinstance(content, Path) else int(content.estimated_size())
+        )
+
     def read(self) -> Reading:
         if self.name == BUNDLED:
             return _bundled(self.options)
-        try:
-            return self._read(self.options)
-        except Refusal as refusal:
-            raise self._with_what_follows(refusal, self.options, tries=3) from None
-
-    def _read(self, options: LoadOptions) -> Reading:
         is_file = isinstance(self.content, Path)
-        context = Context(self.name, Path(self.name).stem * is_file, options)
+        context = Context(self.name, Path(self.name).stem * is_file, self.options)
         content = self.content.read_bytes() if isinstance(self.content, Path) else self.content
         sheets = open_sheets(content, context)
         del content
@@ -101,25 +100,6 @@ class Source:
                 f"{str(error).partition('. ')[0]}. The workbook's formulas were never calculated: "
                 "open it in a spreadsheet, recalculate and save."
             ) from None
-
-    def _with_what_follows(self, refusal: Refusal, options: LoadOptions, tries: int) -> Refusal:
-        """One message asks all that it can, so that the second try loads."""
-        content = self.content
-        size = content.stat().st_size if isinstance(content, Path) else content.estimated_size()
-        if not refusal.cures or not tries or size > REHEARSED_BYTES:
-            return refusal
-        cured = LoadOptions(**refusal.cures[0].added_to(options.model_dump()))
-        try:
-            if cured != options:
-                self._read(cured)
-        except ReservingError as error:
-            then = (
-                self._with_what_follows(error, cured, tries - 1)
-                if isinstance(error, Refusal)
-                else error
-            )
-            return Refusal(refusal.found, *refusal.cures, then=then)
-        return refusal
 
 
 def _reading(sheets: list[Sheet], context: Context) -> Reading:

@@ -23,7 +23,7 @@ class Head:
     origin: int | None  # the column; None where the rows have no labels
     development: dict[int, str]  # labels, by column
     columns: range  # all that belong to it
-    above: list[str] = field(default_factory=list)  # the row over it, if that is all words
+    above: list[str] = field(default_factory=list)  # the last row over it, if that is all words
     is_spans: bool = False  # 12-24, 24-36: the heading of link ratios
 
     @property
@@ -62,12 +62,14 @@ def _heads(rows: list[Row], at: int) -> list[Head]:
             if _is_dates(run) == _is_dates(placed[-1][0]):  # "One year" after dates is no age
                 titled = [c for c in between if cells[c] and not any(row[c] for row in below)]
                 placed.append((run, placed[-1][1], min([*titled, *run])))
-        elif origin is not None and _is_header(cells, run, origin, between):
+        elif origin is not None and _is_header(
+            cells, below, run, origin, max(placed[-1][0]) if placed else -1
+        ):
             if _is_over_dates(run, below):
                 continue
             edge = max((c + 1 for c in between if c < origin and is_amount(cells[c])), default=0)
             placed.append((run, origin, origin if placed else max(edge, between.start)))
-    above = rows[at - 1][1] if at and rows[at - 1][0] == number - 1 else []
+    above = rows[at - 1][1] if at and rows[at - 1][0] >= number - 2 else []
     heads = []
     for (run, origin, left), limit in zip(
         placed, [*(left for _, _, left in placed[1:]), len(cells)], strict=False
@@ -180,15 +182,29 @@ def _is_over_dates(run: dict[int, str], below: list[list[str]]) -> bool:
     return sum(is_period(cell) and not is_amount(cell) for cell in beneath) * 2 > len(beneath)
 
 
-def _is_header(cells: list[str], run: dict[int, str], origin: int, between: range) -> bool:
-    """Tells a header with no name for its origins from a row of amounts."""
-    first = next((cells[c] for c in between if cells[c]), "")
+def _is_header(
+    cells: list[str], below: list[list[str]], run: dict[int, str], origin: int, edge: int
+) -> bool:
+    """Tells a header with no name for its origins from a row of amounts.
+
+    `edge` is the last column of any head to its left.
+    """
+    first = next(filter(None, cells[edge + 1 : min(run)]), "")
     if _SUMMARY.search(first) and not FACTORS.search(first) and not measure_in(first):
         return False
+    if field_of(cells[origin], TRIANGLE) == "origin":
+        return True
+    # A row of data has figures before the run, with no blank column to set them apart.
+    for at in range(min(run) - 1, edge, -1):
+        if is_amount(cells[at]) or is_period(cells[at]):
+            return False
+        if at < origin and not any(row[at] for row in (cells, *below)):
+            break
     ages = [age for label in run.values() if (age := parse_age(label)) is not None]
-    steps = [abs(b - a) for a, b in pairwise(ages)]
-    is_even = sum(step in (1, 3, 6, 12) for step in steps) * 2 > len(steps)
-    return is_even or not steps or field_of(cells[origin], TRIANGLE) == "origin"
+    days = [parse_moment(label) for label in run.values() if is_amount(label)]
+    places = ages or [each.month for each in days if each and each.day]
+    steps = [abs(b - a) for a, b in pairwise(places)]
+    return sum(step in (1, 3, 6, 12) for step in steps) * 2 > len(steps) or not steps
 
 
 def _labels(run: dict[int, str]) -> tuple[dict[int, str], bool]:

@@ -110,8 +110,9 @@ def find_table(
     for at, number, headers in _headers(rows[:1] if sheet.header else rows, names, context):
         columns = columns_of(headers, names, context)
         if is_header(set(columns.fields), headers):
+            if (closed := _closed_up(sheet, rows[at][0], context)) is not sheet:
+                return find_table(closed, names, is_header, context)
             body = sheet.frame.slice(sheet.frame[ROW].search_sorted(number, side="right"))
-            columns = columns_of(_closed_up(sheet, headers, body, context), names, context)
             places = resolve(columns, body, f"{sheet.place} {number}", context)
             if not sheet.header:
                 body = _without_remarks(body, columns.headers, places, context)
@@ -165,18 +166,24 @@ def _has_figure(cell: str) -> bool:
     return is_amount(cell) or is_period(cell)
 
 
-def _closed_up(sheet: Sheet, headers: list[str], body: pl.DataFrame, context: Context) -> list[str]:
-    """A doubled separator in the header puts its later names over the wrong columns."""
-    if sheet.separator is None or "" not in headers:
-        return headers
-    sample = body.head(HEADER_ROWS)
-    filled = [at for at in range(len(headers)) if (sample[str(at)].str.strip_chars() != "").any()]
-    named = [at for at, header in enumerate(headers) if header]
-    if len(filled) != len(named) or not headers[filled[0]] or filled >= named:
-        return headers
-    context.note("The header has a separator too many, so its names were moved over the columns.")
-    moved = {at: headers[place] for at, place in zip(filled, named, strict=True)}
-    return [moved.get(at, "") for at in range(len(headers))]
+def _closed_up(sheet: Sheet, number: int, context: Context) -> Sheet:
+    """Close up doubled separators, where every line has just one filled field for each name."""
+    rows = [row for row in sheet.rows(HEADER_ROWS) if row[0] >= number and any(row[1])]
+    places = [[at for at, cell in enumerate(cells) if cell] for _, cells in rows]
+    is_shifted = len({*map(tuple, places)}) > 1 and len({(len(e), e[0]) for e in places}) == 1
+    if (
+        sheet.separator is None
+        or not is_shifted
+        or (all(rows[0][1][: places[0][-1]]) and sheet.separator != "\t")
+    ):
+        return sheet
+    context.note("Some lines have a separator too many, so their fields were closed up.")
+    cells = pl.concat_list(pl.exclude(ROW).str.strip_chars().replace("", None)).list.drop_nulls()
+    closed = (
+        cells.list.get(at, null_on_oob=True).fill_null("").alias(str(at))
+        for at in range(sheet.frame.width - 1)
+    )
+    return replace(sheet, frame=sheet.frame.select(*closed, ROW))
 
 
 def _without_remarks(

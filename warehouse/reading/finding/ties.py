@@ -39,8 +39,8 @@ def resolve(columns: Columns, body: pl.DataFrame, place: str, context: Context) 
         tie = Refusal(
             f'{place}: both "{first}" and "{second}" could be {field}.',
             *(
-                Cure({"columns": {field: columns.address(at)}}, f"for the {place_word}")
-                for at, place_word in zip(rivals, ("first", "second", "third"), strict=False)
+                Cure({"columns": {field: columns.address(at)}}, f"if that column is {field}")
+                for at in rivals[:3]
             ),
         )
         if field not in _OPTIONAL or len(fields) <= 2:

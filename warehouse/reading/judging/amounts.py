@@ -1,19 +1,23 @@
 """Whether the values are what they are said to be: cumulative amounts, and counts of claims."""
 
 import re
+from datetime import date
 
 import polars as pl
 
 from warehouse.errors import ReservingError
 from warehouse.reading.advice import Cure, Refusal
-from warehouse.reading.block import SEGMENT, SERIES, VALUED, Block
+from warehouse.reading.block import IS_LOSS, SEGMENT, SERIES, VALUED, Block
 from warehouse.reading.context import Context
+from warehouse.reading.dates import FIRST_YEAR
 from warehouse.reading.headers import CLAIMS, field_of
 from warehouse.reading.sheet import ROW
 
 IS_MONEY = pl.col("measure").is_in(["paid", "reported", "booked", "case", "bulk"])
 LARGEST_RATIO = 3  # a typical loss ratio above this is in per cent
 SUNK = 0.7  # of its peak: a cumulative amount seldom ends lower
+DEEP_FALL = 0.05  # in one step: salvage seldom takes more from paid losses
+LATE_GROWTH = 1.15  # after 24 months, by when an origin's premium has been earned
 VALUE = pl.col("value")
 
 
@@ -35,7 +39,7 @@ def ratios_as_amounts(cells: pl.DataFrame, blocks: list[Block], context: Context
         raise Refusal(
             f"{_first(cells.filter('ratio'))}: these are ratios, and the file has no premium to "
             "make amounts of them. Add a column of premium.",
-            Cure({"values": "amounts"}, "if they are amounts"),
+            Cure({"values": "amounts"}, "if they are amounts", insists=True),
         )
     if kept.height < joined.height:
         context.note(f"Skipped the loss ratios at {_first(joined.filter(is_spare))}.")
@@ -57,6 +61,10 @@ def doubt_amounts(cells: pl.DataFrame, blocks: list[Block], context: Context) ->
     if not context.options.values:
         _doubt_ratios(cells)
         _doubt_counts(cells, blocks)
+        for (measure,), part in cells.filter(IS_MONEY).group_by("measure", maintain_order=True):
+            doubt_identifiers(part["value"], f"{_first(part)}: the values of {measure}")
+    if not context.options.measure:
+        _doubt_volumes(cells)
     _doubt_increments(cells, blocks)
     if not context.options.missing_as_zero:
         _refuse_gaps(cells)
@@ -84,8 +92,40 @@ def _doubt_ratios(cells: pl.DataFrame) -> None:
                 f"{_first(part)}: {measure} is typically {usual:.3g}, so the values look like "
                 "ratios and not amounts.",
                 *[Cure({"values": "ratios"}, "if they are ratios to premium")] * bool(premium),
-                Cure({"values": "amounts"}, "if they are amounts"),
+                Cure({"values": "amounts"}, "if they are amounts", insists=True),
             )
+
+
+def doubt_identifiers(values: pl.Series, subject: str) -> None:
+    """Years, and whole numbers that creep up from row to row, are labels and not amounts."""
+    values = values.drop_nulls()
+    if len(values) < 10 or (values % 1 != 0).any() or values.n_unique() < 3:
+        return
+    low, high, steps = values.sort()[0], values.sort()[-1], values.diff().drop_nulls()
+    are_years = low >= FIRST_YEAR and high <= min(low + 60, date.today().year)
+    if are_years or ((steps > 0).all() and (high < 1.1 * low or (steps == 1).all())):
+        raise Refusal(
+            f"{subject} run from {low:.0f} to {high:.0f}, so they look like labels.",
+            Cure({"values": "amounts"}, "if they are amounts", insists=True),
+        )
+
+
+def _doubt_volumes(cells: pl.DataFrame) -> None:
+    """With no losses beside it, a "premium" or "exposure" that goes on growing is the losses."""
+    later = cells.filter(pl.col("age_months") >= 24, VALUE > 0).sort("age_months")
+    growth = (
+        later.group_by(SERIES).agg(VALUE.last() / VALUE.first(), pl.len()).filter(pl.col("len") > 1)
+    )
+    if (
+        not cells.select(IS_LOSS.any()).item()
+        and (growth["value"] > LATE_GROWTH).sum() * 2 > growth.height
+    ):
+        measure = later["measure"][0]
+        raise Refusal(
+            f"{_first(later)}: this {measure} grows for years, and no losses were found.",
+            Cure({"measure": "paid"}, "if the triangle is of paid losses (or else write reported)"),
+            Cure({"measure": measure}, f"if it is {measure}", insists=True),
+        )
 
 
 def _doubt_counts(cells: pl.DataFrame, blocks: list[Block]) -> None:
@@ -100,10 +140,10 @@ def _doubt_counts(cells: pl.DataFrame, blocks: list[Block]) -> None:
         address = block.addresses.get(both["column"][0])
         raise Refusal(
             f"{_first(both)}: reported is under a tenth of paid, so it looks like a count.",
-            Cure({"columns": {"reported_count": address}}, "if it is")
+            Cure({"columns": {"reported_count": address}}, "if that column counts claims")
             if address
-            else Cure({**block.only, "measure": "reported_count"}, "to load it as one"),
-            Cure({"values": "amounts"}, "if it is an amount"),
+            else Cure({**block.only, "measure": "reported_count"}, "if it counts claims"),
+            Cure({"values": "amounts"}, "if it is an amount", insists=True),
         )
 
 
@@ -119,8 +159,8 @@ def doubt_claim_numbers(cells: pl.DataFrame, blocks: list[Block]) -> None:
             raise Refusal(
                 f'{_first(part)}: no two values of "{header}" are alike, so it may name claims and '
                 "not count them.",
-                Cure({"ignore": (address,)}, "if it names them"),
-                Cure({"columns": {"reported_count": address}}, "if it counts them"),
+                Cure({"ignore": (address,)}, "if that column names claims"),
+                Cure({"columns": {"reported_count": address}}, "if that column counts claims"),
             )
 
 
@@ -136,8 +176,14 @@ def _doubt_increments(cells: pl.DataFrame, blocks: list[Block]) -> None:
         moving = steps.filter(pl.col("before") != VALUE).unique(SERIES)
         sunk = moving["has_sunk"].sum()
         mostly_falls = falls >= 3 and falls * 2 >= rises and sunk * 2 >= moving.height
-        depth = SUNK if measure == "paid" else SUNK / 2
-        if mostly_falls or (sunk >= 2 and falls * 4 >= rises and _end_over_peak(steps) < depth):
+        depth, deep = (SUNK, DEEP_FALL) if measure == "paid" else (SUNK / 2, 4 * DEEP_FALL)
+        drops = steps.filter(pl.col("before") > 0).select((1 - deep) * pl.col("before") > VALUE)
+        often_drops = drops.to_series().sum() >= max(3, drops.height / 3.5)
+        if (
+            mostly_falls
+            or often_drops
+            or (sunk >= 2 and falls * 4 >= rises and _end_over_peak(steps) < depth)
+        ):
             only = (
                 blocks[at].only
                 if len(blocks) > 1 and cells["incremental"].is_null().sum() > part.height
@@ -146,9 +192,10 @@ def _doubt_increments(cells: pl.DataFrame, blocks: list[Block]) -> None:
             raise Refusal(
                 f"{_first(part)}: {measure} falls in {falls} of {falls + rises} steps, so the "
                 "amounts look incremental.",
-                Cure({"incremental": True}, "if they are"),
-                Cure({"incremental": False}, "if they are not"),
-                *[Cure({**only, "incremental": True}, "if only that block is")] * bool(only),
+                Cure({"incremental": True}, "if the amounts are increments"),
+                Cure({"incremental": False}, "if they are cumulative", insists=True),
+                *[Cure({**only, "incremental": True}, "if only that block has increments")]
+                * bool(only),
             )
 
 

@@ -10,8 +10,11 @@ from warehouse.reading.advice import Cure, Refusal
 from warehouse.reading.context import Context
 from warehouse.reading.dates import is_period
 from warehouse.reading.finding.table import Table
+from warehouse.reading.judging.amounts import doubt_identifiers
 from warehouse.reading.sheet import as_text
 
+SAMPLE = 5_000
+SIZES = ("amount", "case", "reported")  # any of these gives more of a claim than is paid
 _CLAIM = ["company", "line", "claim_id"]
 
 
@@ -42,12 +45,40 @@ def refuse_faults(table: Table, rows: pl.DataFrame, are_movements: bool, context
     if are_movements and "origin" not in has:
         raise Refusal(
             f"{table.top}: no column gives the loss date, which a triangle needs. Name or add it.",
-            *(Cure({"columns": {"origin": a}}, "if that does") for a in _spare_dates(table)[:2]),
+            *(
+                Cure({"columns": {"origin": a}}, "if that is the loss date")
+                for a in _spare_dates(table)[:2]
+            ),
         )
+    context.use("values")
+    if not context.options.values:
+        sizes = rows.select(pl.coalesce("reported", "paid", "case")).to_series()
+        doubt_identifiers(
+            sizes.head(SAMPLE), f'{table.top}: the values of "{table.headers[amount]}"'
+        )
+    if when == "origin" and not context.options.valuation and has.keys().isdisjoint(SIZES):
+        _doubt_paid_as_size(table, rows)
     if not are_movements and "claim_id" in has:
         _refuse_repeats(table, rows)
     if when != "origin" and not context.options.valuation:
         _doubt_future(table, rows, when)
+
+
+def _doubt_paid_as_size(table: Table, rows: pl.DataFrame) -> None:
+    """Beside an unused column that each claim's payments are a good part of, paid is no size."""
+    paid = rows["paid"].head(SAMPLE)
+    for at in table.spare if rows["closed"].fill_null(False).not_().any() else ():
+        texts = as_text(table.body[str(at)].head(SAMPLE)).str.replace_all(r"[$£€,]", "")
+        other, address = texts.cast(pl.Float64, strict=False), table.columns.address(at)
+        if (other >= paid).fill_null(
+            False
+        ).all() and other.sum() < 3 * paid.sum() < 3 * other.sum():
+            raise Refusal(
+                f'{table.top}: "{table.headers["paid"]}" would be each claim\'s size, but '
+                f'"{table.columns.headers[at]}" is larger.',
+                Cure({"columns": {"reported": address}}, "if that is each claim's size"),
+                Cure({"ignore": (address,)}, "if paid is the size"),
+            )
 
 
 def _spare_dates(table: Table) -> list[str]:
@@ -86,10 +117,11 @@ def _doubt_future(table: Table, rows: pl.DataFrame, when: str) -> None:
             f"{table.place(when)(late[0])} is after today, as are {len(late):,} rows in all.",
             Cure(
                 {"valuation": date(this_month // 12 - 1, 12, 31)},
-                "(or the true date) to leave them out",
+                "to leave out later rows (or else write the true date)",
             ),
             Cure(
                 {"valuation": rows.select(pl.col("dated").max().dt.month_end()).item()},
                 "to load them",
+                insists=True,
             ),
         )

@@ -5,7 +5,7 @@ from datetime import date
 import polars as pl
 
 from warehouse.errors import ReservingError
-from warehouse.periods import month_end, month_number
+from warehouse.periods import GRAINS, month_end, month_number
 from warehouse.reading.advice import Cure, Refusal
 from warehouse.reading.block import IS_LOSS, SEGMENT, SERIES, VALUED, Block
 from warehouse.reading.context import Context
@@ -134,7 +134,7 @@ def doubt_dates(cells: pl.DataFrame, blocks: list[Block], context: Context) -> N
     if context.options.valuation or not losses.height:
         return
     last = month_end(losses.select(VALUED.max()).item() - 1)
-    as_it_is = Cure({"valuation": last}, "if they are all actual values")
+    as_it_is = Cure({"valuation": last}, "if every cell is an actual value", insists=True)
     for at, block in enumerate(blocks):
         day = stated_date(block.title)
         if (
@@ -149,12 +149,19 @@ def doubt_dates(cells: pl.DataFrame, blocks: list[Block], context: Context) -> N
                 *_ways_to_end(day, late),
                 as_it_is,
             )
+    if place := _slanting(losses):
+        raise Refusal(
+            f"{place}: each origin ends on another date, so the ages do not suit the origins.",
+            *(Cure({"development_grain": name}, f"if each lag is a {name}") for name in GRAINS),
+            *(Cure({"grain": name}, f"if each origin is a {name}") for name in GRAINS),
+            Cure({"valuation": last}, "if the ages are right", insists=True),
+        )
     if square := _completed_square(losses):
         place, day = square
         raise Refusal(
             f"{place}: every origin runs to the last age, so the cells after {day} may be "
             "projections.",
-            Cure({"valuation": day}, "to leave them out"),
+            Cure({"valuation": day}, "to leave out the later cells"),
             as_it_is,
         )
     if last > date.today():
@@ -163,7 +170,7 @@ def doubt_dates(cells: pl.DataFrame, blocks: list[Block], context: Context) -> N
         raise Refusal(
             f"{_first(late)}: {late.height:,} cells are valued after today, up to {last}.",
             *_ways_to_end(day, late) * (late.height < losses.height),
-            Cure({"valuation": last}, "to load them all the same"),
+            Cure({"valuation": last}, "to load cells that are dated in the future", insists=True),
         )
 
 
@@ -173,7 +180,7 @@ def _first(cells: pl.DataFrame) -> str:
 
 def _ways_to_end(day: date, late: pl.DataFrame) -> list[Cure]:
     ends = late.select(VALUED.unique()).to_series()
-    cut = Cure({"valuation": day}, "to leave them out")
+    cut = Cure({"valuation": day}, "to leave out the later cells")
     if (
         len(ends) > 1
         or ends[0] - month_number(day) - 1 >= late["origin_months"][0]
@@ -187,6 +194,21 @@ def _ways_to_end(day: date, late: pl.DataFrame) -> list[Cure]:
     fiscal = Cure({"fiscal_year_end": day.month}, "if the years end in that month")
     origin = parse_moment(late["origin"][0])
     return [fiscal, *partial, cut] if origin and origin.fiscal else [*partial, fiscal, cut]
+
+
+def _slanting(losses: pl.DataFrame) -> str | None:
+    """Where a triangle's edge is straight, and yet is not one valuation date."""
+    ends = (
+        losses.group_by(SERIES).agg(pl.col("place", ROW).last(), pl.max("age_months")).sort("start")
+    )
+    edges = ends.filter(pl.col("age_months").diff().over(TRIANGLE) != 0).with_columns(
+        step=VALUED.diff().over(TRIANGLE)
+    )
+    step = pl.col("step").drop_nulls()
+    is_slanting = (step.len() >= 2) & (step.n_unique() == 1) & (step.first() != 0)
+    found = edges.filter(is_slanting.over(TRIANGLE))
+    is_usual = found.select(TRIANGLE).n_unique() * 2 > ends.select(TRIANGLE).n_unique()
+    return _first(found) if is_usual else None
 
 
 def _completed_square(losses: pl.DataFrame) -> tuple[str, date] | None:

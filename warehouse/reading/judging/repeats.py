@@ -52,23 +52,28 @@ def _without_own_increments(cells: pl.DataFrame, context: Context) -> pl.DataFra
 def _clash(first: dict[str, object], second: dict[str, object], blocks: list[Block]) -> Refusal:
     one, other = (blocks[int(str(cell["block"]))] for cell in (first, second))
     if one is other:
+        lines = one.spare_keys if first["line"] == UNLABELLED else ()
+        kept = one.spare_keys if one.development_header else ()
         cures = [
             *(
-                Cure({"columns": {"line": keys[0]}}, "to keep them apart")
-                for keys in one.spare_keys[:2]
-                if len(keys) == 1 and first["line"] == UNLABELLED
+                Cure({"columns": {"line": key}}, "to make a line of each of its values")
+                for key in lines[:3]
             ),
-            *(
-                Cure({"keep": keys}, "to add them up and keep the parts")
-                for keys in one.spare_keys[: bool(one.development_header)]
-            ),
-            Cure({"add_rows": True}, "to add them up"),
+            *[
+                Cure(
+                    {"keep": kept},
+                    "to add up the rows of one cell and keep the parts",
+                    insists=True,
+                )
+            ]
+            * bool(kept),
+            Cure({"add_rows": True}, "to add up the rows of one cell", insists=True),
         ]
     else:
         whole = one.sheet is not other.sheet and sum(b.sheet is one.sheet for b in blocks) == 1
         cures = [
-            Cure(one.sheet.only() if whole else one.only, "for the first"),
-            Cure(other.only, "for the second"),
+            Cure(one.sheet.only() if whole else one.only, "for the first block"),
+            Cure(other.only, "for the second block"),
         ]
     return Refusal(
         f"{second['place']} {second[ROW]}: {second['measure']} for origin {second['origin']} at "

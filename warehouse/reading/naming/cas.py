@@ -85,5 +85,8 @@ def _lines(table: Table, context: Context) -> pl.Series | pl.Expr:
         return pl.lit(line)
     raise Refusal(
         f"{table.sheet.place} 1: neither the headers nor the file's name tell the line.",
-        Cure({"line": LINES["B"]}, f"(the others are {', '.join([*LINES.values()][1:])})"),
+        Cure(
+            {"line": LINES["B"]},
+            f"if it is that (the others are {', '.join([*LINES.values()][1:])})",
+        ),
     )

@@ -84,7 +84,7 @@ def _types_of(table: Table, context: Context) -> pl.Series:
             "transaction.",
             Cure(
                 {"map": dict.fromkeys(unknown[:8], "payment")},
-                "(or =reserve, =expense, =recovery, =skip)",
+                "if they are payments (or else write reserve, expense, recovery or skip)",
             ),
             Cure({"ignore": (table.address("type"),)}, "if every row is a payment"),
         )

@@ -88,7 +88,7 @@ def grid_block(
         only=grid.only,
         addresses={columns.headers[at]: columns.address(at) for at in fields.values()},
         spare_keys=tuple(
-            (columns.address(at),)
+            columns.address(at)
             for at in range(head.columns.start, min(head.development))
             if at != head.origin and at not in fields.values() and grid.rows[0][1][at]
         ),
@@ -138,7 +138,8 @@ def _check_rows(grid: Grid, context: Context) -> None:
             raise Refusal(
                 f"{cell_place(grid.sheet.place, number, label, grid.head.corner)} is not an "
                 "origin. Write a year, 2021Q3, 2021-07 or a date.",
-                *[Cure(grid.sheet.only(above), "to stop above it")] * (number > grid.rows[0][0]),
+                *[Cure(grid.sheet.only(above), "to stop above it", insists=True)]
+                * (number > grid.rows[0][0]),
             )
     if labels := [
         next(cells[at] for at in grid.head.columns if cells[at]) for _, cells in grid.strays
@@ -158,7 +159,7 @@ def _check_columns(
         if labels.count(label) > 1 and at > min(c for c in development if development[c] == label):
             raise Refusal(
                 f'{grid.sheet.place} {head.number}: two columns are headed "{label}". Mend one.',
-                Cure({"ignore": (columns.address(at),)}, "to leave out the second"),
+                Cure({"ignore": (columns.address(at),)}, "to leave out the second", insists=True),
             )
     for at in sorted(set(head.columns) - {head.origin, *head.development, *used, *columns.ignored}):
         heading = head.cells[at]
@@ -176,7 +177,7 @@ def _check_columns(
                 f"{grid.sheet.place} {filled[0]}: column {at + 1} has amounts, but its heading "
                 f'"{heading}" is no age or date. Mend the heading, or put quotes round a value '
                 "that holds the separator.",
-                Cure({"ignore": (columns.address(at),)}, "to leave the column out"),
+                Cure({"ignore": (columns.address(at),)}, "to leave the column out", insists=True),
             )
         context.note(f'Column "{heading or letters(at)}" was not used.')
 

@@ -1,11 +1,9 @@
-"""Options to offer for a table whose headers are strange, judged from the values beneath them.
+"""Layouts that a sheet may have, if its headers do not say. Each is tried before it is offered."""
 
-A guess is only ever offered. The user's word makes it so.
-"""
-
-from collections.abc import Iterable
-from dataclasses import dataclass
+import re
+from collections.abc import Iterable, Iterator
 from datetime import date
+from itertools import islice, product
 
 from warehouse.periods import month_end, month_number
 from warehouse.reading.advice import Cure
@@ -13,34 +11,17 @@ from warehouse.reading.ages import origin_number, parse_age
 from warehouse.reading.context import Context
 from warehouse.reading.dates import parse_moment
 from warehouse.reading.finding.columns import Columns, columns_of
-from warehouse.reading.finding.table import Table
-from warehouse.reading.headers import CLAIMS, TRIANGLE, measure_in
+from warehouse.reading.finding.matrix import find_matrices, tapers
+from warehouse.reading.headers import CLAIMS, TRIANGLE, is_plain_word, measure_in, words
+from warehouse.reading.numbers import BLANK
 from warehouse.reading.options import PARTS
 from warehouse.reading.sheet import Sheet, is_amount
 from warehouse.records.measures import MEASURES, VOLUMES
 
 SAMPLE = 3_000
+MOST_GUESSES = 8  # of each layout
 LOSSES = {*MEASURES, *PARTS, "value", "amount"} - set(VOLUMES)
-
-
-@dataclass(frozen=True)
-class Sample:
-    values: dict[int, list[str]]  # by column
-    kinds: dict[int, str]  # day, period, step (a small count that repeats), id, amount or text
-
-    def free(self, kind: str, columns: Columns) -> list[int]:
-        named = {at for places in columns.fields.values() for at in places} | columns.ignored
-        return [at for at, each in self.kinds.items() if each == kind and at not in named]
-
-    def are_keys(self, places: Iterable[int]) -> bool:
-        """Whether these columns tell the rows apart, with the help of any that name segments."""
-        names = [
-            at
-            for at, column in self.values.items()
-            if self.kinds[at] == "text" and len(set(column)) * 3 <= len(column)
-        ]
-        rows = list(zip(*(self.values[at] for at in (*places, *names)), strict=True))
-        return len(set(rows)) == len(rows)
+_NO_AMOUNT = {"id", "no", "nr", "num", "number", "code", "zip", "ref", "age", "limit", "deductible"}
 
 
 def last_year_end(origins: Iterable[str]) -> date:
@@ -51,21 +32,32 @@ def last_year_end(origins: Iterable[str]) -> date:
     return min(newest, month_end(month - month % 3 - 1))
 
 
-def column_cures(sheet: Sheet, context: Context, table: Table | None = None) -> list[Cure]:
+def guessed_layouts(sheet: Sheet, context: Context, headers: list[str] | None = None) -> list[Cure]:
+    """Propose rectangles, long tables and lists of claims, the likeliest first."""
     rows = [cells for _, cells in sheet.rows(SAMPLE) if any(cells)]
     start = next((at for at, cells in enumerate(rows) if any(map(is_amount, cells))), None)
     if start is None:
         return []
-    headers = table.columns.headers if table else rows[start - 1] if start else [""] * len(rows[0])
-    values = {at: list(column) for at, column in enumerate(zip(*rows[start:], strict=True))}
-    sample = Sample(values, {at: _kind([*filter(None, column)]) for at, column in values.items()})
-    cure = _triangle(columns_of(headers, TRIANGLE, context), sample)
-    if cure is None and not (table and sample.are_keys([table.places["origin"]])):
-        cure = _claims(columns_of(headers, CLAIMS, context), sample)
-    return [cure] if cure else []
+    headers = headers or (rows[start - 1] if start else [""] * len(rows[0]))
+    values = list(zip(*rows[start:], strict=True))
+    kinds = [_kind([cell for cell in each if not re.match(BLANK, cell)]) for each in values]
+    wanted, cures = context.options.kind, list[Cure]()
+    if wanted != "claims":
+        matrices = sorted(find_matrices(sheet, set()), key=lambda grid: not tapers(grid))
+        cures += [
+            Cure(grid.only, "if those numbers are a triangle", is_guess=True)
+            for grid in matrices[:MOST_GUESSES]
+            if tapers(grid) or len(grid.head.development) >= len(grid.rows) > 2
+        ]
+        cures += islice(_long(columns_of(headers, TRIANGLE, context), kinds, values), MOST_GUESSES)
+    is_developed = "step" in kinds and "period" in kinds and not {"day", "id"} & {*kinds}
+    if wanted == "claims" or not (wanted or is_developed):
+        cures += islice(_claims(columns_of(headers, CLAIMS, context), kinds), MOST_GUESSES)
+    return cures
 
 
 def _kind(column: list[str]) -> str:
+    """Return day, period, step (a small count that repeats), id, amount or text."""
     distinct = set(column)
     if len(distinct) < 2:
         return "text"
@@ -78,7 +70,7 @@ def _kind(column: list[str]) -> str:
         origin_number(label) if parse_age(label) is None else parse_age(label) for label in distinct
     ]
     numbers = sorted(number for number in counts if number is not None)
-    if len(numbers) == len(distinct) > 1:
+    if len(numbers) == len(distinct):
         is_run = numbers[-1] - numbers[0] == len(numbers) - 1
         is_even = is_run or {number % 3 for number in numbers} == {0}
         if len(distinct) < len(column) and is_even and numbers[0] <= 120:
@@ -88,52 +80,56 @@ def _kind(column: list[str]) -> str:
     return "amount" if sum(map(is_amount, column)) * 10 >= len(column) * 9 else "text"
 
 
-def _amount(columns: Columns, sample: Sample) -> int | None:
-    free = [
-        at
-        for at in sample.free("amount", columns)
-        if measure_in(columns.headers[at]) not in VOLUMES
+def _free(columns: Columns, kinds: list[str], *wanted: str) -> list[int]:
+    """Return the columns of some kinds that no header or option has spoken for."""
+    named = columns.ignored.union(*(at for f, at in columns.fields.items() if f != "claim_id"))
+    return [
+        at for kind in wanted for at, own in enumerate(kinds) if own == kind and at not in named
     ]
-    return next((at for at in free if measure_in(columns.headers[at])), next(iter(free), None))
 
 
-def _triangle(columns: Columns, sample: Sample) -> Cure | None:
-    known = {field: places[0] for field, places in columns.fields.items()}
-    periods, steps = sample.free("period", columns), sample.free("step", columns)
-    guessed: dict[str, int] = {}
-    if "origin" not in known and (periods or steps):
-        guessed["origin"] = (periods or steps).pop(0)
-    if not known.keys() & {"age", "valuation"} and (periods or steps):
-        guessed["age" if steps else "valuation"] = (steps or periods)[0]
-    if not known.keys() & LOSSES and (at := _amount(columns, sample)) is not None:
-        guessed[(measure_in(columns.headers[at]) or "paid").replace("incurred", "reported")] = at
-    fields = known | guessed
-    keys = [fields[f] for f in ("origin", "age", "valuation", "company", "line") if f in fields]
-    if not (guessed and "origin" in fields and fields.keys() & LOSSES):
-        return None
-    is_dated = fields.keys() & {"age", "valuation"}
-    if "day" in sample.kinds.values() or not (
-        sample.are_keys(keys) or known.keys() > {"origin", "age"}
-    ):
-        return None
-    chosen = {"columns": {field: columns.address(at) for field, at in guessed.items()}}
-    day = {} if is_dated else {"valuation": last_year_end(sample.values[fields["origin"]])}
-    return Cure(chosen | day, "if that is what those columns are")
-
-
-def _claims(columns: Columns, sample: Sample) -> Cure | None:
-    chosen = {}
-    if not columns.fields.keys() & LOSSES:
-        if (at := _amount(columns, sample)) is None:
-            return None
-        chosen["amount"] = columns.address(at)
-    dates = sample.free("day", columns) + sample.free("period", columns)
-    if dates and not columns.fields.keys() & {"origin", "date"}:
-        chosen["origin"] = columns.address(dates[0])
-    if list(sample.kinds.values()).count("amount") > 3 and not (
-        dates or "origin" in columns.fields
-    ):
-        return None  # more likely a rectangle of numbers
-    return Cure(
-        {"kind": "claims"} | ({"columns": chosen} if chosen else {}), "if each row is a claim"
+def _amounts(columns: Columns, kinds: list[str]) -> list[int]:
+    """Put first those whose headers name a measure, and then those that speak of claims."""
+    found = {at: words(columns.headers[at]) for at in _free(columns, kinds, "amount")}
+    measures = {at: measure_in(columns.headers[at]) for at in found}
+    return sorted(
+        (at for at in found if measures[at] not in VOLUMES and not _NO_AMOUNT & {*found[at]}),
+        key=lambda at: (not measures[at], not any(map(is_plain_word, found[at]))),
     )
+
+
+def _long(columns: Columns, kinds: list[str], values: list[tuple[str, ...]]) -> Iterator[Cure]:
+    known = columns.fields
+    origins = known.get("origin") or _free(columns, kinds, "period", "step")
+    timing = known.get("age") or known.get("valuation")
+    developments = timing or [*_free(columns, kinds, "step", "period"), None]
+    amounts = [None] if known.keys() & LOSSES else _amounts(columns, kinds)
+    for amount, origin, development in product(amounts, origins, developments):
+        guessed = {} if "origin" in known else {"origin": origin}
+        options: dict[str, object] = {}
+        when = "if that is what those columns are"
+        if development is None:
+            options["valuation"] = last_year_end(values[origin])
+            when += ", at that date"
+        elif not timing:
+            guessed["age" if kinds[development] == "step" else "valuation"] = development
+        if amount is not None:
+            measure = measure_in(columns.headers[amount])
+            guessed[(measure or "paid").replace("incurred", "reported")] = amount
+            when += " (write reported for paid if it includes case reserves)" * (not measure)
+        if guessed and origin != development and "day" not in kinds:
+            named = {field: columns.address(at) for field, at in guessed.items()}
+            yield Cure({"columns": named} | options, when, is_guess=True)
+
+
+def _claims(columns: Columns, kinds: list[str]) -> Iterator[Cure]:
+    dates = _free(columns, kinds, "day", "period")
+    is_dated = columns.fields.keys() & {"origin", "date"}
+    origin = {"origin": columns.address(dates[0])} if dates and not is_dated else {}
+    amounts = [None] if columns.fields.keys() & LOSSES else _amounts(columns, kinds)
+    for at in amounts:
+        is_named = at is None or any(map(is_plain_word, words(columns.headers[at])))
+        if is_named or dates or is_dated or kinds.count("amount") <= 3:
+            named = ({} if at is None else {"amount": columns.address(at)}) | origin
+            options = {"kind": "claims"} | ({"columns": named} if named else {})
+            yield Cure(options, "if each row is a claim", is_guess=True)

@@ -161,7 +161,7 @@ def _form(table: Table, context: Context) -> Form:
     if incremental is None and "age" in has:
         raise Refusal(
             f"{table.top}: each row is a claim at an age, and nothing says how its amounts accrue.",
-            Cure({"incremental": True}, "if they are movements"),
+            Cure({"incremental": True}, "if the amounts are movements"),
             Cure({"incremental": False}, "if they are totals to date"),
         )
     return "transactions" if incremental else "snapshots"
@@ -209,8 +209,11 @@ def _ids(table: Table, form: Form, dates: dict[str, pl.Series]) -> pl.Series | p
     raise Refusal(
         f"{table.top}: no column tells the claims apart.",
         *(
-            Cure({"columns": {"claim_id": table.columns.address(at)}}, "if that does")
+            Cure(
+                {"columns": {"claim_id": table.columns.address(at)}},
+                "if that tells the claims apart",
+            )
             for at in varied[:1]
         ),
-        Cure(summed | moving, "to add the rows up into a triangle"),
+        Cure(summed | moving, "to add the rows up into a triangle", insists=True),
     )

@@ -11,8 +11,8 @@ from warehouse.reading.block import SCHEMA, Block, says_incremental
 from warehouse.reading.context import Context
 from warehouse.reading.dates import parse_moment, stated_date
 from warehouse.reading.finding.table import Table, find_table
-from warehouse.reading.headers import TRIANGLE, measure_in, ratio_measure, words
-from warehouse.reading.naming.guesses import column_cures, last_year_end
+from warehouse.reading.headers import TRIANGLE, measure_in, measure_of, ratio_measure, words
+from warehouse.reading.naming.guesses import guessed_layouts, last_year_end
 from warehouse.reading.naming.measures import implied_measure, labelled_measures, no_measure
 from warehouse.reading.naming.segments import segment_keys
 from warehouse.reading.options import PARTS, SKIP
@@ -20,6 +20,7 @@ from warehouse.reading.sheet import ROW, Sheet, as_text
 from warehouse.records.measures import MEASURES, VOLUMES
 
 AMOUNTS = {*MEASURES, *PARTS, "value"}
+MOST_LABELS = 50
 
 
 class Undated(Refusal):
@@ -37,7 +38,7 @@ def find_long(sheet: Sheet, context: Context) -> Table | None:
 
 def long_block(table: Table, context: Context, *, is_alone: bool) -> Block:
     """One diagonal takes its date from its title only if its sheet `is_alone` in the file."""
-    options, table = context.options, _with_ratios(table)
+    options, table = context.options, _with_measure_column(_with_ratios(table))
     development = _development_field(table)
     fields = [field for field in table.places if field in AMOUNTS]
     day = options.valuation or stated_date(table.title)
@@ -80,7 +81,7 @@ def long_block(table: Table, context: Context, *, is_alone: bool) -> Block:
         by_valuation=development != "age",
         only=table.sheet.only(),
         addresses={table.headers[field]: table.address(field) for field in fields},
-        spare_keys=_spare_keys(table, development),
+        spare_keys=_spare_keys(table),
         labels=labels,
     )
 
@@ -114,23 +115,38 @@ def _with_ratios(table: Table) -> Table:
     return replace(table, places=ratios | table.places) if is_needed else table
 
 
+def _with_measure_column(table: Table) -> Table:
+    """A column whose labels are mostly measures is the column of them, whatever its header."""
+    for at in table.spare if "value" in table.places and "measure" not in table.places else ():
+        labels = as_text(table.body[str(at)]).unique()
+        if (
+            len(labels) <= MOST_LABELS
+            and sum(bool(measure_of(e)) for e in labels) * 2 > len(labels) > 1
+        ):
+            return replace(table, places=table.places | {"measure": at})
+    return table
+
+
 def _doubt_no_losses(table: Table, development: str | None, context: Context) -> None:
     """Premium by origin and age, beside other amounts, is a triangle with a strange header."""
-    if development and (cures := column_cures(table.sheet, context, table)):
+    if development and (cures := guessed_layouts(table.sheet, context, table.columns.headers)):
         spare = tuple(table.columns.address(at) for at in table.spare)
         raise Refusal(
             f"{table.top}: no header names a column of losses.",
             *cures,
-            Cure({"ignore": spare}, "to load the premium alone"),
+            Cure({"ignore": spare}, "to load the premium alone", insists=True),
         )
 
 
 def _undated(table: Table, context: Context) -> Undated:
-    cures = column_cures(table.sheet, context, table)
-    if not cures:
-        day = stated_date(table.title) or last_year_end(as_text(table["origin"]).unique())
-        cures = [Cure({"valuation": day}, "(or the true date of this one diagonal)")]
-    return Undated(f"{table.top}: no column gives the age or the valuation date.", *cures)
+    day = stated_date(table.title) or last_year_end(as_text(table["origin"]).unique())
+    guesses = guessed_layouts(table.sheet, context, table.columns.headers)
+    is_diagonal = table["origin"].is_unique().all()
+    return Undated(
+        f"{table.top}: no column gives the age or the valuation date.",
+        *(each for each in guesses if not (is_diagonal and "kind" in each.options)),
+        Cure({"valuation": day}, "if that is the date of this one diagonal", is_guess=True),
+    )
 
 
 def _development_field(table: Table) -> str | None:
@@ -195,16 +211,9 @@ def _refuse_shared_measure(table: Table, known: dict[str, str | None]) -> None:
             )
 
 
-def _spare_keys(table: Table, development: str | None) -> tuple[tuple[str, ...], ...]:
-    fields = ("company", "company_name", "line", "measure", "origin", development)
-    keys = [str(table.places[field]) for field in fields if field in table.places]
-    if not table.spare or not table.body.select(keys).is_duplicated().any():
-        return ()
-    few = [at for at in table.spare[:40] if table.body[str(at)].n_unique() * 2 <= table.body.height]
-
-    def tell_apart(*places: int) -> bool:
-        return not table.body.select(*keys, *map(str, places)).is_duplicated().any()
-
-    alone = [(at,) for at in few if tell_apart(at)]
-    together = [tuple(few)] if not alone and few and tell_apart(*few) else []
-    return tuple(tuple(map(table.columns.address, each)) for each in alone + together)
+def _spare_keys(table: Table) -> tuple[str, ...]:
+    """Return the unused columns whose labels repeat, as those of a segment do."""
+    few = (
+        at for at in table.spare[:40] if 1 < table.body[str(at)].n_unique() <= table.body.height / 2
+    )
+    return tuple(map(table.columns.address, few))

@@ -20,7 +20,10 @@ def implied_measure(names: Sequence[str], context: Context) -> str | None:
 def no_measure(place: str) -> Refusal:
     return Refusal(
         f"{place}: nothing says what the amounts are.",
-        Cure({"measure": "paid"}, "(or reported, booked, reported_count or closed_count)"),
+        Cure(
+            {"measure": "paid"},
+            "if the amounts are paid (or else write reported, booked or reported_count)",
+        ),
     )
 
 
@@ -34,7 +37,7 @@ def labelled_measures(labels: Sequence[str], place: str, context: Context) -> di
             return dict.fromkeys(labels, context.options.measure)
         doubt = Refusal(
             f'{place}: "{unknown[0]}" is not a measure.',
-            Cure({"map": {unknown[0]: "paid"}}, "(or whichever measure it is)"),
+            Cure({"map": {unknown[0]: "paid"}}, "if it is paid (or else write its measure)"),
         )
         if len(unknown) == len(labels):
             raise doubt

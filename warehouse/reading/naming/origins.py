@@ -35,7 +35,10 @@ def ask_first_origin(found: str, lowest: int, count: int) -> Refusal:
     first = 1900 + lowest if is_short_year else year - math.ceil(count * months / 12)
     label = f"{first}{ {12: '', 3: 'Q1', 1: '-01'}[12 if is_short_year else months] }"
     return Refusal(
-        found, Cure({"first_origin": label}, "(or whichever year, quarter or month is the first)")
+        found,
+        Cure(
+            {"first_origin": label}, "if that is the first origin (or else write the one that is)"
+        ),
     )
 
 
@@ -139,7 +142,7 @@ def _with_days_in_periods(
         raise Refusal(
             f"{block.place('origin', example)} is neither the first nor the last day of a period.",
             Cure({"kind": "claims"}, "if the rows are single claims"),
-            Cure({"add_rows": True}, "to add them up by origin"),
+            Cure({"add_rows": True}, "to add them up by origin", insists=True),
         )
     grain = GRAINS[context.options.grain or "year"]
     context.use("grain")
@@ -170,5 +173,5 @@ def _grain(
         return own[0].months or 12
     raise Refusal(
         f"{block.place('origin', labels[0])} is the only origin, so its length is unknown.",
-        Cure({"grain": "quarter"}, "(or year, half or month)"),
+        Cure({"grain": "quarter"}, "if it is a quarter (or else write year, half or month)"),
     )

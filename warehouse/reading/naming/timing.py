@@ -167,8 +167,8 @@ def _age_scale(block: Block, cells: pl.DataFrame, grain: int, context: Context) 
             f"{block.place('development', cells.sort('number')['development'][0])} is the "
             "smallest lag, so it is unclear how development is counted.",
             Cure({"ages": "lag1"}, "if an origin's own period is 1"),
-            Cure({"ages": "lag0"}, "if it is 0"),
-            Cure({"ages": "months"}, "if they are months"),
+            Cure({"ages": "lag0"}, "if an origin's own period is 0"),
+            Cure({"ages": "months"}, "if the ages are months"),
         )
     from_zero = options.ages == "lag0" if options.ages else numbers[0] == 0
     context.note(

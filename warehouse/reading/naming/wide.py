@@ -1,6 +1,7 @@
 """Says what each grid holds: its measure, company and line, or that it is not needed."""
 
 import re
+from collections import defaultdict
 from dataclasses import dataclass, replace
 from statistics import median
 
@@ -9,6 +10,7 @@ from warehouse.reading.block import Block, says_incremental
 from warehouse.reading.context import Context
 from warehouse.reading.finding.grids import Grid
 from warehouse.reading.headers import FACTORS, LOSS_RATIO, STATED, leftover, measure_in, plainly
+from warehouse.reading.judging.unread import account_for
 from warehouse.reading.naming import statement
 from warehouse.reading.naming.grid_cells import fields_of, grid_block
 from warehouse.reading.naming.measures import implied_measure, no_measure
@@ -39,8 +41,20 @@ class Named:
 
 def wide_blocks(grids: list[Grid], context: Context, *, alone: bool) -> list[Block]:
     """`alone` says that the file has no other data."""
-    named = _with_measures(_needed(grids, context, alone), context, alone)
-    named = _without_inheritors(_with_lines(list(map(_with_stated, named)), context), context)
+    needed = _needed(grids, context, alone)
+    named = _with_lines(_with_stated(_with_measures(needed, context, alone)), context)
+    named = _without_inheritors(named, context)
+    read = [each.grid for each in named]
+    skipped = [grid for grid in needed if not any(grid is each for each in read)]
+    for grid in skipped:
+        context.note(
+            f"Skipped the block at {_where(grid)}: nothing of its own says what it holds. "
+            f"{as_flags(grid.only | {'measure': 'paid'})} or the like loads it."
+        )
+    other = "reported" if any(each.measure == "paid" for each in named) else "paid"
+    cures = [Cure({"measure": other}, f"if the block with no title is {other}")] * bool(skipped)
+    workings = [grid for grid in grids if not any(grid is each for each in needed)]
+    account_for(read, workings, context, *cures)
     return [
         grid_block(
             each.grid,
@@ -116,14 +130,14 @@ def _why_unneeded(grid: Grid, *, beside_amounts: bool) -> str | None:
 
 def _needed(grids: list[Grid], context: Context, alone: bool) -> list[Grid]:
     options = context.options
-    if len(grids) == 1 and options.values and alone:
+    if len(grids) == 1 and (options.values or options.range) and alone:
         return grids
     plain = [g for g in grids if _typical(g) is None and not _why_unneeded(g, beside_amounts=True)]
     reasons = [_why_unneeded(grid, beside_amounts=bool(plain) or not alone) for grid in grids]
     if alone and grids and all(reasons):
         raise Refusal(
             f"{_top(grids[0])}: this is no triangle of amounts: {reasons[0]}.",
-            Cure(grids[0].only | {"values": "amounts"}, "if it is one"),
+            Cure(grids[0].only | {"values": "amounts"}, "if it is one", insists=True),
         )
     for grid, reason in zip(grids, reasons, strict=True):
         if reason:
@@ -164,22 +178,20 @@ def _with_measures(grids: list[Grid], context: Context, alone: bool) -> list[Nam
             nameless.append(grid)
     if nameless and alone and all(each.measure in ("premium", "exposure") for each in named):
         raise no_measure(_top(nameless[0]))
-    for grid in nameless:
-        context.note(
-            f"Skipped the block at {_where(grid)}: nothing says what it holds. "
-            f"{as_flags(grid.only | {'measure': 'paid'})} or the like loads it."
-        )
     return named
 
 
-def _with_stated(named: Named) -> Named:
-    """What a title such as "Line: Auto" or "Part 2D" states."""
-    stated = {
-        "company" if key.lower() == "company" else "line": text.strip()
-        for key, text in STATED.findall(" | ".join(named.grid.titles))
-    }
-    line = stated.get("line") or statement.line(heading(named.grid))
-    return replace(named, company=stated.get("company"), line=line)
+def _with_stated(named: list[Named]) -> list[Named]:
+    """What a title such as "Line: Auto" states holds down its sheet, until another says more."""
+    stated: dict[str, dict[str, str]] = defaultdict(dict)
+    found = []
+    for each in named:
+        own = stated[each.grid.sheet.name]
+        for key, text in STATED.findall(" | ".join(each.grid.titles)):
+            own["company" if key.lower() == "company" else "line"] = text.strip()
+        line = own.get("line") or statement.line(heading(each.grid))
+        found.append(replace(each, company=own.get("company"), line=line))
+    return found
 
 
 def _is_keyed(named: Named, context: Context) -> bool:
@@ -219,17 +231,10 @@ def _with_lines(named: list[Named], context: Context) -> list[Named]:
 def _without_inheritors(named: list[Named], context: Context) -> list[Named]:
     """A grid that only borrows its measure gives way to one whose own title claims it."""
     claimed = {(n.kind[:3], n.kind[4]) for n in named if n.is_titled}
-    kept = []
-    for each in named:
-        if (
-            each.is_titled
-            or (each.kind[:3], each.kind[4]) not in claimed
-            or _is_keyed(each, context)
-        ):
-            kept.append(each)
-        else:
-            context.note(
-                f"Skipped the block at {_where(each.grid)}: it has no title, and another block is "
-                f"{each.measure}."
-            )
-    return kept
+    return [
+        each
+        for each in named
+        if each.is_titled
+        or (each.kind[:3], each.kind[4]) not in claimed
+        or _is_keyed(each, context)
+    ]

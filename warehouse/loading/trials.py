@@ -1,0 +1,101 @@
+"""Tries a refusal's cures to the end, so that a load offers only the options that work."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+import polars as pl
+
+from warehouse.errors import ReservingError
+from warehouse.reading.advice import Cure, Refusal, as_flags
+from warehouse.reading.block import IS_LOSS, SEGMENT, SERIES, VALUED
+from warehouse.reading.options import LoadOptions
+from warehouse.reading.source import Reading, Source
+
+MOST_OFFERS = 3
+MOST_TRIALS, FEWEST_TRIALS = 40, 4
+TRIAL_BYTES = 2**26  # that the trials of one file may read between them, past the fewest
+
+# Loads a source on trial, and says what it read. The flag asks for a guess's stricter judgment.
+Trial = Callable[[Source, bool], str]
+
+
+class Trials:
+    """Follows each cure through the refusals that come after it, until the file loads."""
+
+    def __init__(self, source: Source, trial: Trial) -> None:
+        self._source, self._trial = source, trial
+        self._left = max(min(TRIAL_BYTES // max(source.size, 1), MOST_TRIALS), FEWEST_TRIALS)
+        self._tried = [source.options]
+        self._dead_end: str | None = None
+
+    def advice(self, refusal: Refusal) -> Refusal:
+        """Return the refusal with the cures that work, each with its control total.
+
+        The first way through each cure is offered, and then any other that overrules no doubt. Of
+        the guesses at a layout, only the likeliest that works is offered.
+        """
+        ways: list[Iterator[Cure]] = []
+        offers: list[Cure] = []
+        for cure in refusal.cures:
+            if len(offers) == MOST_OFFERS or (cure.is_guess and any(e.is_guess for e in offers)):
+                continue
+            ways.append(self._ways(cure))
+            offers += filter(None, [next(ways[-1], None)])
+        for way in ways:
+            while len(offers) < MOST_OFFERS and (other := next(way, None)):
+                is_new = other.result not in [each.result for each in offers]
+                offers += [other] * (is_new and not other.insists)
+        if offers:
+            return Refusal(refusal.found, *offers)
+        return Refusal(f"{refusal.found} {self._dead_end or ''}".strip())
+
+    def _ways(self, cure: Cure) -> Iterator[Cure]:
+        options = LoadOptions(**cure.added_to(self._source.options.model_dump()))
+        if options in self._tried or not self._left:
+            return
+        self._tried.append(options)
+        self._left -= 1
+        try:
+            result = self._trial(replace(self._source, options=options), cure.is_guess)
+        except ReservingError as error:
+            following = error.cures if isinstance(error, Refusal) else ()
+            if not (following or cure.is_guess or cure.insists or self._dead_end):
+                self._dead_end = f"With {as_flags(cure.options)} it would stop here: {error}"
+            for each in following:
+                if not (cure.is_guess and (each.is_guess or each.insists)):
+                    yield from self._ways(_both(cure, each))
+        else:
+            yield replace(cure, result=f" That reads {result}.")
+
+
+def refuse_implausible(read: Reading) -> None:
+    """Judge what a guess has read more strictly than what a file's own headers gave."""
+    sizes = [e.rows.select(size=pl.coalesce("reported", "paid", "case")) for e in read.listings]
+    if read.cells is not None:
+        losses = read.cells.filter(IS_LOSS).sort("age_months")
+        sizes.append(losses.select(size="value"))
+        steps = losses.filter(~pl.col("incremental")).select(pl.col("value").diff().over(SERIES))
+        if steps.count().item() and (steps.to_series() > 0).sum() * 5 < steps.count().item():
+            raise ReservingError("The amounts seldom rise.")
+        ends = losses.group_by(SERIES).agg(end=VALUED.max(), age=pl.max("age_months"))
+        ends = ends.filter(pl.col("age") < pl.col("age").max().over(*SEGMENT, "measure"))
+        is_current = pl.col("end") == pl.col("end").max().over(*SEGMENT, "measure")
+        if ends.filter(is_current).height * 2 < ends.height:
+            raise ReservingError("Most origins stop short of the latest diagonal.")
+    size = pl.concat(sizes).to_series().drop_nulls()
+    if (
+        (size > 0).sum() * 4 < len(size)
+        or size.n_unique() < 3
+        or (size >= 1).sum() * 10 < len(size)
+    ):
+        raise ReservingError("There are hardly any losses.")
+
+
+def _both(first: Cure, second: Cure) -> Cure:
+    when = ", and ".join(filter(None, dict.fromkeys([first.when, second.when])))
+    return Cure(
+        second.added_to(first.options),
+        when,
+        first.is_guess or second.is_guess,
+        first.insists or second.insists,
+    )
