@@ -1,6 +1,7 @@
 """Settings, the refresh steps, the Prefect flows, the schedule and the command line.
 
-`Project` and `ReservingError` are the public Python interface. All else may change.
+`Project` and `ReservingError` are the public Python interface, with what docs/python.md lists of
+their results. All else may change.
 """
 
 from flows.project import Project

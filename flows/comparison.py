@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from flows.run_digest import Table
+import polars as pl
+
 from flows.settings.model import Settings
 from flows.settings.templates import toml_value
 from warehouse.publishing.mart import published, run_label, valued_run
@@ -17,31 +18,29 @@ MOST_SEGMENTS = 40
 
 @dataclass(frozen=True)
 class Comparison:
+    """Holds a frame for each kind of difference. Columns end in `_first` and `_second`."""
+
     labels: list[str]
-    reserves: Table  # of every segment, the greatest change first
-    totals: Table
-    settings: Table
-    loads: Table
+    reserves: pl.DataFrame  # of every segment, the greatest change first
+    totals: pl.DataFrame
+    settings: pl.DataFrame
+    loads: pl.DataFrame
 
     @property
-    def changed_reserves(self) -> Table:
+    def changed_reserves(self) -> pl.DataFrame:
         """All of a few segments; of many, those that moved."""
-        names, rows = self.reserves
-        moved = [row for row in rows if row[5] != 0 or row[-2] != row[-1]]
-        return names, rows if len(rows) <= MOST_SEGMENTS else moved
+        if self.reserves.height <= MOST_SEGMENTS:
+            return self.reserves
+        range_moved = pl.col("p99_5_first").ne_missing(pl.col("p99_5_second"))
+        return self.reserves.filter(pl.col("change").ne_missing(0) | range_moved)
 
 
 def compare_runs(database: Path, first: int, second: int) -> Comparison:
     with published(database) as connection:
 
-        def table(name: str) -> Table:
+        def table(name: str) -> pl.DataFrame:
             query = sql_file("compare", name).text
-            result = connection.execute(query, {"first": first, "second": second})
-            names = [column[0] for column in result.description]
-            numbered = [
-                n.replace("first", str(first)).replace("second", str(second)) for n in names
-            ]
-            return numbered, result.fetchall()
+            return connection.execute(query, {"first": first, "second": second}).pl()
 
         runs = [valued_run(connection, each) or {} for each in (first, second)]
         before, after = (dict(_choices(run)) for run in runs)
@@ -52,7 +51,8 @@ def compare_runs(database: Path, first: int, second: int) -> Comparison:
             # A pattern that one run lacks shows as a benchmark that it lacks.
             and (not name.startswith("read_") or (name in before and name in after))
         ]
-        settings = ["setting", f"run_{first}", f"run_{second}"], differing
+        columns = dict.fromkeys(["setting", "run_first", "run_second"], pl.String)
+        settings = pl.DataFrame(differing, columns, orient="row")
         labels = [f"{run_label(run)}." for run in runs]
         return Comparison(labels, table("reserves"), table("totals"), settings, table("loads"))
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from datetime import date
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -15,24 +16,33 @@ from warehouse.location import database_in
 if TYPE_CHECKING:
     import polars as pl
 
-    from flows.settings.model import Settings
+    from flows.comparison import Comparison
+    from flows.notebook.segment import ValuedSegment
+    from flows.review.snapshot import Snapshots
     from warehouse.loading.loads import Loaded
+    from warehouse.reading.source import Source
+
+KEPT_SNAPSHOTS = 3  # so that a notebook can go back and forth between dates, or between trials
 
 
 class Project:
+    """Does from Python what the commands do. docs/python.md describes each method."""
+
     def __init__(self, folder: str | Path = ".") -> None:
         self.folder = Path(folder).absolute()
         self.database = database_in(folder)
 
     def load(self, *sources: Any, dry_run: bool = False, **options: Any) -> list[Loaded]:
-        """Load paths or data frames, all or none. `options` are those of `reserving load`."""
-        from flows.settings.file import read_options, read_settings
-        from warehouse.loading.loads import load, rehearse
-        from warehouse.reading.source import Source
+        """Load paths, data frames or chainladder triangles, all or none.
 
-        given, wait = read_options(options), read_settings(self.folder).compute.wait_seconds
+        `options` are those of `reserving load`.
+        """
+        from flows.settings.file import read_settings
+        from warehouse.loading.loads import load, rehearse
+
+        wait = read_settings(self.folder).compute.wait_seconds
         with remembering_interrupts():
-            files = [Source.of(each, given, self.folder) for each in sources]
+            files = self._sources(sources, options)
             return rehearse(self.database, files) if dry_run else load(self.database, files, wait)
 
     def unload(self, *loads: int | str) -> dict[int, str]:
@@ -42,6 +52,20 @@ class Project:
 
         with remembering_interrupts():
             return withdraw(self.database, loads, read_settings(self.folder).compute.wait_seconds)
+
+    def segment(
+        self,
+        line: str | None = None,
+        *,
+        company: str | None = None,
+        dataset: str | None = None,
+        as_of: date | None = None,
+    ) -> ValuedSegment:
+        """Value one segment in memory, as a refresh would. Give enough names to tell which."""
+        from flows.notebook.segment import Question, value_segment
+
+        names = {"dataset": dataset, "company": company, "line": line}
+        return value_segment(Question.of(self._snapshots, names, as_of))
 
     def refresh(
         self,
@@ -89,6 +113,53 @@ class Project:
         with querying(self.database, sql) as connection:
             return connection.execute(sql, parameters).pl()
 
+    def sign(
+        self, run: int, by: str, *, note: str | None = None, accept_breaks: bool = False
+    ) -> None:
+        """Approve and pin a run. Under `export.signed_only`, the settings' exports then follow."""
+        from flows.settings.file import read_settings
+        from flows.steps.export_results import export_results, run_to_export
+        from warehouse.sign_off import sign_run
+
+        settings = read_settings(self.folder)
+        with remembering_interrupts():
+            sign_run(self.database, run, by, note, accept_breaks=accept_breaks)
+            if settings.export.signed_only:
+                signed = run_to_export(self.database, settings, None)
+                export_results(self.database, settings, signed)
+
+    def compare(self, first: int, second: int) -> Comparison:
+        """Set two runs' reserves side by side, with the settings and loads that differ."""
+        from flows.comparison import compare_runs
+
+        return compare_runs(self.database, first, second)
+
+    def export(self, kind: str, target: str | Path | None = None, **options: Any) -> str:
+        """Write an export or the report, and say what was written. `options` are the command's."""
+        from flows.exports import export
+
+        with remembering_interrupts():
+            return export(self.database, kind, target, options)
+
+    def _sources(self, given: Iterable[Any], options: Mapping[str, Any]) -> list[Source]:
+        from flows.notebook.from_chainladder import is_chainladder_triangle, triangle_source
+        from flows.settings.file import read_options
+        from warehouse.reading.source import Source
+
+        chosen = read_options(options)
+        return [
+            triangle_source(each, chosen)
+            if is_chainladder_triangle(each)
+            else Source.of(each, chosen, self.folder)
+            for each in given
+        ]
+
+    @cached_property
+    def _snapshots(self) -> Snapshots:
+        from flows.review.snapshot import Snapshots
+
+        return Snapshots(self.folder, KEPT_SNAPSHOTS)
+
     def _run(
         self,
         kind: str,
@@ -97,6 +168,8 @@ class Project:
         overrides: Mapping[str, Any] | None,
         progress: Progress | None,
     ) -> int:
+        from flows.settings.file import settings_to_run
+
         settings = settings_to_run(self.folder, overrides)
         with remembering_interrupts():
             if not direct:
@@ -107,15 +180,3 @@ class Project:
 
             runner = Runner(settings.compute.threads or default_threads(), progress)
             return PIPELINES[kind](runner, self.database, settings, when)
-
-
-def settings_to_run(folder: Path, overrides: Mapping[str, Any] | None) -> Settings:
-    from flows.settings.file import read_settings
-
-    settings = read_settings(folder, overrides)
-    if not settings.sources and not database_in(folder).exists():
-        raise ReservingError(
-            f"{folder} has no warehouse and no sources. Run `reserving load FILE`, or list sources "
-            "in reserving.toml."
-        )
-    return settings

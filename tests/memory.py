@@ -11,13 +11,12 @@ from sqlalchemy.pool import NullPool
 
 from flows.pipelines import analyse
 from flows.runner import Runner
-from flows.settings.file import read_options, read_settings
+from flows.settings.file import read_settings
 from flows.steps.load_sources import rehearse_sources
 from flows.steps.read_benchmarks import read_benchmarks
 from flows.steps.read_rates import read_rates, with_exchange_rates
 from tests.support import Workspace
 from warehouse.loading.loads import store_new
-from warehouse.reading.source import Source
 from warehouse.runs import Run, RunPlan, utc_now
 from warehouse.schema import migrate
 from warehouse.session import Session
@@ -58,7 +57,7 @@ class MemoryWorkspace(Workspace):
         self._session = database.session
 
     def load(self, *sources, **options):
-        files = [Source.of(each, read_options(options), self.folder) for each in sources]
+        files = self._sources(sources, options)
         with self._session() as session:
             return store_new(session, files)
 

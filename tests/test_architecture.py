@@ -71,6 +71,12 @@ def test_no_private_module_of_a_library_is_imported():
     assert not {name for name in names if "._" in name}
 
 
+def test_chainladder_is_imported_only_to_make_one_of_its_triangles():
+    importers = [module for module, names in IMPORTS.items() if "chainladder" in names]
+    assert importers == ["flows.notebook.to_chainladder"]
+    assert "\nimport chainladder" not in FILES[importers[0]].read_text(encoding="utf-8")
+
+
 def test_no_two_classes_share_a_name():
     names = Counter(
         node.name

@@ -50,7 +50,16 @@ def test_the_python_example_runs(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (example,), names = blocks("python"), {}
     exec(example, names)
-    assert names["summary"]["method"].to_list() == ["calibrated"]
+    # Mack (1993) gives the RAA triangle a chain-ladder ultimate of 213,122, and 160,987 to date.
+    ladder = names["tried"].ultimates.filter(method="selected")
+    assert ladder["ultimate"].sum() == pytest.approx(213_122 * 1.05, abs=1)
+    (moved,) = names["comparison"].reserves.to_dicts()
+    assert moved["reserve_second"] == pytest.approx(213_122 * 1.05 - 160_987, abs=1)
+    assert names["project"].query("select signed_by from mart.runs order by run_id").rows() == [
+        (None,),
+        ("A. Actuary",),
+    ]
+    assert (tmp_path / "reserves.xlsx").exists()
 
 
 @pytest.mark.parametrize("example", blocks("toml"))

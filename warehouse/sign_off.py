@@ -27,6 +27,8 @@ def sign_run(
     """A signature is never changed. A later one for the same date takes its place as a baseline."""
     if not by.strip():
         raise ReservingError('Say who approves the run, with --by "NAME".')
+    if not path.exists():  # writing would create it
+        raise ReservingError(f"There is no warehouse at {path}, so there is no run to sign.")
     with writing(path) as session:
         run = _run(session, run_id)
         if run["signed_by"]:

@@ -7,7 +7,6 @@ import typer
 from typer import Argument, Option
 
 from flows.commands.options import Folder, RunNumber, project_of
-from flows.project import Project
 
 
 def report(
@@ -20,13 +19,7 @@ def report(
     run: RunNumber = None,
 ) -> None:
     """Write one HTML file that works offline."""
-    from flows.settings.sources import source_files
-    from warehouse.publishing.report import write_report
-
-    chosen = project_of(context, project)
-    target = out or chosen.folder / "report.html"
-    write_report(chosen.database, target, company, source_files(chosen.folder), run)
-    print(f"Wrote {target}")
+    print(project_of(context, project).export("report", out, run=run, company=company))
 
 
 def parquet(
@@ -36,14 +29,7 @@ def parquet(
     run: RunNumber = None,
 ) -> None:
     """A Parquet file for each view."""
-    from flows.settings.sources import source_files
-    from warehouse.publishing.parquet import export_parquet
-
-    chosen = project_of(context, project)
-    count = export_parquet(
-        chosen.database, folder, source_files(chosen.folder), _allowed(chosen, run)
-    )
-    print(f"Wrote {count} files to {folder}")
+    print(project_of(context, project).export("parquet", folder, run=run))
 
 
 def xlsx(
@@ -56,14 +42,7 @@ def xlsx(
     ] = None,
 ) -> None:
     """A workbook of exhibits."""
-    from flows.settings.sources import source_files
-    from warehouse.publishing.workbook import export_workbook
-
-    chosen = project_of(context, project)
-    export_workbook(
-        chosen.database, file, source_files(chosen.folder), _allowed(chosen, run), company
-    )
-    print(f"Wrote {file}")
+    print(project_of(context, project).export("xlsx", file, run=run, company=company))
 
 
 def journal(
@@ -77,14 +56,7 @@ def journal(
     ] = None,
 ) -> None:
     """The change in the liability as balanced entries, in a CSV file."""
-    from flows.run_digest import shown
-    from flows.settings.sources import source_files
-    from warehouse.publishing.journal import export_journal
-
-    chosen = project_of(context, project)
-    sources = source_files(chosen.folder)
-    said = export_journal(chosen.database, file, sources, _allowed(chosen, run), since)
-    print(f"Wrote {file}", *map(shown, said), sep="\n")
+    print(project_of(context, project).export("journal", file, run=run, since=since))
 
 
 def statement(
@@ -96,13 +68,8 @@ def statement(
     dataset: Annotated[str | None, Option(help="Needed if the company is in several.")] = None,
 ) -> None:
     """Workbooks of Schedule P, the IFRS 17 and ASC 944 development tables, and S.19.01."""
-    from flows.settings.sources import source_files
-    from warehouse.publishing.statements import export_statements
-
     chosen = project_of(context, project)
-    sources, run_id = source_files(chosen.folder), _allowed(chosen, run)
-    paths = export_statements(chosen.database, folder, sources, run_id, company, dataset)
-    print(*(f"Wrote {each}" for each in paths), sep="\n")
+    print(chosen.export("statement", folder, run=run, company=company, dataset=dataset))
 
 
 def postgres(
@@ -118,24 +85,5 @@ def postgres(
     run: RunNumber = None,
 ) -> None:
     """A table for each view, replaced in one transaction."""
-    from flows.settings.file import read_settings
-    from warehouse.publishing.postgres import export_postgres
-
     chosen = project_of(context, project)
-    given = read_settings(chosen.folder).export
-    schema = schema or given.postgres_schema
-    count = export_postgres(
-        chosen.database,
-        url,
-        schema,
-        draws=given.postgres_draws if draws is None else draws,
-        run_id=_allowed(chosen, run),
-    )
-    print(f"Published {count} tables to schema {schema}")
-
-
-def _allowed(project: Project, run: int | None) -> int | None:
-    from flows.settings.file import read_settings
-    from flows.steps.export_results import run_to_export
-
-    return run_to_export(project.database, read_settings(project.folder), run)
+    print(chosen.export("postgres", url, run=run, schema=schema, draws=draws))

@@ -9,7 +9,7 @@ import typer
 from typer import Option
 
 from flows.commands.options import Direct, Folder, Overrides, date_of, project_of
-from flows.project import Project, settings_to_run
+from flows.project import Project
 from warehouse.errors import ReservingError
 
 
@@ -57,7 +57,7 @@ def backtest(
 
 def schedule(context: typer.Context, project: Folder = None, overrides: Overrides = None) -> None:
     """Refresh every quarter, for as long as this command runs."""
-    from flows.settings.file import parse_overrides
+    from flows.settings.file import parse_overrides, settings_to_run
 
     folder, changed = project_of(context, project).folder, parse_overrides(overrides or ())
     settings = settings_to_run(folder, changed)

@@ -6,7 +6,6 @@ import typer
 from typer import Argument, Option
 
 from flows.commands.options import Folder, project_of
-from flows.project import Project
 from warehouse.errors import ReservingError
 from warehouse.location import finished_copy
 
@@ -48,21 +47,10 @@ def runs(
         if run_id is not None and chosen.database.exists():
             pin_run(chosen.database, run_id, pinned=pinned)
     if sign is not None and chosen.database.exists():
-        _sign(chosen, sign, by or "", note, accept_breaks)
+        chosen.sign(sign, by or "", note=note, accept_breaks=accept_breaks)
     with up_to_date(chosen.database) as connection:
         result = connection.execute(_LIST)
         print_table([column[0] for column in result.description], result.fetchall())
-
-
-def _sign(project: Project, run_id: int, by: str, note: str | None, accept_breaks: bool) -> None:
-    from flows.settings.file import read_settings
-    from flows.steps.export_results import export_results, run_to_export
-    from warehouse.sign_off import sign_run
-
-    settings = read_settings(project.folder)
-    sign_run(project.database, run_id, by, note, accept_breaks=accept_breaks)
-    if settings.export.signed_only:
-        export_results(project.database, settings, run_to_export(project.database, settings, None))
 
 
 def compare(
@@ -77,20 +65,23 @@ def compare(
 ) -> None:
     """Two runs' reserves side by side, with the settings and loads that differ."""
     from flows.commands.terminal import print_csv, print_table
-    from flows.comparison import compare_runs
     from flows.run_digest import shown
 
-    found = compare_runs(project_of(context, project).database, first, second)
+    found = project_of(context, project).compare(first, second)
+
+    def headers(names: list[str]) -> list[str]:
+        return [name.replace("first", str(first)).replace("second", str(second)) for name in names]
+
     if form == "csv":
-        print_csv(*found.reserves)
+        print_csv(headers(found.reserves.columns), found.reserves.rows())
         return
     print(*map(shown, found.labels), sep="\n")
-    for (names, rows), none in (
+    for frame, none in (
         (found.changed_reserves, "No reserve differs."),
         (found.totals, ""),
         (found.settings, "The settings are the same."),
         (found.loads, "The loads are the same."),
     ):
-        if rows or none:
+        if frame.height or none:
             print()
-            print_table(names, rows) if rows else print(none)
+            print_table(headers(frame.columns), frame.rows()) if frame.height else print(none)

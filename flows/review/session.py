@@ -7,19 +7,19 @@ from datetime import date
 from pathlib import Path
 from typing import Any
 
-from flows.project import Project, settings_to_run
+from flows.project import Project
 from flows.review.company import company_view, segment_row
 from flows.review.edits import Edit
 from flows.review.exhibit import exhibit
 from flows.review.replay import Replay
-from flows.review.snapshot import Snapshot, take_snapshot, what_is_prepared
+from flows.review.snapshot import Snapshots
 from flows.review.unsaved import Step, Unsaved
 from flows.run_digest import summarise_run
 from flows.saving.settings_file import SettingsFile
+from flows.settings.file import settings_to_run
 from flows.settings.model import Settings
 from flows.valuation.calibration.library import SCHEDULE_P
 from warehouse.errors import ReservingError
-from warehouse.location import database_in
 from warehouse.records.keys import SegmentKey
 
 Row = dict[str, Any]
@@ -34,9 +34,10 @@ class ReviewSession:
         self._folder, self._as_of = folder, as_of
         self._file, self._unsaved = SettingsFile.read(folder), Unsaved.read(folder)
         self.token = self._unsaved.token or secrets.token_urlsafe(24)
-        self._basis: object = None  # what the snapshot was taken of
+        self._snapshots = Snapshots(folder)
+        self._snapshot = self._snapshots.current(self._file.settings, as_of)
+        self._stamp = secrets.token_hex(8)  # it tells the page when the snapshot has changed
         self._exhibits: dict[tuple[SegmentKey, str], Row] = {}
-        self._prepare(self._file.settings)
         self._replay = Replay(self._file, self._snapshot.keys)
         self._catch_up()
 
@@ -126,13 +127,9 @@ class ReviewSession:
 
     def _prepare(self, settings: Settings) -> bool:
         """Take a new snapshot if the data or the settings behind it have changed, and say so."""
-        named = [*settings.curve_files, settings.currency.rates]
-        paths = [database_in(self._folder), *(self._folder / each for each in named if each)]
-        stamps = [path.stat().st_mtime_ns if path.exists() else 0 for path in paths]
-        if (basis := (stamps, what_is_prepared(settings))) == self._basis:
+        if (snapshot := self._snapshots.current(settings, self._as_of)) is self._snapshot:
             return False
-        self._snapshot: Snapshot = take_snapshot(self._folder, settings, self._as_of)
-        self._basis, self._stamp = basis, secrets.token_hex(8)
+        self._snapshot, self._stamp = snapshot, secrets.token_hex(8)
         self._exhibits.clear()
         return True
 

@@ -10,6 +10,7 @@ from flows.runner import Runner
 from flows.settings.model import Settings
 from flows.settings.sections import Checks
 from flows.settings.selections import RULES
+from flows.settings.sources import matching
 from flows.steps.load_sources import rehearse_sources
 from flows.steps.read_benchmarks import read_benchmarks
 from flows.steps.read_rates import read_rates, with_exchange_rates
@@ -54,7 +55,28 @@ class Snapshot:
         )
 
 
-def what_is_prepared(settings: Settings) -> object:
+class Snapshots:
+    """Keeps a project's latest snapshots, so that one is taken again only after a change."""
+
+    def __init__(self, folder: Path, kept: int = 1) -> None:
+        self.folder, self._kept = folder, kept
+        self._taken: list[tuple[object, Snapshot]] = []  # with their bases, the last used first
+
+    def current(self, settings: Settings, as_of: date | None) -> Snapshot:
+        """Return a snapshot of the files as they now are, prepared under these settings."""
+        named = [*settings.curve_files, settings.currency.rates]
+        paths = [database_in(self.folder), *(self.folder / each for each in named if each)]
+        paths += [path for each in settings.sources for path in matching(each.path, self.folder)]
+        stamps = {path: path.stat().st_mtime_ns for path in paths if path.exists()}
+        basis = (stamps, as_of, _what_is_prepared(settings))
+        found = next((snapshot for own, snapshot in self._taken if own == basis), None)
+        snapshot = found or _take_snapshot(self.folder, settings, as_of)
+        others = [each for each in self._taken if each[1] is not snapshot]
+        self._taken = [(basis, snapshot), *others][: self._kept]
+        return snapshot
+
+
+def _what_is_prepared(settings: Settings) -> object:
     """Return the settings that a snapshot rests on. Most selections act only after it."""
     early = [
         (each.scope, each.from_date, each.until_date, each.unset, chosen)
@@ -67,7 +89,7 @@ def what_is_prepared(settings: Settings) -> object:
     return settings.model_copy(update={"selections": ()}), early
 
 
-def take_snapshot(folder: Path, settings: Settings, as_of: date | None) -> Snapshot:
+def _take_snapshot(folder: Path, settings: Settings, as_of: date | None) -> Snapshot:
     """Prepare as a refresh does, on a copy that is thrown away. No check is allowed to block."""
     database, runner = database_in(folder), Runner(1)
     settings = with_exchange_rates(database, settings)
@@ -80,8 +102,8 @@ def take_snapshot(folder: Path, settings: Settings, as_of: date | None) -> Snaps
         jobs = bare_jobs(run, settings, runner, read_rates(database, settings), structure)
         by_key = {segment.key: job for job in jobs for segment in job.batch.segments}
         found = session.frame(
-            "select segment_id, check_name, severity, amount, message from results.findings "
-            "where run_id = ? and method is null",
+            "select segment_id, measure, check_name, severity, amount, message "
+            "from results.findings where run_id = ? and method is null",
             [run.run_id],
         )
         return Snapshot(

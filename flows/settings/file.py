@@ -9,6 +9,7 @@ from pydantic import ValidationError
 
 from flows.settings.model import Settings, SourceEntry
 from warehouse.errors import ReservingError
+from warehouse.location import database_in
 from warehouse.reading.opening.text import decode
 from warehouse.reading.options import LoadOptions
 
@@ -25,6 +26,16 @@ def read_settings(folder: Path, overrides: Mapping[str, Any] | None = None) -> S
                 raise ReservingError(f"--set {name}: {parent} has no settings inside it.")
         section[last] = value
     return validated(given, path, overrides)
+
+
+def settings_to_run(folder: Path, overrides: Mapping[str, Any] | None) -> Settings:
+    settings = read_settings(folder, overrides)
+    if not settings.sources and not database_in(folder).exists():
+        raise ReservingError(
+            f"{folder} has no warehouse and no sources. Run `reserving load FILE`, or list sources "
+            "in reserving.toml."
+        )
+    return settings
 
 
 def parse_settings(content: bytes, path: Path) -> dict[str, Any]:
@@ -70,8 +81,8 @@ def parse_overrides(assignments: Iterable[str]) -> dict[str, Any]:
     return overrides
 
 
-def _explain(error: ValidationError, path: Path, overrides: Mapping[str, Any]) -> str:
-    """Names the place and the fault. It never repeats the value, which might be a password."""
+def fault_in(error: ValidationError) -> tuple[str, str]:
+    """Return the place and the fault. It never repeats the value, which might be a password."""
     first = error.errors()[0]
     parts = [part for part in first["loc"] if "[" not in str(part) and "-" not in str(part)]
     place = "".join(f" {p + 1}" if isinstance(p, int) else f".{p}" for p in parts).lstrip(".")
@@ -84,10 +95,15 @@ def _explain(error: ValidationError, path: Path, overrides: Mapping[str, Any]) -
         )
     elif first["type"] == "bool_parsing":
         message = "write true or false"
+    return place, message if message.endswith("?") else f"{message}."
+
+
+def _explain(error: ValidationError, path: Path, overrides: Mapping[str, Any]) -> str:
+    place, message = fault_in(error)
     overridden = any(
         name == place
         or (name.startswith(place) and any(f'"{p}" is not' in message for p in name.split(".")))
         for name in overrides
     )
     where = ", ".join(filter(None, ["--set" if overridden else str(path), place]))
-    return f"{where}: {message}{'' if message.endswith('?') else '.'}"
+    return f"{where}: {message}"

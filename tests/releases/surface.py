@@ -20,6 +20,18 @@ from flows.settings.model import Settings
 from warehouse.loading.loads import Loaded
 
 LOADED = ("source", "load_id", "new_cells", "restated_cells", "totals")
+METHODS = (
+    "__init__",
+    "load",
+    "unload",
+    "refresh",
+    "backtest",
+    "query",
+    "segment",
+    "sign",
+    "compare",
+    "export",
+)
 
 
 def public_names(database, root):
@@ -97,12 +109,37 @@ def _findings(root):
 def _python():
     yield from (f"python flows.{name}" for name in flows.__all__)
     yield from (f"python load().{each.name}" for each in fields(Loaded) if each.name in LOADED)
-    for method in ("__init__", "load", "unload", "refresh", "backtest", "query"):
-        parameters = inspect.signature(getattr(flows.Project, method)).parameters.values()
-        needed = [p.name for p in parameters if p.default is p.empty and "VAR" not in p.kind.name]
-        yield f"python Project.{method} needs only {needed}"
-        for place, each in enumerate(parameters):
-            where = f" at {place}" if each.kind is each.POSITIONAL_OR_KEYWORD else ""
-            default = "" if each.default is each.empty else f" = {each.default!r}"
-            if each.name != "progress":
-                yield f"python Project.{method} {each.kind.description} {each.name}{default}{where}"
+    for method in METHODS:
+        if hasattr(flows.Project, method):
+            yield from _signature(f"Project.{method}", getattr(flows.Project, method))
+    if hasattr(flows.Project, "segment"):  # the first releases had none of these
+        yield from _notebook()
+
+
+def _notebook():
+    from flows.comparison import Comparison
+    from flows.exports import EXPORTS
+    from flows.notebook import frames
+    from flows.notebook.segment import ValuedSegment
+
+    for call, kind in (("segment", ValuedSegment), ("compare", Comparison)):
+        names = (each.name for each in fields(kind) if each.name != "labels")
+        yield from (f"python {call}().{name}" for name in names if not name.startswith("_"))
+    for method in ("trial", "to_chainladder"):
+        yield from _signature(f"segment().{method}", getattr(ValuedSegment, method))
+    for frame, columns in frames.COLUMNS.items():
+        yield from (f"python segment().{frame} {name} {kind}" for name, kind in columns.items())
+    for kind, function in EXPORTS.items():
+        options = inspect.getfullargspec(function).kwonlyargs
+        yield from (f"python Project.export {kind} {option}" for option in options)
+
+
+def _signature(name, function):
+    parameters = inspect.signature(function).parameters.values()
+    needed = [p.name for p in parameters if p.default is p.empty and "VAR" not in p.kind.name]
+    yield f"python {name} needs only {needed}"
+    for place, each in enumerate(parameters):
+        where = f" at {place}" if each.kind is each.POSITIONAL_OR_KEYWORD else ""
+        default = "" if each.default is each.empty else f" = {each.default!r}"
+        if each.name != "progress":
+            yield f"python {name} {each.kind.description} {each.name}{default}{where}"

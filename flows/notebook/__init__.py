@@ -1,0 +1,1 @@
+"""What a notebook needs beside the commands: segments as frames, and chainladder's triangles."""
