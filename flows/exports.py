@@ -31,11 +31,21 @@ def export(database: Path, kind: str, target: Target, options: Mapping[str, Any]
     return EXPORTS[kind](database, target, **options)
 
 
-def _parquet(database: Path, target: Target, *, run: int | None = None) -> str:
+def _parquet(
+    database: Path, target: Target, *, run: int | None = None, core: bool | None = None
+) -> str:
     from warehouse.publishing.parquet import export_parquet
 
     folder, sources = _path(target, "exports"), source_files(database.parent)
-    count = export_parquet(database, folder, sources, _allowed(database, run))
+    usual = read_settings(database.parent).export
+    count = export_parquet(
+        database,
+        folder,
+        sources,
+        _allowed(database, run),
+        core=usual.core_only if core is None else core,
+        signed_only=usual.signed_only,
+    )
     return f"Wrote {count} files to {folder}"
 
 
@@ -81,6 +91,7 @@ def _postgres(
     run: int | None = None,
     schema: str | None = None,
     draws: bool | None = None,
+    core: bool | None = None,
 ) -> str:
     from warehouse.publishing.postgres import export_postgres
 
@@ -92,6 +103,8 @@ def _postgres(
         schema,
         draws=usual.postgres_draws if draws is None else draws,
         run_id=_allowed(database, run),
+        core=usual.core_only if core is None else core,
+        signed_only=usual.signed_only,
     )
     return f"Published {count} tables to schema {schema}"
 

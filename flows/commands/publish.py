@@ -8,6 +8,8 @@ from typer import Argument, Option
 
 from flows.commands.options import Folder, RunNumber, project_of
 
+Core = Annotated[bool | None, Option("--core/--no-core", help="Export the core views alone.")]
+
 
 def report(
     context: typer.Context,
@@ -27,9 +29,10 @@ def parquet(
     folder: Annotated[Path, Argument(metavar="DIR")],
     project: Folder = None,
     run: RunNumber = None,
+    core: Core = None,
 ) -> None:
     """A Parquet file for each view."""
-    print(project_of(context, project).export("parquet", folder, run=run))
+    print(project_of(context, project).export("parquet", folder, run=run, core=core))
 
 
 def xlsx(
@@ -83,7 +86,8 @@ def postgres(
         bool | None, Option("--draws/--no-draws", help="Whether to include reserve_draws.")
     ] = None,
     run: RunNumber = None,
+    core: Core = None,
 ) -> None:
     """A table for each view, replaced in one transaction."""
     chosen = project_of(context, project)
-    print(chosen.export("postgres", url, run=run, schema=schema, draws=draws))
+    print(chosen.export("postgres", url, run=run, schema=schema, draws=draws, core=core))

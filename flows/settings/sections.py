@@ -455,6 +455,9 @@ class Export(Section):
         False,
         description="Export signed runs only: these exports then follow a signing, not a refresh.",
     )
+    core_only: bool = Field(
+        False, description="Export the core views alone, to Parquet and to PostgreSQL."
+    )
     postgres: bool = Field(
         False, description="Publish to the PostgreSQL database in RESERVING_POSTGRES_URL."
     )

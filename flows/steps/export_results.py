@@ -12,11 +12,12 @@ def export_results(database: Path, settings: Settings, run_id: int | None = None
     """Each exporter is imported only if it is wanted, as they are slow to import."""
     wanted, folder = settings.export, database.parent
     sources = source_files(folder, settings)
+    limits = {"core": wanted.core_only, "signed_only": wanted.signed_only}
     try:
         if wanted.parquet:
             from warehouse.publishing.parquet import export_parquet
 
-            export_parquet(database, folder / wanted.parquet, sources, run_id)
+            export_parquet(database, folder / wanted.parquet, sources, run_id, **limits)
         if wanted.xlsx:
             from warehouse.publishing.workbook import export_workbook
 
@@ -29,7 +30,7 @@ def export_results(database: Path, settings: Settings, run_id: int | None = None
             from warehouse.publishing.postgres import export_postgres
 
             schema, draws = wanted.postgres_schema, wanted.postgres_draws
-            export_postgres(database, None, schema, draws=draws, run_id=run_id)
+            export_postgres(database, None, schema, draws=draws, run_id=run_id, **limits)
     except ReservingError as error:
         done = "is signed" if run_id else "is published in the warehouse"
         raise type(error)(f"The run {done}, but an export failed. {error}") from None

@@ -9,7 +9,8 @@ from flows import Project, ReservingError
 
 def test_a_close_runs_on_a_thread_that_is_not_the_main_one(space):
     def close():
-        space.write("reserving.toml", 'export = { signed_only = true, xlsx = "signed.xlsx" }')
+        wanted = 'export = { signed_only = true, core_only = true, parquet = "signed" }'
+        space.write("reserving.toml", wanted)
         space.add("origin,age,paid\n2020,12,5\n2020,24,10\n2021,12,6\n")
         run = space.run()
         with pytest.raises(ReservingError, match="no run is signed"):
@@ -21,7 +22,10 @@ def test_a_close_runs_on_a_thread_that_is_not_the_main_one(space):
 
     with ThreadPoolExecutor(1) as pool:
         assert pool.submit(close).result().reserves["change"].to_list() == [0]
-    assert (space.folder / "signed.xlsx").exists()
+    space.export("parquet", space.folder / "again")
+    for folder in ("signed", "again"):
+        views = {path.stem for path in (space.folder / folder).glob("*.parquet")}
+        assert "liabilities" in views and "reserves" not in views
 
 
 @pytest.mark.parametrize(
