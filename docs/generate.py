@@ -137,9 +137,10 @@ def _diagram(core):
     lines = ["```mermaid", "erDiagram"]
     for view in core:
         kinds = {name: kind.lower() for name, kind, _ in view.columns}
+        kinds["dimensions"], grain = "varchar", view.grain + ["dimensions"] * view.has_dimensions
         lines += [
             f"    {view.name} {{",
-            *(f"        {kinds[e]} {e} PK" for e in view.grain),
+            *(f"        {kinds[e]} {e} PK" for e in grain),
             "    }",
         ]
         if view.name != "segments" and "segment_id" in kinds:

@@ -59,7 +59,7 @@ def test_the_python_example_runs(tmp_path, monkeypatch):
     assert moved["reserve_second"] == pytest.approx(213_122 * 1.05 - 160_987, abs=1)
     assert names["project"].query("select signed_by from mart.runs order by run_id").rows() == [
         (None,),
-        ("A. Actuary",),
+        ("Chief actuary",),
     ]
     assert (tmp_path / "reserves.xlsx").exists()
 

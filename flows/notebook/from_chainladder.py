@@ -13,7 +13,6 @@ from analytics.arrays import Floats, Ints
 from flows.notebook.empty_cells import Axes, with_zeros
 from warehouse.errors import ReservingError
 from warehouse.periods import GRAINS, month_end, month_number, month_start
-from warehouse.reading.advice import Refusal
 from warehouse.reading.context import Context
 from warehouse.reading.finding.columns import Columns, columns_of
 from warehouse.reading.headers import TRIANGLE
@@ -38,11 +37,13 @@ class TriangleSource(Source):
     notes: tuple[str, ...] = ()
 
     def read(self) -> Reading:
-        try:
-            reading = super().read()
-        except Refusal as refusal:
-            raise ReservingError(refusal.worded(_as_keywords)) from None
+        reading = super().read()
         return replace(reading, notes=[*self.notes, *reading.notes])
+
+    def spelt(self, options: Mapping[str, Any]) -> str:
+        """Spell a cure as the keyword arguments of `Project.load`."""
+        plain = {name: str(e) if isinstance(e, date) else e for name, e in options.items()}
+        return ", ".join(f"{name}={each!r}".replace("'", '"') for name, each in plain.items())
 
 
 def is_chainladder_triangle(given: object) -> bool:
@@ -237,9 +238,3 @@ def _long_table(cells: Floats, keys: pl.DataFrame, names: list[str], axes: Axes)
             ),
         ]
     )
-
-
-def _as_keywords(options: Mapping[str, Any]) -> str:
-    """Spell a cure as the keyword arguments of `Project.load`."""
-    plain = {name: str(each) if isinstance(each, date) else each for name, each in options.items()}
-    return ", ".join(f"{name}={each!r}".replace("'", '"') for name, each in plain.items())

@@ -8,7 +8,7 @@ from flows.settings.model import Settings
 from flows.steps.relate_segments import stored_headlines
 from flows.valuation.booking.allocating import allocate
 from flows.valuation.booking.carrying import carry, lapsed_margins
-from flows.valuation.booking.gaps import booking_findings
+from flows.valuation.booking.gaps import booking_findings, unlike_currencies
 from flows.valuation.structure.counting import Structure
 from warehouse.batches import segments
 from warehouse.records.results import Results
@@ -66,6 +66,8 @@ def book_liabilities(run: Run, settings: Settings, structure: Structure) -> None
         )
     session.insert_staged("results.claims_development", "claims_development", own)
     out.report(booking_findings(session.frame(sql_file("staging", "booking_gaps").text, own)))
+    codes = session.rows("select distinct currency from booked where currency is not null")
+    out.report(unlike_currencies([code for (code,) in codes]))
     if settings.allocations:
         known = [each.key for each in segments(session).values()]
         rows, findings = allocate(settings, structure, known, session.frame("from booked"))

@@ -39,5 +39,11 @@ chosen as (
 )
 select
     run_id, dataset, company, closed_on, signed_at is not null as is_signed,
-    closed_on = max(closed_on) over (partition by dataset, company) as is_latest
+    closed_on = max(closed_on) over (partition by dataset, company) and is_present is not null
+        as is_latest
 from chosen
+left join (
+    select dataset, company, true as is_present
+    from closes
+    where run_id = coalesce(getvariable('reserving_run')::integer, meta.latest_refresh())
+) using (dataset, company)

@@ -1,5 +1,6 @@
 -- One row for each company, valuation date and probability: its lines' headline distributions
--- together, from the runs of mart.liability_history. Percentiles cannot be summed.
+-- together, from the runs of mart.liability_history. Percentiles cannot be summed, across companies,
+-- dates or probabilities.
 -- @topic: core
 -- @grain: dataset, company, valuation_date, probability
 -- @run: none

@@ -1,5 +1,5 @@
 -- The rows of mart.headline_percentiles at each of a company's valuation dates, from the runs of
--- mart.liability_history. Percentiles cannot be summed.
+-- mart.liability_history. Percentiles cannot be summed, across segments, dates or probabilities.
 -- @topic: core
 -- @grain: segment_id, valuation_date, probability
 -- @run: none

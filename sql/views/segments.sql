@@ -7,8 +7,8 @@
 -- origin_months: The length of its origin periods.
 -- currency: The currency that it is valued in. NULL if none was loaded or set.
 -- amount_unit: The currency in one unit of its amounts outside the core: 1000 for thousands.
--- in_total: True if its company's total counts it. Otherwise another segment holds the same losses,
---   or it was not valued.
+-- in_total: False if another segment holds the same losses, or if it was not valued. Otherwise its
+--   company's totals count it, unless a finding says why they cannot.
 -- total_currency: The currency that totals take it in.
 -- is_valued: True if the run has its triangles. Otherwise it has only claims or findings, or it is
 --   known from an earlier close or a back-test.

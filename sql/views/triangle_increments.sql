@@ -1,4 +1,4 @@
--- One row for each counted segment, origin and age: what its triangles have gained since the age
+-- One row for each origin of mart.liabilities and age: what its triangles have gained since the age
 -- before, at the run's exchange rates. They sum to the losses to date, and a running total along
 -- the ages is the cumulative triangle. A cell that follows missing ones holds their part too.
 -- @topic: core
@@ -17,6 +17,8 @@ with cells as (
         if(measure in ('paid', 'reported'), round(value * scale, 2), value) as to_date
     from history.triangles
     join results.counted_segments using (run_id, segment_id)
+    join (select run_id, segment_id, origin from results.origins where paid is not null)
+        using (run_id, segment_id, origin)
     where measure in ('paid', 'reported', 'reported_count', 'closed_count')
 ),
 increments as (

@@ -69,6 +69,14 @@ def test_unlike_currencies_are_never_added_and_the_total_says_why(memory, settin
         memory.run(derived=[{"line": "both", "add": ["home", "motor"]}])
 
 
+def test_companies_in_unlike_currencies_are_warned_of(memory):
+    for company, code in (("North", "JPY"), ("South", "EUR")):
+        memory.add("origin,age,paid\n2023,12,5\n", company=company, currency=code)
+    memory.run()
+    (said,) = memory.findings("unlike_currencies")
+    assert "are in EUR and JPY" in said
+
+
 def test_a_run_keeps_its_rate_and_a_replay_uses_it(space):
     load(space)
     space.run(**CONVERTED)

@@ -113,6 +113,21 @@ def test_plain_sums_give_the_insurers_own_figures(closed):
     assert in_quarter == cents(-posted("paid", MARCH, DECEMBER))
 
 
+def test_a_late_company_and_a_line_with_no_payments_do_not_upset_the_sums(memory):
+    rows = "origin,age,paid,reported\n2022,12,50,80\n2022,24,90,100\n2023,12,60,85\n"
+    for company in ("North", "South"):
+        memory.add(rows, company=company, line="motor")
+    memory.add("origin,age,reported\n2023,12,700\n", company="North", line="marine")
+    memory.run(**QUICK)
+    later = "origin,age,paid,reported\n2022,36,99,101\n2023,24,95,110\n2024,12,65,90\n"
+    memory.add(later, company="North", line="motor")
+    memory.run(**QUICK)
+    carried = memory.one("select sum(carried_reserve) from mart.liabilities")
+    steps = "select sum(since_previous), sum(year_to_date) from mart.roll_forward_steps"
+    assert memory.rows(steps)[0] == cents((carried, carried))
+    assert memory.one("select sum(incremental_reported) from mart.triangle_increments") == 301 + 185
+
+
 def test_percentiles_are_the_headlines_in_the_reporting_currency(closed):
     own = closed.one("select p75 from mart.reserve_summary where line = 'motor'") * 1.1
     assert closed.rows(

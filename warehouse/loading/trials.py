@@ -6,7 +6,7 @@ from dataclasses import replace
 import polars as pl
 
 from warehouse.errors import ReservingError
-from warehouse.reading.advice import Cure, Refusal, as_flags
+from warehouse.reading.advice import Cure, Refusal
 from warehouse.reading.block import IS_LOSS, SEGMENT, SERIES, VALUED
 from warehouse.reading.options import LoadOptions
 from warehouse.reading.source import Reading, Source
@@ -46,7 +46,7 @@ class Trials:
                 is_new = other.result not in [each.result for each in offers]
                 offers += [other] * (is_new and not other.insists)
         if offers:
-            return Refusal(refusal.found, *offers)
+            return Refusal(refusal.found, *offers, spell=self._source.spelt)
         return Refusal(f"{refusal.found} {self._dead_end or ''}".strip())
 
     def _ways(self, cure: Cure) -> Iterator[Cure]:
@@ -60,7 +60,9 @@ class Trials:
         except ReservingError as error:
             following = error.cures if isinstance(error, Refusal) else ()
             if not (following or cure.is_guess or cure.insists or self._dead_end):
-                self._dead_end = f"With {as_flags(cure.options)} it would stop here: {error}"
+                self._dead_end = (
+                    f"With {self._source.spelt(cure.options)} it would stop here: {error}"
+                )
             for each in following:
                 if not (cure.is_guess and (each.is_guess or each.insists)):
                     yield from self._ways(_both(cure, each))

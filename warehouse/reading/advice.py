@@ -35,16 +35,14 @@ class Cure:
 class Refusal(ReservingError):
     """What was found and where, then the cures, the likeliest first."""
 
-    def __init__(self, found: str, *cures: Cure) -> None:
+    def __init__(self, found: str, *cures: Cure, spell: Spelling | None = None) -> None:
         self.found, self.cures = found, cures
-        super().__init__(self.worded(as_flags))
+        super().__init__(self.worded(spell or as_flags))
 
     def worded(self, spell: Spelling) -> str:
-        offers = (
-            f"{spell(cure.options)} {cure.when}".strip() + f".{cure.result}" for cure in self.cures
-        )
-        mark = "\n" if any(cure.result for cure in self.cures) else " "
-        return self.found + f"{mark}Give " * bool(self.cures) + f"{mark}Or give ".join(offers)
+        offers = (f"{spell(e.options)} {e.when}".strip() + f".{e.result}" for e in self.cures)
+        another = "\nOr give " if any(cure.result for cure in self.cures) else " Or give "
+        return self.found + " Give " * bool(self.cures) + another.join(offers)
 
 
 def as_flags(options: Mapping[str, Any]) -> str:

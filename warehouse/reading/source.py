@@ -2,6 +2,7 @@
 
 import hashlib
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date
 from pathlib import Path
@@ -11,6 +12,7 @@ import polars as pl
 
 from warehouse.bundled import BUNDLED, STATEMENT_DATE, bundled_path, bundled_table
 from warehouse.errors import ReservingError
+from warehouse.reading.advice import as_flags
 from warehouse.reading.block import IS_LOSS, SEGMENT
 from warehouse.reading.cells import COLUMNS, read_cells
 from warehouse.reading.context import Context
@@ -82,6 +84,9 @@ class Source:
         return (
             content.stat().st_size if isinstance(content, Path) else int(content.estimated_size())
         )
+
+    def spelt(self, options: Mapping[str, Any]) -> str:
+        return as_flags(options)
 
     def read(self) -> Reading:
         if self.name == BUNDLED:

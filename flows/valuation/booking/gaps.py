@@ -1,6 +1,6 @@
 """Words what the booked liability lacks, and why its opening figure is restated."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import polars as pl
 
@@ -21,6 +21,16 @@ _RESTATED = {
     "continuing": "Its paid losses, origins or units at {day} have changed since that close, so "
     "the roll-forward restates {amount}.",
 }
+
+
+def unlike_currencies(codes: Sequence[str]) -> Iterator[Finding]:
+    """`codes` are the currencies that the companies' liabilities are in."""
+    if len(codes) > 1:
+        message = (
+            f"The companies' liabilities are in {' and '.join(sorted(codes))}, so they cannot be "
+            "added together. Sum them by currency, or set currency.reporting and currency.rates."
+        )
+        yield Kind.UNLIKE_CURRENCIES.about_line(None, None, message)
 
 
 def booking_findings(gaps: pl.DataFrame) -> Iterator[Finding]:

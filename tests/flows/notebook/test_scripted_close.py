@@ -15,7 +15,7 @@ def test_a_close_runs_on_a_thread_that_is_not_the_main_one(space):
         run = space.run()
         with pytest.raises(ReservingError, match="no run is signed"):
             space.export("journal", space.folder / "journal.csv")
-        space.sign(run, "A. Actuary")
+        space.sign(run, "Chief actuary")
         with pytest.raises(ReservingError, match=r"input\.csv"):
             space.export("journal", space.folder / "input.csv")
         return space.compare(run, run)
@@ -34,7 +34,7 @@ def test_a_close_runs_on_a_thread_that_is_not_the_main_one(space):
         (lambda project: project.export("xslx", "out.xlsx"), 'Did you mean "xlsx"'),
         (lambda project: project.export("xlsx"), "Say where"),
         (lambda project: project.export("journal", "j.csv", company="A"), "run, since"),
-        (lambda project: project.sign(1, "A. Actuary"), "no warehouse"),
+        (lambda project: project.sign(1, "Chief actuary"), "no warehouse"),
     ],
 )
 def test_a_slip_is_explained_and_leaves_no_file(tmp_path, call, cure):

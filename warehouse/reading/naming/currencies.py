@@ -48,7 +48,7 @@ def with_currencies(table: Table, keys: pl.DataFrame, context: Context) -> pl.Da
                 Cure({"currency": SPLIT}, "to make a line of each line and currency"),
                 Cure(
                     {"currency": currency_code(first) or "USD"},
-                    "(or the true one) if they are converted already",
+                    "if they are converted to that already",
                 ),
             )
         if currency_code(first):
