@@ -113,6 +113,73 @@ def test_a_case_gives_the_right_cells_within_two_tries(space, name):
     assert {measure: space.cells(measure) for measure in expected} == expected
 
 
+def stored_totals(space):
+    """Add up each origin's latest stored value, or else the claims of a list."""
+    latest = (
+        "select measure, round(sum(value), 2) from (select measure, arg_max(value, age_months) as "
+        "value from core.cells group by segment_id, measure, origin) group by all"
+    )
+    listed = "select 'losses', round(sum(coalesce(reported, paid)), 2) from core.claims"
+    return dict(space.rows(latest) or space.rows(listed))
+
+
+TOTALS = {  # worked out from each file by hand
+    "empty_corner.csv": ([], {"reported": 798_541}),
+    "hump_paid.csv": (["--incremental"], {"paid": 11_115}),
+    "loss_and_paid.csv": (["--column"], {"losses": 385_367}),
+    "two_lines.xlsx": ([], {"paid": 8400, "reported": 10_080}),
+    "exposure_beside.xlsx": (["--first-origin", "--measure"], {"paid": 43_989, "exposure": 2695}),
+    "side_by_side.xlsx": (["--first-origin"], {"paid": 14_961, "reported": 19_646}),
+    "policy_numbers.csv": (["--kind", "--column"], {"losses": 660_313.95}),
+    "field_value.csv": ([], {"paid": 13_207, "reported": 18_845, "premium": 32_000}),
+    "long_as_range.xlsx": (["--column"] * 3, {"paid": 11_243}),
+    "loss_run.csv": ([], {"paid": 121_859.74, "reported_count": 30}),
+    "ratios_spacer.xlsx": ([], {"reported": 3339.69}),
+    "double_tabs.txt": ([], {"paid": 18_566}),
+}
+
+
+@pytest.mark.parametrize("name", TOTALS)
+def test_a_case_gives_the_right_totals_within_two_tries(space, name):
+    advised, expected = TOTALS[name]
+    assert follow(space, FILES / name) == advised
+    assert expected.items() <= stored_totals(space).items()
+    if name == "two_lines.xlsx":
+        assert space.rows("select line from core.segments order by 1") == [
+            ("eu_motor",),
+            ("wc_runoff",),
+        ]
+
+
+def test_an_offer_shows_the_total_that_it_would_load_and_stores_nothing(space):
+    with pytest.raises(ReservingError, match=r"Give --incremental .*paid 11,115\.\nOr give"):
+        space.load(FILES / "hump_paid.csv")
+    assert space.rows("from core.loads") == []
+
+
+@pytest.mark.parametrize(
+    ("text", "seen"),
+    [
+        ("year,12,24\n2021,500,tbd\n2022,550,\n", 'With --measure paid it would stop.*"tbd"'),
+        (
+            "Town,Policy\n" + "".join(f"Alton,{310_000 + 9 * n}\n" for n in range(12)),
+            "Town, Policy",
+        ),
+        ("Term,Euro\n" + "".join(f"{n},0.02{n}\n" for n in range(1, 10)), "Term, Euro"),
+    ],
+)
+def test_nothing_is_offered_if_nothing_works(memory, text, seen):
+    with pytest.raises(ReservingError, match=seen) as refusal:
+        memory.add(text)
+    assert pasted(str(refusal.value)) == []
+
+
+def test_an_offered_first_origin_never_cuts_cells_off(space):
+    text = "origin,12,24,36,48,60\n1,10,20,30,40,50\n2,11,21,31,41,\n"
+    follow(space, space.write("paid.csv", text))
+    assert stored_totals(space) == {"paid": 91}
+
+
 def test_valuations_that_name_their_periods_starts(space):
     follow(space, FILES / "period_start_labels.csv")
     oldest = "select age_months, value from core.cells where origin = '2022-01-01' order by 1"

@@ -10,6 +10,7 @@ from warehouse.reading.advice import Cure, Refusal
 from warehouse.reading.block import IS_LOSS, SEGMENT, SERIES, VALUED, Block
 from warehouse.reading.context import Context
 from warehouse.reading.dates import parse_moment, stated_date
+from warehouse.reading.naming.origins import starting_in
 from warehouse.reading.numbers import DASHES
 from warehouse.reading.sheet import ROW
 
@@ -169,13 +170,19 @@ def doubt_dates(cells: pl.DataFrame, blocks: list[Block], context: Context) -> N
         late = losses.filter(month_number(day) + 1 < VALUED)
         raise Refusal(
             f"{_first(late)}: {late.height:,} cells are valued after today, up to {last}.",
-            *_ways_to_end(day, late) * (late.height < losses.height),
+            *_earlier_start(context, last.year - date.today().year + 1) or _ways_to_end(day, late),
             Cure({"valuation": last}, "to load cells that are dated in the future", insists=True),
         )
 
 
 def _first(cells: pl.DataFrame) -> str:
     return f"{cells['place'][0]} {cells[ROW][0]}"
+
+
+def _earlier_start(context: Context, years: int) -> list[Cure]:
+    """Origins that the file does not date are more likely dated too late than cut short."""
+    label = context.options.first_origin
+    return [starting_in(f"{int(label[:4]) - years}{label[4:]}")] if label else []
 
 
 def _ways_to_end(day: date, late: pl.DataFrame) -> list[Cure]:

@@ -52,22 +52,15 @@ def _without_own_increments(cells: pl.DataFrame, context: Context) -> pl.DataFra
 def _clash(first: dict[str, object], second: dict[str, object], blocks: list[Block]) -> Refusal:
     one, other = (blocks[int(str(cell["block"]))] for cell in (first, second))
     if one is other:
-        lines = one.spare_keys if first["line"] == UNLABELLED else ()
+        lines = one.spare_keys[:3] if first["line"] == UNLABELLED else ()
         kept = one.spare_keys if one.development_header else ()
+        added = {"keep": kept} if kept else {"add_rows": True}
         cures = [
             *(
-                Cure({"columns": {"line": key}}, "to make a line of each of its values")
-                for key in lines[:3]
+                Cure({"columns": {"line": e}}, "to make a line of each of its values")
+                for e in lines
             ),
-            *[
-                Cure(
-                    {"keep": kept},
-                    "to add up the rows of one cell and keep the parts",
-                    insists=True,
-                )
-            ]
-            * bool(kept),
-            Cure({"add_rows": True}, "to add up the rows of one cell", insists=True),
+            Cure(added, "to add up the rows of one cell", insists=True),
         ]
     else:
         whole = one.sheet is not other.sheet and sum(b.sheet is one.sheet for b in blocks) == 1

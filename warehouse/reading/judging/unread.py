@@ -16,7 +16,7 @@ from warehouse.reading.sheet import Sheet, is_amount
 Spot = tuple[int, int]  # a row's number, and a column
 MUCH = 1 / 3  # of the amounts that were read
 FEWEST = 5
-SMALLEST = 0.02  # of the typical amount
+SMALLEST = 0.1  # of the typical amount
 _CALCULATED = re.compile(r"[.,]\d{5}")  # as no figure that was booked is
 
 
@@ -25,7 +25,7 @@ def unread_numbers(sheet: Sheet, read: list[Grid], workings: list[Grid]) -> dict
     amounts, known = [cell for grid in read for cell in grid.amounts], _derived(read)
     taken = {spot for grid in (*read, *workings) for spot in _spots(grid)}
     are_booked = sum(bool(_CALCULATED.search(cell)) for cell in amounts) * 2 < len(amounts)
-    found, is_headed = {}, dict[int, bool]()
+    found, is_headed = dict[Spot, str](), dict[int, bool]()
     for number, cells in sheet.rows():
         own, label = {}, ""
         for at, cell in enumerate(cells):

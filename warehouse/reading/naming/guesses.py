@@ -102,16 +102,16 @@ def _long(columns: Columns, kinds: list[str], values: list[tuple[str, ...]]) -> 
     known = columns.fields
     origins = known.get("origin") or _free(columns, kinds, "period", "step")
     timing = known.get("age") or known.get("valuation")
-    developments = timing or [*_free(columns, kinds, "step", "period"), None]
+    developments: list[int | None] = [*(timing or _free(columns, kinds, "step", "period")), None]
     amounts = [None] if known.keys() & LOSSES else _amounts(columns, kinds)
     for amount, origin, development in product(amounts, origins, developments):
         guessed = {} if "origin" in known else {"origin": origin}
         options: dict[str, object] = {}
         when = "if that is what those columns are"
-        if development is None:
+        if development is None and not timing:
             options["valuation"] = last_year_end(values[origin])
             when += ", at that date"
-        elif not timing:
+        elif development is not None and not timing:
             guessed["age" if kinds[development] == "step" else "valuation"] = development
         if amount is not None:
             measure = measure_in(columns.headers[amount])

@@ -34,11 +34,12 @@ def ask_first_origin(found: str, lowest: int, count: int) -> Refusal:
     months = 12 if count <= 30 else 3 if count <= 100 else 1
     first = 1900 + lowest if is_short_year else year - math.ceil(count * months / 12)
     label = f"{first}{ {12: '', 3: 'Q1', 1: '-01'}[12 if is_short_year else months] }"
-    return Refusal(
-        found,
-        Cure(
-            {"first_origin": label}, "if that is the first origin (or else write the one that is)"
-        ),
+    return Refusal(found, starting_in(label))
+
+
+def starting_in(label: str) -> Cure:
+    return Cure(
+        {"first_origin": label}, "if that is the first origin (or else write the one that is)"
     )
 
 

@@ -208,11 +208,8 @@ def _checked(block: Block, cells: pl.DataFrame) -> pl.DataFrame:
         if (bad := cells.filter(wrong)).height:
             cell = bad.row(0, named=True)
             place = replace(block, cells=bad).place("development", cell["development"])
-            is_turned = (
-                not block.development_header and bad.height * 4 > cells.filter(filled).height
-            )
             raise Refusal(
                 f"{place} {fault.format(cell['origin'])}",
-                *[Cure({"transposed": True}, "if the origins run across")] * is_turned,
+                Cure({"transposed": True}, "if the origins run across", is_guess=True),
             )
     return cells.filter(~dated | (age >= 1)).with_columns(age.fill_null(0).cast(pl.Int32))

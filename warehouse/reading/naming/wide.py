@@ -16,6 +16,7 @@ from warehouse.reading.naming.grid_cells import fields_of, grid_block
 from warehouse.reading.naming.measures import implied_measure, no_measure
 from warehouse.reading.sheet import TOTAL_LINE
 
+MONEY = ("paid", "incurred", "reported", "booked", "case", "bulk")
 _AVERAGES = re.compile(r"average|severity|frequency|per claim", re.IGNORECASE)
 _WORKINGS = re.compile(
     r"project|forecast|predict|fitted|expected|residual|completed|\bibnr\b|differen|\bcheck|"
@@ -176,7 +177,7 @@ def _with_measures(grids: list[Grid], context: Context, alone: bool) -> list[Nam
             named.append(Named(grid, measure, bool(titled)))
         else:
             nameless.append(grid)
-    if nameless and alone and all(each.measure in ("premium", "exposure") for each in named):
+    if nameless and alone and not any(each.measure in (None, *MONEY) for each in named):
         raise no_measure(_top(nameless[0]))
     return named
 
