@@ -4,7 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analytics.arrays import Floats, floats
+from analytics.arrays import CannotValue, Floats, floats
+
+COUPON_YEARS = 0.5  # between the coupons of a bond whose par yield is quoted
 
 
 @dataclass(frozen=True)
@@ -20,6 +22,27 @@ class Curve:
     @classmethod
     def flat(cls, rate: float) -> "Curve":
         return cls((1.0,), (rate,))
+
+    @classmethod
+    def of_par_yields(cls, terms: tuple[float, ...], yields: tuple[float, ...]) -> "Curve":
+        """Bootstrap spot rates from the par yields of bonds with half-yearly coupons.
+
+        The par yield is linear between the terms, which rise. A term under half a year is a bill,
+        whose yield is taken to be compounded half-yearly too.
+        """
+        times = np.arange(1, np.ceil(terms[-1] / COUPON_YEARS) + 1) * COUPON_YEARS
+        factors: list[float] = []
+        for coupon in np.interp(times, terms, yields) * COUPON_YEARS:
+            factors.append((1 - coupon * sum(factors)) / (1 + coupon))  # the bond is worth 1
+        if min(factors) <= 0:
+            raise CannotValue("the par yields rise too steeply for any spot rates to fit them")
+        rates = {
+            term: (1 + quoted * COUPON_YEARS) ** (1 / COUPON_YEARS) - 1
+            for term, quoted in zip(terms, yields, strict=True)
+            if term < COUPON_YEARS
+        }
+        spot = floats(factors) ** (-1 / times) - 1
+        return cls((*rates, *times.tolist()), (*rates.values(), *spot.tolist()))
 
     def factors(self, times: Floats) -> Floats:
         terms, forces = floats(self.terms), np.log1p(self.rates)

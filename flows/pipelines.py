@@ -28,7 +28,7 @@ from flows.valuation.calibration.library import Library
 from flows.valuation.calibration.source import CalibrationSource
 from flows.valuation.structure.counting import Structure
 from warehouse.batches import segments
-from warehouse.records.curves import CurveFile
+from warehouse.records.curves import SpotCurves
 from warehouse.reference import reference_data
 from warehouse.replay import past_run, replaying
 from warehouse.runs import Run, RunPlan, recorded_run
@@ -51,13 +51,12 @@ def replay(runner: Runner, database: Path, present: Settings, run_id: int) -> in
     """Value again as a what-if, on a run's own inputs. Only `compute` is taken from `present`."""
     past = runner.step(past_run, database, run_id)
     settings = Settings.restored(past.settings).model_copy(update={"compute": present.compute})
-    curves = {name: past.curves.get(name, {}) for name in settings.curve_files}
     plan = RunPlan("what_if", past.as_of, settings.simulation.seed, settings.stored())
     with (
         recorded_run(database, plan, settings.compute.wait_seconds) as run,
         replaying(run, past.run_id),
     ):
-        analyse(runner, run, settings, past.as_of, curves)
+        analyse(runner, run, settings, past.as_of, past.curves)
     return run.run_id
 
 
@@ -85,7 +84,7 @@ def prepare(runner: Runner, run: Run, settings: Settings, as_of: date | None) ->
 
 
 def analyse(
-    runner: Runner, run: Run, settings: Settings, as_of: date | None, curves: dict[str, CurveFile]
+    runner: Runner, run: Run, settings: Settings, as_of: date | None, curves: dict[str, SpotCurves]
 ) -> None:
     structure, source = prepare(runner, run, settings, as_of), calibration_source(run, settings)
     capitals = runner.step(value_triangles, run, settings, runner, source, curves, structure)

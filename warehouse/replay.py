@@ -1,6 +1,5 @@
 """Shows a run the warehouse as an earlier run saw it, and compares the two runs' figures."""
 
-import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -12,7 +11,7 @@ import polars as pl
 
 from warehouse.errors import ReservingError
 from warehouse.publishing.mart import up_to_date
-from warehouse.records.curves import CurveFile
+from warehouse.records.curves import SpotCurves, parts_of_name
 from warehouse.release import code_digest, release_number
 from warehouse.runs import Run
 from warehouse.session import Session
@@ -32,7 +31,7 @@ class PastRun:
     run_id: int
     as_of: date | None
     settings: str
-    curves: dict[str, CurveFile]  # by the name of their file
+    curves: dict[str, SpotCurves]  # by their source
 
 
 def past_run(path: Path, run_id: int) -> PastRun:
@@ -59,11 +58,11 @@ def past_run(path: Path, run_id: int) -> PastRun:
             """,
             [original],
         ).fetchall()
-    curves: dict[str, CurveFile] = {}
-    for name, terms, rates in stored:  # a dated file's curve is stored as "curve.csv at 2024-12-31"
-        dated = re.fullmatch(r"(.*) at (\d{4}-\d\d-\d\d)", name)
-        file, day = (dated[1], date.fromisoformat(dated[2])) if dated else (name, None)
-        curves.setdefault(file, {})[day] = (tuple(terms), tuple(rates))
+    curves: dict[str, SpotCurves] = {}
+    for name, terms, rates in stored:
+        source, day, is_converted = parts_of_name(name)
+        own = curves.setdefault(source, SpotCurves({}, is_converted))
+        own.by_date[day] = (tuple(terms), tuple(rates))
     return PastRun(original, as_of, settings, curves)
 
 

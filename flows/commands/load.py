@@ -16,7 +16,7 @@ def load(
     context: typer.Context,
     files: Annotated[
         list[str],
-        Argument(metavar="FILE...", help="CSV, TSV, xlsx, xls or Parquet; or bundled:schedule-p."),
+        Argument(metavar="FILE...", help="CSV, TSV, Excel, ods or Parquet; or bundled:schedule-p."),
     ],
     project: Folder = None,
     dry_run: Annotated[

@@ -340,18 +340,43 @@ class Discount(Section):
     curve: str | None = Field(
         None,
         examples=["curve.csv"],
-        description="A file of annual spot rates by term, in place of the rate.",
+        description="A file of rates by term, in place of the rate.",
+    )
+    sheet: str | None = Field(
+        None,
+        examples=["RFR_spot_no_VA"],
+        description="The curve's sheet, if several hold curves.",
+    )
+    column: str | None = Field(
+        None, examples=["Euro"], description="The curve's header, if several columns hold rates."
+    )
+    yields: Literal["spot", "par"] | None = Field(
+        None,
+        examples=["spot"],
+        description="Whether the curve holds annual spot rates, or par yields with half-yearly "
+        "coupons, which are converted. Unset: a file that could hold either is refused.",
     )
 
     @model_validator(mode="before")
     @classmethod
     def _one_or_the_other(cls, given: object) -> object:
-        """Each unsets the other, so that a selection's rate replaces a general curve."""
+        """A rate or a file unsets the rest, so that a selection's replaces the general one.
+
+        A sheet, a column or a kind of yield alone refines the curve that it inherits.
+        """
         if not isinstance(given, dict) or not given:
             return given
-        if given.get("rate") is not None and given.get("curve") is not None:
+        chosen = {name for name, value in given.items() if value is not None}
+        if "rate" in chosen and chosen & {"curve", "sheet", "column", "yields"}:
             raise ValueError("give a rate or a curve, not both")
-        return {"rate": None, "curve": None} | given
+        is_whole = "rate" in given or "curve" in given
+        return dict.fromkeys(cls.model_fields if is_whole else ["rate"]) | given
+
+    @property
+    def source(self) -> str:
+        """Name the curve, so that two of one file are kept apart."""
+        parts = (self.curve, self.sheet, self.column, self.yields and f"{self.yields} yields")
+        return ", ".join(filter(None, parts))
 
 
 class Risk(Section):

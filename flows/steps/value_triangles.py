@@ -15,7 +15,7 @@ from flows.valuation.structure.events import with_events
 from flows.valuation.value_batch import value_batch
 from warehouse import batches
 from warehouse.records.batch import Batch
-from warehouse.records.curves import CurveFile
+from warehouse.records.curves import SpotCurves
 from warehouse.records.results import Capital, Results
 from warehouse.runs import Run
 from warehouse.session import Session
@@ -35,7 +35,7 @@ def value_triangles(
     settings: Settings,
     runner: Runner,
     source: CalibrationSource,
-    curves: dict[str, CurveFile],
+    curves: dict[str, SpotCurves],
     structure: Structure,
 ) -> Capitals:
     jobs = (
@@ -56,7 +56,11 @@ def value_triangles(
 
 
 def bare_jobs(
-    run: Run, settings: Settings, runner: Runner, curves: dict[str, CurveFile], structure: Structure
+    run: Run,
+    settings: Settings,
+    runner: Runner,
+    curves: dict[str, SpotCurves],
+    structure: Structure,
 ) -> Iterator[Job]:
     """Yield the job of each batch, with all but its calibrations."""
     fits = "select segment_id, threshold, selected_q from results.pareto_fits where run_id = ?"

@@ -8,7 +8,7 @@ from flows.valuation.calibration.source import Calibrations, CalibrationSource
 from flows.valuation.movement.prior import Previous
 from flows.valuation.reinsurance.covers import Cover
 from warehouse.records.batch import Batch
-from warehouse.records.curves import CurveFile
+from warehouse.records.curves import SpotCurves
 
 
 @dataclass(frozen=True)
@@ -18,7 +18,7 @@ class Job:
     calibrations: Calibrations
     pareto_tails: dict[int, ParetoTail] = field(default_factory=dict)  # by segment id
     previous: dict[int, Previous] = field(default_factory=dict)  # by segment id
-    curves: dict[str, CurveFile] = field(default_factory=dict)  # by their paths in the settings
+    curves: dict[str, SpotCurves] = field(default_factory=dict)  # by Discount.source
     bases: dict[int, "Job"] = field(default_factory=dict)  # of the losses that each is a ratio to
     covers: dict[int, Cover] = field(default_factory=dict)  # by segment id
 

@@ -183,7 +183,7 @@ def test_rates_can_differ_by_group_and_origin_and_none_is_assumed(memory):
 )
 def test_a_curve_reads_however_it_was_saved(space, text):
     space.write("curve.csv", text)
-    assert read_curves(space.folder, "curve.csv") == {
+    assert read_curves(space.folder, "curve.csv")[0] == {
         None: ((0.5, 2), pytest.approx((0.031, 0.035)))
     }
 

@@ -1,125 +1,160 @@
-"""Reads a file of spot rates: a term and a rate on each row, and perhaps the date they are for."""
+"""Reads yield curves: terms down beside columns of rates, or dates down and terms across."""
 
 import re
 from datetime import date
+from functools import partial
+from itertools import dropwhile
 from pathlib import Path
 
+import numpy as np
 import polars as pl
 
-from warehouse.errors import ReservingError
-from warehouse.periods import month_end
-from warehouse.reading.context import Context
-from warehouse.reading.dates import parse_moment
-from warehouse.reading.numbers import parse_numbers
-from warehouse.reading.opening.named_file import sheets_of
-from warehouse.reading.sheet import Row, Sheet, cell_place
+from warehouse.errors import ReservingError, suggestion
+from warehouse.reading.finding import named
+from warehouse.reading.finding.named import Cell
+from warehouse.reading.finding.table import Table
+from warehouse.reading.sheet import as_text, is_amount, plain_number
 from warehouse.records.curves import CurveFile
 
-HEADERS = {
-    "date": r"date|as.?(of|at)|valuation|(month|quarter|year).?end",
+_UNIT = r"(?i)[ -]?(d|days?|w|wks?|weeks?|m|mos?|mths?|months?|y|yrs?|years?)$"
+HEADERS = {  # the first that matches a header
+    "across": rf"^\d[\d.,]*{_UNIT.removeprefix('(?i)')}",
+    "date": rf"{named.DATE}|(month|quarter|year).?end",
     "rate": r"rate|spot|yield",
     "term": r"term|maturity|tenor|duration|year|month",
 }
+TREASURY = {"3 Mo", "6 Mo", "1 Yr", "2 Yr", "3 Yr", "5 Yr", "7 Yr", "10 Yr"}  # in every year's file
 LARGEST_FRACTION = 0.2  # a bare number above it is more likely a percentage
 SMALLEST_PERCENTAGE = 0.002  # a curve that stays under it was more likely in fractions
 LONGEST_TERM = 200
 PER_YEAR = {"d": 365, "w": 52, "m": 12, "q": 4, "y": 1}
-_PERCENT = r"(?i)%|per ?cent|pct"
-_UNIT = r"(?i) ?(d|days?|w|wks?|weeks?|m|mos?|months?|y|yrs?|years?)$"
+Quote = tuple[date | None, Cell, Cell]  # a month end, a term and its rate
 
 
-def read_curves(folder: Path, name: str) -> CurveFile:
-    for sheet, rows, context in sheets_of(folder, name, "discount.curve"):
-        for at, (number, cells) in enumerate(rows[:-1]):
-            if columns := _columns(cells, f"{sheet.place} {number}"):
-                return _curves(sheet, cells, columns, rows[at + 1 :], context)
-    raise ReservingError(
-        f'{name} has no table of rates. Head one column "term", in years, and another "rate".'
-    )
-
-
-def _columns(cells: list[str], place: str) -> dict[str, int] | None:
-    found: dict[str, list[int]] = {name: [] for name in HEADERS}
-    for at, cell in enumerate(cells):
-        if name := next((n for n, like in HEADERS.items() if re.search(like, cell.lower())), None):
-            found[name].append(at)
-    if not found["term"] or not found["rate"]:
-        return None
-    for name, places in found.items():
-        if len(places) > 1:
-            both = " and ".join(f'"{cells[at]}"' for at in places[:2])
-            raise ReservingError(f"{place}: {both} could each be the {name}. Keep one.")
-    if kind := re.search("forward|continuous", (header := cells[found["rate"][0]]).lower()):
+def read_curves(
+    folder: Path, name: str, sheet: str = "", column: str = "", yields: str = ""
+) -> tuple[CurveFile, bool]:
+    """Return the file's curves, and whether they are of par yields."""
+    choose = partial(_choose, column.casefold())
+    if not (
+        table := named.table_in(folder, name, "discount.curve", HEADERS.values(), choose, sheet)
+    ):
         raise ReservingError(
-            f'{place}: "{header}" holds {kind[0]} rates. Give spot rates, compounded yearly.'
+            f'{name} has no table of rates. Head one column "term", in years, and another "rate".'
         )
-    return {name: places[0] for name, places in found.items() if places}
-
-
-def _curves(
-    sheet: Sheet, header: list[str], columns: dict[str, int], rows: list[Row], context: Context
-) -> CurveFile:
-    def place(name: str, at: int) -> str:
-        number, cells = rows[at]
-        return cell_place(sheet.place, number, cells[columns[name]], header[columns[name]])
-
-    def numbers(name: str, unit: str) -> list[float | None]:
-        bare = pl.Series([re.sub(unit, "", cells[columns[name]]) for _, cells in rows])
-        # No rate or term runs into thousands, so a comma in one is a decimal mark.
-        bare = bare.str.replace(",", ".")
-        return parse_numbers(bare, lambda at: place(name, at), ",", context).to_list()
-
-    headed = re.search("day|week|month|quarter|$", header[columns["term"]].lower())
-    points: dict[date | None, dict[float, float]] = {}
-    for at, (term, rate) in enumerate(
-        zip(numbers("term", _UNIT), numbers("rate", " ?%$"), strict=True)
+    if column and column.casefold() != table.headers.get("rate", "").casefold():
+        headers = suggestion(column, list(filter(None, table.columns.headers)))
+        raise ReservingError(f'{table.top}: discount.column "{column}" is no curve. {headers}')
+    is_across = "across" in table.places
+    if not (quotes := _across(table) if is_across else _down(table)):
+        raise ReservingError(f"{table.top}: there is no month end. Write dates as 2025-12-31.")
+    header = quotes[0][2].header
+    about = f"{table.sheet.name} {table.title} {header}".lower().replace("_", " ")
+    said = header.lower() if named.first_match(HEADERS, header) == "rate" else about
+    if kind := re.search("forward|continuous|factor", said):
+        raise ReservingError(f'{table.top}: "{kind[0]}" heads these. Give spot rates instead.')
+    is_par = yields == "par" if yields else _is_treasury(table, about)
+    curves: dict[date | None, dict[float, float]] = {}
+    terms, rates = _terms([each[1] for each in quotes]), [each[2] for each in quotes]
+    for (day, *_, cell), term, rate in zip(
+        quotes, terms, _rates(rates, said, is_across), strict=True
     ):
-        cells = {name: rows[at][1][column] for name, column in columns.items()}
-        if term is None or term <= 0:
-            raise ReservingError(f"{place('term', at)} is no term. Give a time above zero.")
-        if rate is None:
-            raise ReservingError(f"{place('rate', at)} is no rate. Fill it in, or drop the row.")
-        unit = re.search(_UNIT, cells["term"])
-        term /= PER_YEAR[(unit[1] if unit else (headed and headed[0]) or "y")[0].lower()]
-        if term > LONGEST_TERM:
-            raise ReservingError(
-                f"{place('term', at)} would be {term:g} years away. Give the time from the "
-                "valuation date."
-            )
-        if cells["rate"].endswith("%") or re.search(_PERCENT, header[columns["rate"]]):
-            rate /= 100
-        elif abs(rate) > LARGEST_FRACTION:
-            raise ReservingError(
-                f"{place('rate', at)} would be {rate:.0%} a year. If the rates are percentages, "
-                "put % in the header."
-            )
-        if rate <= -0.2:
-            raise ReservingError(f"{place('rate', at)} is too far below zero. Mend it.")
-        day = _month_end(cells["date"], place("date", at)) if "date" in cells else None
-        if points.setdefault(day, {}).setdefault(term, rate) != rate:
-            raise ReservingError(
-                f"{place('term', at)} has two rates. Keep one, or add a column of dates."
-            )
-    largest = max(abs(rate) for rates in points.values() for rate in rates.values())
-    is_bare = not any(cells[columns["rate"]].endswith("%") for _, cells in rows)
-    if (
-        is_bare
-        and re.search(_PERCENT, header[columns["rate"]])
-        and 0 < largest < SMALLEST_PERCENTAGE
-    ):
+        if curves.setdefault(day, {}).setdefault(term, rate) != rate:
+            raise ReservingError(f"{cell}: its term has two rates. Keep one, or add dates.")
+    return {
+        day: (tuple(sorted(own)), tuple(own[term] for term in sorted(own)))
+        for day, own in curves.items()
+    }, is_par
+
+
+def _is_treasury(table: Table, about: str) -> bool:
+    """The US Treasury's file holds par yields. Any other that may hold them is asked about."""
+    is_treasury = set(table.headers.values()) >= TREASURY
+    may_be_par = "across" in table.places or re.search(r"\bpar\b", about)
+    if may_be_par and (not is_treasury or re.search("spot|zero", about)):
         raise ReservingError(
-            f"{place('rate', 0)}: under that header no rate is above {largest:.3%}. If they are "
+            f'{table.top}: these may be par yields. Set discount.yields = "par" if they are, with '
+            'half-yearly coupons, or "spot" if they are annual spot rates.'
+        )
+    return is_treasury
+
+
+def _choose(wanted: str, headers: list[str], body: pl.DataFrame) -> dict[str, int]:
+    fields = [named.first_match(HEADERS, header) for header in headers]
+    if "date" in fields and "term" not in fields and fields.count("across") > 1:
+        return named.numbered(field * (field != "rate") for field in fields)
+    if "term" not in fields or "rate" not in fields:
+        fields = _beside_counted_terms(headers, body) or fields
+    if wanted and wanted in (folded := [header.casefold() for header in headers]):
+        fields = [field * (field != "rate") for field in fields]
+        fields[folded.index(wanted)] = "rate"
+    return named.numbered(fields) if {"term", "rate"} <= set(fields) else {}
+
+
+def _beside_counted_terms(headers: list[str], body: pl.DataFrame) -> list[str]:
+    """EIOPA heads each column with a country. Its terms count from 1, beneath the parameters."""
+    for at, header in enumerate(headers):
+        labels = [plain_number(label) for label in as_text(body[str(at)].head(20))]
+        if "1" in labels and labels[(top := labels.index("1")) :][:3] == ["1", "2", "3"]:
+            is_term = not header or top > 0 or named.first_match(HEADERS, header) == "term"
+            filled = [c for c in range(at + 1, len(headers)) if as_text(body[str(c)])[top]]
+            if is_term and filled and all(headers[c] and not is_amount(headers[c]) for c in filled):
+                return ["term" if c == at else "rate" * (c in filled) for c in range(len(headers))]
+    return []
+
+
+def _down(table: Table) -> list[Quote]:
+    terms = named.column(table, "term")
+    rates = named.column(table, "rate", "Name one in discount.column.")
+    if "date" in table.places:
+        ends = named.month_ends(named.column(table, "date"))
+        return [quote for quote in zip(ends, terms, rates, strict=True) if quote[0]]
+    quotes: list[Quote] = [(None, term, rate) for term, rate in zip(terms, rates, strict=True)]
+    if named.first_match(HEADERS, rates[0].header) == "rate":
+        return quotes
+    return list(dropwhile(lambda quote: not re.search(r"\d", quote[1].text), quotes))  # parameters
+
+
+def _across(table: Table) -> list[Quote]:
+    ends = named.month_ends(named.column(table, "date"), weekdays_left=1)  # for a holiday
+    return [
+        (end, cell._replace(text=cell.header), cell)
+        for cells in named.columns(table, "across")
+        for end, cell in zip(ends, cells, strict=True)
+        if end and cell.text not in ("", "N/A")
+    ]
+
+
+def _terms(cells: list[Cell]) -> list[float]:
+    """Return each term in years. Its unit is its own, or else the header's."""
+    years = []
+    for cell, term in zip(cells, named.numbers(cells, "term", _UNIT), strict=True):
+        unit = re.search(_UNIT, cell.text) or re.search("(?i)(day|week|month|quarter)", cell.header)
+        years.append(term / PER_YEAR[unit[1][0].lower() if unit else "y"])
+        if years[-1] > LONGEST_TERM:
+            raise ReservingError(
+                f"{cell} would be {years[-1]:g} years away. Give the time from the valuation date."
+            )
+    return years
+
+
+def _rates(cells: list[Cell], said: str, is_across: bool) -> list[float]:
+    """Return fractions. Terms across leave no header for a %, so there the rates' size tells."""
+    values = np.array(named.numbers(cells, "rate", " ?%$", above=-20))
+    is_signed = np.array([cell.text.endswith("%") for cell in cells])
+    is_percent = bool(re.search("%|per ?cent|pct", said))
+    is_percent |= (
+        is_across and np.percentile(values[~is_signed].tolist() or [0], 75) > LARGEST_FRACTION
+    )
+    if (large := ~is_signed & (abs(values) > LARGEST_FRACTION)).any() and not is_percent:
+        raise ReservingError(
+            f"{cells[large.argmax()]} would be {values[large][0]:.0%} a year. If the rates are "
+            "percentages, put % in the header."
+        )
+    rates = np.where(is_signed | is_percent, values / 100, values)
+    if is_percent and not is_signed.any() and 0 < abs(rates).max() < SMALLEST_PERCENTAGE:
+        raise ReservingError(
+            f"{cells[0]}: under that header no rate is above {abs(rates).max():.3%}. If they are "
             "fractions, take the % out of the header; if not, write it in each cell."
         )
-    return {
-        day: (tuple(sorted(rates)), tuple(rates[term] for term in sorted(rates)))
-        for day, rates in points.items()
-    }
-
-
-def _month_end(label: str, place: str) -> date:
-    """A curve is that of a month's last business day, so only one order of day and month fits."""
-    for moment in (parse_moment(label, order) for order in ("dmy", "mdy")):
-        if moment and (moment.months or (moment.day and moment.day.day >= 25)):
-            return month_end(moment.month + (moment.months or 1) - 1)
-    raise ReservingError(f"{place} is no month end. Write the date as 2025-12-31.")
+    return list(map(float, rates))

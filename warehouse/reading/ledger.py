@@ -1,12 +1,14 @@
 """Finance's balances of paid losses and case reserves, by line and date.
 
 They may be a column for each balance, a column of accounts beside one of amounts, or a column for
-each date. Rows that differ only in other columns, such as an entity, are added up.
+each date. Rows that differ only in other columns, such as an entity, are added up, and credits
+are taken from debits.
 """
 
 import re
-from collections.abc import Iterator
 from datetime import date
+from functools import partial
+from itertools import compress
 
 import polars as pl
 
@@ -16,11 +18,14 @@ from warehouse.reading.advice import Cure, Refusal
 from warehouse.reading.context import Context
 from warehouse.reading.dates import date_order, is_period, parse_moment, stated_date
 from warehouse.reading.finding.columns import columns_of
+from warehouse.reading.finding.named import column, columns, is_headed, numbered
+from warehouse.reading.finding.table import Table, find_table
 from warehouse.reading.headers import TRIANGLE, words
 from warehouse.reading.naming.currencies import currency_code
 from warehouse.reading.numbers import parse_numbers
 from warehouse.reading.options import SKIP, SPLIT
-from warehouse.reading.sheet import Row, Sheet, cell_place, is_amount
+from warehouse.reading.rectangle import letters
+from warehouse.reading.sheet import ROW, Sheet, as_text, is_amount
 
 NAMES = {name: TRIANGLE[name] for name in ("company", "currency")} | {
     "line": f"(ledger|gl|finance|business)?({TRIANGLE['line']})(name|ofbusiness)?",
@@ -29,6 +34,7 @@ NAMES = {name: TRIANGLE[name] for name in ("company", "currency")} | {
     "(period|quarter|month|date|year)(end(ed|ing)?)?(date)?",
     "measure": f"{TRIANGLE['measure']}|(gl)?account(name|description|title)?|description|item",
     "value": "(closing|ending|ledger|gl)?(balance|amount|value)(usd|eur|gbp)?",
+    "side": "drcr|crdr|dc|debit(or)?credit(indicator)?",
 }
 _PAID = r"\b(paid|payments?|salvage|subro\w*|recover\w*)\b"
 MEASURES = {  # the first that fits a header or an account wins
@@ -42,6 +48,10 @@ MEASURES = {  # the first that fits a header or an account wins
 }
 UNITS = {r"thousands|\b000s?\b|(?<![\d,.])['\u2019$]000|\(k\)": 1e3, r"millions|\(m\)": 1e6}
 KEYS = ["company", "line", "currency", "valuation_date", "measure", "unit"]
+SCHEMA = dict(zip([*KEYS, "value"], [str, str, str, date, str, float, float], strict=True))
+_DEBIT, _CREDIT = r"\b(debits?|dr)\b|^d$", r"\b(credits?|cr)\b|^c$"
+_SIDED = r"((closing|ending|balance) )*(debits?|dr|credits?|cr)( amount| balance| [a-z]{3})?"
+_RECOVERY = "(?i)^(?!.*net of).*(salvage|subro|recover)"
 _ENDED = r"(?i)\b(as (at|of)|at|to|for|end(ed|ing))\b"
 _NET = r"(?i)(?<![a-z])net(?![a-z])(?! of (salvage|subro|recover))"
 _TOTAL = r"(?i)^\W*(grand |sub-? ?)?totals?\b|\b(sub-?)?total\W*$|^all( lines)?$"
@@ -77,119 +87,97 @@ def _meaning(label: str, context: Context) -> str | None:
 
 
 def _read_sheet(sheet: Sheet, context: Context) -> pl.DataFrame | None:
-    rows = [row for row in sheet.rows() if any(row[1])]
-    for at, (_, headers) in enumerate(rows[:-1]):
-        columns = columns_of(headers, NAMES, context)
-        keys = {name: each[0] for name, each in columns.fields.items() if name in NAMES}
-        free = [c for c in range(len(headers)) if c not in {*keys.values(), *columns.ignored}]
-        amounts = {c: name for c in free if (name := _meaning(headers[c], context))}
-        for name in {"paid", "case"} & context.options.columns.keys() & columns.fields.keys():
-            amounts = {c: own for c, own in amounts.items() if not own.startswith(name)}
-            amounts[columns.fields[name][0]] = name
-        dated = [c for c in free if is_period(headers[c])]
-        if not amounts:
-            amounts = dict.fromkeys([keys["value"]] if "value" in keys else dated, "")
-        body = rows[at + 1 :]
-        if sum(map(bool, headers)) > 1 and any(
-            is_amount(body[0][1][c]) or is_amount(body[-1][1][c]) for c in amounts
-        ):
-            context.use(*columns.said)
-            title = " | ".join([sheet.caption, *(" ".join(cells) for _, cells in rows[:at])])
-            return _balances(sheet, title, headers, keys, amounts, body, context)
-    return None
-
-
-def _balances(
-    sheet: Sheet,
-    title: str,
-    headers: list[str],
-    keys: dict[str, int],
-    amounts: dict[int, str],
-    body: list[Row],
-    context: Context,
-) -> pl.DataFrame | None:
-    """`amounts` gives each column's measure, which is empty if the rows or the title give it."""
-    amounts, options = _without_totals(amounts, headers), context.options
-    cells = list(_cells(body, headers, keys, amounts))
-    labels = [f"{named.get('measure', '')} {headers[c]}" for _, named, c, _ in cells]
+    table = find_table(sheet, NAMES, is_headed, context, partial(_choose, context), _trim)
+    if not table:
+        return None
+    context.use("valuation", "measure", *table.columns.said)
+    keys = {name: column(table, name) for name in table.places.keys() & NAMES.keys() - {"value"}}
+    entries = [
+        ({name: own[at].text for name, own in keys.items() if own[at].text}, field, cell)
+        for field in dict.fromkeys(each.split()[0] for each in table.places if each not in keys)
+        for cells in columns(table, field)
+        for at, cell in enumerate(cells)
+        if cell.text
+    ]
+    labels = [f"{named.get('measure', '')} {cell.header}" for named, _, cell in entries]
     if any("gross" in words(each) for each in labels):  # the claims are gross of reinsurance
-        cells = [
-            cell for cell, label in zip(cells, labels, strict=True) if not re.search(_NET, label)
-        ]
-    places = [cell_place(sheet.place, number, text, headers[c]) for number, _, c, text in cells]
-    texts = pl.Series([text for *_, text in cells], dtype=pl.String)
-    values = parse_numbers(texts, places.__getitem__, sheet.separator, context)
-    dates = {named.get("valuation") or headers[c] for _, named, c, _ in cells}
-    order, rows, unused = _order(dates, sheet, context), [], dict[str, None]()
-    context.use("valuation", "measure")
-    for (number, named, column, _), value in zip(cells, values, strict=True):
-        account = named.get("measure") or options.measure or f"{title} {sheet.name}"
-        if not (measure := amounts[column] or _meaning(account, context)):
-            unused[account] = None
+        entries = list(compress(entries, (not re.search(_NET, label) for label in labels)))
+    texts = pl.Series([cell.text for *_, cell in entries], dtype=pl.String)
+    values = parse_numbers(texts, lambda at: str(entries[at][2]), sheet.separator, context)
+    dates = filter(is_period, {named.get("valuation") or cell.header for named, _, cell in entries})
+    order = date_order(sorted(dates), lambda each: f'{sheet.place}: "{each}"', context)
+    options, rows, unused = context.options, [], _unread(table)
+    for (named, field, cell), value in zip(entries, values, strict=True):
+        account = named.get("measure") or options.measure or f"{table.title} {sheet.name}"
+        if not (measure := _meaning(account, context) if field == "value" else field):
+            unused.append(account)
         elif value is not None:
-            label = named.get("valuation") or (
-                headers[column] if is_period(headers[column]) else ""
-            )
-            day = _date(
-                label,
-                order,
-                f"{sheet.place} {number}",
-                f"{title} {headers[column]}",
-                sheet,
-                context,
-            )
-            said = f"{title} {headers[column]}".lower()
-            is_recovery = re.search(
-                "(?i)^(?!.*net of).*(salvage|subro|recover)",
-                headers[column] if amounts[column] else account,
-            )
-            rows.append(
-                (
-                    options.company or named.get("company"),
-                    options.line or named.get("line"),
-                    currency_code(named.get("currency", ""))
-                    or (options.currency if options.currency != SPLIT else None),
-                    day,
-                    measure,
-                    next((unit for sign, unit in UNITS.items() if re.search(sign, said)), None),
-                    -abs(value) if is_recovery else value,
-                )
-            )
-    unused |= {h: None for c, h in enumerate(headers) if h and c not in {*keys.values(), *amounts}}
+            said = f"{table.title} {cell.header}"
+            label = named.get("valuation") or cell.header * is_period(cell.header)
+            day = _date(label, order, f"{sheet.place} {cell.row}", said, sheet, context)
+            given = options.currency if options.currency != SPLIT else None
+            currency = currency_code(named.get("currency", "")) or given
+            unit = next((n for sign, n in UNITS.items() if re.search(sign, said.lower())), None)
+            side = " ".join(words(named.get("side") or cell.header))
+            if re.search(_CREDIT, side) or (
+                not re.search(_DEBIT, side)
+                and re.search(_RECOVERY, account if field == "value" else cell.header)
+            ):
+                value = -abs(value)
+            segment = options.company or named.get("company"), options.line or named.get("line")
+            rows.append((*segment, currency, day, measure, unit, value))
     if unused:
-        context.note(f"Not used: {', '.join(list(unused)[:20])}.")
-    types = [pl.String] * 3 + [pl.Date, pl.String, pl.Float64, pl.Float64]
-    schema = dict(zip([*KEYS, "value"], types, strict=True))
-    return pl.DataFrame(rows, schema, orient="row") if rows else None
+        context.note(f"Not used: {', '.join(list(dict.fromkeys(unused))[:20])}.")
+    return pl.DataFrame(rows, SCHEMA, orient="row") if rows else None
 
 
-def _without_totals(amounts: dict[int, str], headers: list[str]) -> dict[int, str]:
-    """A column of total paid losses stands for the columns of its parts, which otherwise add."""
-    totals = {name for c, name in amounts.items() if name and "total" in words(headers[c])}
-    return {
-        c: name for c, name in amounts.items() if name not in totals or "total" in words(headers[c])
-    }
+def _unread(table: Table) -> list[str]:
+    return [
+        header or f"column {letters(at)}"
+        for at, header in enumerate(table.columns.headers)
+        if at not in table.places.values() and any(as_text(table.body[str(at)]))
+    ]
 
 
-def _cells(
-    body: list[Row], headers: list[str], keys: dict[str, int], amounts: dict[int, str]
-) -> Iterator[tuple[int, dict[str, str], int, str]]:
-    """Yield each amount's row, names, column and text. A blank name is that of the row above."""
-    named, texts = dict[str, str](), [c for c in range(len(headers)) if c not in amounts]
-    if "line" not in keys and 0 in texts and 0 not in keys.values():
-        keys["line"] = 0
-    for number, cells in body:
-        is_total = any(re.search(_TOTAL, cells[c]) for c in texts)
-        is_bare = bool(texts) and not any(cells[c] for c in texts)  # a total with no label
-        if cells == headers or ((is_total or is_bare) and len(body) > 1):
-            continue
-        named = named | {name: cells[c] for name, c in keys.items() if cells[c] and name != "value"}
-        yield from ((number, named, c, cells[c]) for c in amounts if cells[c])
+def _choose(context: Context, headers: list[str], body: pl.DataFrame) -> dict[str, int]:
+    """A column of amounts is named for its measure, or "value" if the rows or title give that."""
+    found = columns_of(headers, NAMES, context)
+    keys = {each[0]: name for name, each in found.fields.items() if name in NAMES}
+    free = [at for at in range(len(headers)) if at not in {*keys, *found.ignored}]
+    amounts = {at: name for at in free if (name := _meaning(headers[at], context))}
+    for name in {"paid", "case"} & context.options.columns.keys() & found.fields.keys():
+        amounts = {at: own for at, own in amounts.items() if not own.startswith(name)}
+        amounts[found.fields[name][0]] = name
+    values = [at for at, name in keys.items() if name == "value"]
+    sided = [at for at in free if re.fullmatch(_SIDED, " ".join(words(headers[at])))]
+    dated = [at for at in free if is_period(headers[at])]
+    amounts = amounts or dict.fromkeys(values or sided or dated, "value")
+    # A column of total paid losses stands for the columns of its parts, which otherwise add.
+    totals = {at: name for at, name in amounts.items() if "total" in words(headers[at])}
+    amounts = {at: name for at, name in amounts.items() if name not in totals.values()} | totals
+    fields = {at: name for at, name in keys.items() if name != "value"} | amounts
+    if "line" not in fields.values() and 0 not in keys:
+        fields.setdefault(0, "line")
+    figured = [at for at in range(len(headers)) if any(map(is_amount, as_text(body[str(at)])))]
+    is_partial = any(not headers[at] and any(headers[:at]) and any(headers[at:]) for at in figured)
+    if is_partial or not amounts.keys() & figured:  # a title, or the top of a two-row header
+        return {}
+    return numbered(fields.get(at, "") for at in range(len(headers)))
 
 
-def _order(labels: set[str], sheet: Sheet, context: Context) -> str:
-    return date_order(
-        sorted(filter(is_period, labels)), lambda each: f'{sheet.place}: "{each}"', context
+def _trim(body: pl.DataFrame, headers: list[str], places: dict[str, int]) -> pl.DataFrame:
+    """Drop totals, and rows with no amounts. A blank name is that of the row above."""
+    keys = [str(at) for name, at in places.items() if name in NAMES and name != "value"]
+    amounts = [str(at) for at in places.values() if str(at) not in keys]
+    texts = [name for name in body.columns if name not in (*amounts, ROW)]
+    rows = body.with_columns(as_text(body[name]).alias(name) for name in (*texts, *amounts))
+    is_odd = pl.all_horizontal(pl.col(str(at)) == headers[at] for at in places.values())
+    if texts and rows.filter(pl.any_horizontal(pl.col(amounts) != "")).height > 1:
+        is_odd |= pl.any_horizontal(pl.col(texts).str.contains(_TOTAL))
+        is_odd |= pl.all_horizontal(pl.col(texts) == "")  # a total with no label
+    rows = rows.filter(~is_odd).with_columns(pl.col(keys).replace("", None).forward_fill())
+    return rows.with_columns(pl.col(keys).fill_null("")).filter(
+        pl.any_horizontal(pl.col(amounts) != "")
     )
 
 

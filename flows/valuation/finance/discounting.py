@@ -16,7 +16,7 @@ from flows.valuation.distributions.forecast import Forecast
 from flows.valuation.experience.data import Experience
 from flows.valuation.finance.payments import Payments
 from flows.valuation.findings.kinds import Kind, not_valued
-from warehouse.records.curves import CurveFile
+from warehouse.records.curves import SpotCurves
 from warehouse.records.results import Finding
 
 
@@ -54,7 +54,7 @@ def discount(
     data: Experience,
     choices: BatchChoices,
     payments: Payments | None,
-    files: Mapping[str, CurveFile],
+    files: Mapping[str, SpotCurves],
 ) -> Discounted:
     found, origins = Discounted({}, {}, {}, []), data.batch.origins
     for row, own in enumerate(choices):
@@ -85,15 +85,16 @@ def discount(
     return found
 
 
-def _curve(rule: Discount, files: Mapping[str, CurveFile], valued: date) -> tuple[str, Curve]:
+def _curve(rule: Discount, files: Mapping[str, SpotCurves], valued: date) -> tuple[str, Curve]:
     if rule.rate is not None:
         return f"{rule.rate * 100:.10g}%", Curve.flat(rule.rate)
     if rule.curve is None:
         raise CannotValue("some origins have no rate. Set discount.rate for the rest, even to 0")
-    day = valued if valued in files[rule.curve] else None
-    if day not in files[rule.curve]:
-        raise CannotValue(f"{rule.curve} has no rates for {valued}")
-    return rule.curve + (f" at {day}" if day else ""), Curve(*files[rule.curve][day])
+    curves = files.get(rule.source, SpotCurves({}))
+    day = valued if valued in curves.by_date else None
+    if day not in curves.by_date:
+        raise CannotValue(curves.problem or f"{rule.source} has no rates for {valued}")
+    return curves.name(rule.source, day), Curve(*curves.by_date[day])
 
 
 def discount_forecast(

@@ -31,6 +31,8 @@ HEADER_ROWS = 50  # how far down a header is looked for
 _FOOTER = r"(?i)^\W*(grand |sub-? ?)?totals?\W*$"
 _SUBTOTAL = r"(?i) (sub-?)?total$"  # "2021 Total", as a spreadsheet labels them
 
+Choose = Callable[[list[str], pl.DataFrame], dict[str, int]]  # from headers and body to places
+
 
 @dataclass(frozen=True)
 class Table:
@@ -104,17 +106,29 @@ def find_table(
     names: Mapping[str, str],
     is_header: Callable[[set[str], list[str]], bool],
     context: Context,
+    choose: Choose | None = None,
+    trim: Callable[[pl.DataFrame, list[str], dict[str, int]], pl.DataFrame] | None = None,
 ) -> Table | None:
-    """The table under the first row whose fields and cells satisfy `is_header`."""
+    """The table under the first row whose fields and cells satisfy `is_header`.
+
+    A table with rules of its own can `choose` its columns, or none to pass a header over, and can
+    `trim` its own totals and remarks.
+    """
     rows = [row for row in sheet.rows(HEADER_ROWS) if any(row[1])]
     for at, number, headers in _headers(rows[:1] if sheet.header else rows, names, context):
         columns = columns_of(headers, names, context)
         if is_header(set(columns.fields), headers):
             body = sheet.frame.slice(sheet.frame[ROW].search_sorted(number, side="right"))
             columns = columns_of(_closed_up(sheet, headers, body, context), names, context)
-            places = resolve(columns, body, f"{sheet.place} {number}", context)
-            if not sheet.header:
+            if not choose:
+                places = resolve(columns, body, f"{sheet.place} {number}", context)
+            elif not (places := choose(columns.headers, body)):
+                continue
+            if trim:
+                body = trim(body, columns.headers, places)
+            elif not sheet.header:
                 body = _without_remarks(body, columns.headers, places, context)
+            if not sheet.header:
                 _refuse_ragged(sheet, body, columns)
             if not body.height:
                 raise ReservingError(
@@ -192,7 +206,7 @@ def _without_remarks(
     odd = body.with_row_index("at").filter(
         ~is_plain | label.str.ends_with("otal") | label.str.ends_with("rior") | is_footer
     )
-    numeric = r"^[^\p{L}]*[1-9][^\p{L}]*(e0)?$"
+    numeric = r"^[^\p{L}]*[1-9][^\p{L}]*(e0)?$|^0([.,]0+)? ?%?$"
     wordy = ~pl.any_horizontal(cell.str.contains(numeric) for cell in used)
     cells = pl.exclude(ROW, "at").fill_null("").str.strip_chars()
     filled = pl.sum_horizontal(cells != "")

@@ -44,7 +44,7 @@ def _sheets(data: bytes, wanted: Rectangle, context: Context) -> list[Sheet]:
         raise
     except Exception as error:  # each library has its own many ways to meet a damaged file
         raise ReservingError(
-            f"{context.name} cannot be read: it is damaged, cut short, protected by a password or "
+            f"{context.name} cannot be read: it is damaged, too large, protected by a password or "
             f"of another kind ({type(error).__name__}). Save it again as xlsx, CSV or Parquet."
         ) from error
 

@@ -1,4 +1,7 @@
-"""Excel workbooks, old and new."""
+"""Opens workbooks, in such a way that no error or uncalculated formula passes for a blank.
+
+Calamine reads only ods and xlsb. It blanks errors, and holds each sheet whole whatever the range.
+"""
 
 import io
 import re
@@ -6,6 +9,8 @@ import warnings
 import zipfile
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
+
+from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
 from warehouse.errors import ReservingError, suggestion
 from warehouse.reading.context import Context
@@ -15,6 +20,14 @@ from warehouse.reading.sheet import Sheet, cell_text, refuse_past_limits
 MOST_UNZIPPED = 2**29
 _EMPTY = re.compile(rb'<(\w+:)?c (?=[^>]*\br=")[^>]*(/>|></(\w+:)?c>)')
 _FORMULA = re.compile(rb"<c ([^>]*)><f\b[^>]*?(?:/>|>([^<]*)</f>)(?:<v ?/>|<v>([^<]*)</v>)?</c>")
+_ODS_FORMULA = re.compile(
+    rb'(?s)<table:table-cell ([^>]*table:formula="(?:\w+:)?=?([^"]*)"[^>]*?)'
+    rb"(?:/>|>(.*?)</table:table-cell>)"
+)
+_ODS_STRAY = re.compile(rb'(?s)rows-repeated="\d{6,}"(?:(?!</table:table>).)*?office:value-type')
+# Kinds of record in [MS-XLSB]: BrtCellError and BrtFmlaError, and then BrtCellSt.
+XLSB_ERRORS, XLSB_TEXT = (3, 11), 6
+_XLSB_HEAD = re.compile(rb"([\x80-\xff]?[\0-\x7f])([\x80-\xff]{0,3}[\0-\x7f])")  # kind and size
 
 Page = tuple[str, bool, Iterable[Sequence[Any]]]  # its name, whether it is visible, and its rows
 
@@ -23,7 +36,7 @@ def read_workbook(data: bytes, wanted: Rectangle, context: Context) -> list[Shee
     """The sheet that the options name, or else every visible one."""
     title = wanted.sheet or context.options.sheet
     with warnings.catch_warnings(action="ignore"):  # about styles and extensions
-        pages = list(_xlsx(data, context.name) if data.startswith(b"PK") else _xls(data))
+        pages = list(_zipped(data, context.name) if data.startswith(b"PK") else _xls(data))
         chosen = [
             (name, rows)
             for name, is_visible, rows in pages
@@ -52,40 +65,83 @@ def _sheet(file: str, name: str, values: Iterable[Sequence[Any]], wanted: Rectan
     return Sheet.of_rows(place, padded, name)
 
 
-def _xlsx(data: bytes, name: str) -> Iterator[Page]:
-    import openpyxl
-
-    book = openpyxl.load_workbook(_prepared(data, name), read_only=True, data_only=True)
-    for page in book.worksheets:
-        page.reset_dimensions()
-        yield page.title, page.sheet_state == "visible", page.values
-
-
-def _prepared(data: bytes, name: str) -> io.BytesIO:
-    """The workbook without its empty cells, to the last of which openpyxl would pad each row, and
-    with each formula that was never calculated as its own text, so that it is no blank or zero."""
-    prepared = io.BytesIO()
-    with zipfile.ZipFile(io.BytesIO(data)) as archive, zipfile.ZipFile(prepared, "w") as copy:
+def _zipped(data: bytes, name: str) -> Iterator[Page]:
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
         if sum(part.file_size for part in archive.infolist()) > MOST_UNZIPPED:
             raise ReservingError(
                 f"{name} unzips to over 512 MB, the limit. Save it as CSV or Parquet."
             )
         parts = {part: archive.read(part) for part in archive.namelist()}
-        pages = [part for part in parts if "worksheets/" in part and part.endswith(".xml")]
-        results = {found[3] for page in pages for found in _FORMULA.finditer(parts[page])}
-        # A program that cannot calculate writes 0 for every result, and asks Excel to do it.
-        are_stand_ins = results <= {None, b"", b"0"} and b"fullCalcOnLoad" in parts.get(
-            "xl/workbook.xml", b""
-        )
+    if content := parts.get("content.xml"):
+        if _ODS_STRAY.search(content):
+            raise ReservingError(f"{name} has a cell 100,000 rows below the rest. Delete it.")
+        return _calamine(parts | {"content.xml": _ODS_FORMULA.sub(_ods_shown, content)})
+    pages = [part for part in parts if re.search(r"worksheets/[^/]*\.(xml|bin)$", part)]
+    if "xl/workbook.bin" in parts:
+        return _calamine(parts | {page: b"".join(_xlsb_shown(parts[page])) for page in pages})
+    return _xlsx(parts, pages)
+
+
+def _archive(parts: dict[str, bytes]) -> io.BytesIO:
+    with zipfile.ZipFile(file := io.BytesIO(), "w") as archive:
         for part, content in parts.items():
-            if part in pages:
-                content = _EMPTY.sub(b"", content)
-                content = _FORMULA.sub(lambda found: _shown(found, are_stand_ins), content)
-            copy.writestr(part, content)
-    return prepared
+            archive.writestr(part, content)
+    return io.BytesIO(file.getvalue())
 
 
-def _shown(formula: re.Match[bytes], are_stand_ins: bool) -> bytes:
+def _calamine(parts: dict[str, bytes]) -> Iterator[Page]:
+    book = CalamineWorkbook.from_filelike(_archive(parts))
+
+    def rows(name: str) -> Iterator[Sequence[Any]]:
+        yield from book.get_sheet_by_name(name).to_python(skip_empty_area=False)
+
+    for page in book.sheets_metadata:
+        yield page.name, page.visible == SheetVisibleEnum.Visible, rows(page.name)
+
+
+def _ods_shown(cell: re.Match[bytes]) -> bytes:
+    """Return a formula's cell as text, if its result is an error or is missing."""
+    attributes, formula, content = cell.groups(b"")
+    error = re.search(rb"<text:p>(#[A-Z][^<]*|Err:\d+)<", content)
+    if not error and (b"<text:p" in content or re.search(rb'value="(?!0?")', attributes)):
+        return cell[0]
+    kept = b"".join(re.findall(rb'table:number-columns-repeated="\d+"', attributes))
+    shown = error[1] if error else b"=" + formula
+    return b'<table:table-cell %s office:string-value="%s"></table:table-cell>' % (kept, shown)
+
+
+def _xlsb_shown(page: bytes) -> Iterator[bytes]:
+    """Yield a sheet's records, with each error as text. A cell's first 8 bytes place it."""
+    from xlrd import error_text_from_code
+
+    end = 0
+    while head := _XLSB_HEAD.match(page, end):
+        end = head.end() + sum((byte & 127) << 7 * at for at, byte in enumerate(head[2]))
+        if head[1][0] in XLSB_ERRORS:
+            text = error_text_from_code.get(page[head.end() + 8], "#ERROR")
+            cell = page[head.end() : head.end() + 8] + len(text).to_bytes(4, "little")
+            yield bytes([XLSB_TEXT, len(cell) + 2 * len(text)]) + cell + text.encode("utf-16-le")
+        else:
+            yield page[head.start() : end]
+
+
+def _xlsx(parts: dict[str, bytes], pages: list[str]) -> Iterator[Page]:
+    """Empty cells are dropped, since openpyxl would pad each row to the last of them."""
+    import openpyxl
+
+    results = {found[3] for page in pages for found in _FORMULA.finditer(parts[page])}
+    # A program that cannot calculate writes 0 for every result, and asks Excel to do it.
+    is_asked = b"fullCalcOnLoad" in parts.get("xl/workbook.xml", b"")
+    are_stand_ins = is_asked and results <= {None, b"", b"0"}
+    for page in pages:
+        content = _EMPTY.sub(b"", parts[page])
+        parts[page] = _FORMULA.sub(lambda found: _xlsx_shown(found, are_stand_ins), content)
+    for sheet in openpyxl.load_workbook(_archive(parts), read_only=True, data_only=True).worksheets:
+        sheet.reset_dimensions()
+        yield sheet.title, sheet.sheet_state == "visible", sheet.values
+
+
+def _xlsx_shown(formula: re.Match[bytes], are_stand_ins: bool) -> bytes:
     attributes, text, result = formula.groups()
     if (result and not are_stand_ins) or (not result and b't="str"' in attributes):
         return formula[0]
