@@ -369,7 +369,7 @@ class Discount(Section):
         chosen = {name for name, value in given.items() if value is not None}
         if "rate" in chosen and chosen & {"curve", "sheet", "column", "yields"}:
             raise ValueError("give a rate or a curve, not both")
-        is_whole = "rate" in given or "curve" in given
+        is_whole = bool(chosen & {"rate", "curve"})
         return dict.fromkeys(cls.model_fields if is_whole else ["rate"]) | given
 
     @property

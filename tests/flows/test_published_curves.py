@@ -85,8 +85,9 @@ def test_an_unclear_choice_is_refused_with_the_choices(tmp_path, discount, messa
         read_rates(tmp_path / "db", Settings(discount={"curve": "eiopa.xlsx"} | discount))
 
 
-def test_the_treasurys_file_gives_the_last_business_day_of_each_whole_month(tmp_path):
-    (tmp_path / "t.csv").write_text(TREASURY)
+@pytest.mark.parametrize("text", [TREASURY, TREASURY.lower(), f",Yields{',' * 9},Long\n{TREASURY}"])
+def test_the_treasurys_file_gives_the_last_business_day_of_each_whole_month(tmp_path, text):
+    (tmp_path / "t.csv").write_text(text)
     curves, is_par = read_curves(tmp_path, "t.csv")
     last = {day: rates[-1] for day, (_, rates) in curves.items()}
     assert is_par and last == {DECEMBER: 0.04, date(2024, 11, 30): 0.05, date(2024, 3, 31): 0.06}

@@ -23,7 +23,7 @@ DECEMBER = date(2024, 12, 31)
         ),
         (
             read_exchange_rates,
-            "Date;EUR;JPY\n31.12.2024;1,04;\n30.12.2024;9;N/A\n",
+            "Period;Rates;\nDate;EUR;JPY\n31.12.2024;1,04;\n30.12.2024;9;N/A\n",
             {"EUR": {DECEMBER: 1.04}},
         ),
         (
@@ -60,12 +60,13 @@ def test_a_setting_is_never_advised_to_give_a_flag(tmp_path, content, message):
     [
         "Line,Account,Debit,Credit\nMotor,Losses paid,900,100\n,Salvage,20,120\n"
         ",Case reserve,50,550\nTotal,,970,770\n",
-        "Line,Account,Amount,Dr/Cr\nMotor,Losses paid,800,Dr\nMotor,Losses paid,100,Cr\n"
+        "Line,Account,Amount,Dr/Cr\nMotor,Losses paid,100,Cr\nMotor,Losses paid,800,\n"
         "Motor,Case reserve,500,Cr\n",
         "Line,Paid Dr,Paid Cr,Case\nMotor,800,100,500\n",
         "Line,Account,Debit,Credit,Balance\nMotor,Paid,9,1,700\nMotor,Case reserve,1,9,-500\n",
         ",Paid,,Case,\nLine,Gross,Net,Gross,Net\nMotor,700,1,500,1\n",
         "Line,Account,Amount\nMotor,,\n,Paid,700\n,Outstanding,500\nUnaudited\n",
+        "Line,Credit paid,,Case\nMotor,700,9,500\n",
         "Line,Year,Paid,Case\nMotor,,0,0\nMotor,,700,500\n",
     ],
 )

@@ -16,14 +16,14 @@ from warehouse.reading.finding.table import Table
 from warehouse.reading.sheet import as_text, is_amount, plain_number
 from warehouse.records.curves import CurveFile
 
-_UNIT = r"(?i)[ -]?(d|days?|w|wks?|weeks?|m|mos?|mths?|months?|y|yrs?|years?)$"
+_UNIT = r"[ _-]?(d|days?|w|wks?|weeks?|m|mos?|mths?|months?|y|yrs?|years?)\b"
+_TERM = re.compile(rf"\d[\d.,]*{_UNIT}", re.IGNORECASE)  # as a header
 HEADERS = {  # the first that matches a header
-    "across": rf"^\d[\d.,]*{_UNIT.removeprefix('(?i)')}",
     "date": rf"{named.DATE}|(month|quarter|year).?end",
     "rate": r"rate|spot|yield",
     "term": r"term|maturity|tenor|duration|year|month",
 }
-TREASURY = {"3 Mo", "6 Mo", "1 Yr", "2 Yr", "3 Yr", "5 Yr", "7 Yr", "10 Yr"}  # in every year's file
+TREASURY = {"3 mo", "6 mo", "1 yr", "2 yr", "3 yr", "5 yr", "7 yr", "10 yr"}  # in every year's file
 LARGEST_FRACTION = 0.2  # a bare number above it is more likely a percentage
 SMALLEST_PERCENTAGE = 0.002  # a curve that stays under it was more likely in fractions
 LONGEST_TERM = 200
@@ -35,10 +35,8 @@ def read_curves(
     folder: Path, name: str, sheet: str = "", column: str = "", yields: str = ""
 ) -> tuple[CurveFile, bool]:
     """Return the file's curves, and whether they are of par yields."""
-    choose = partial(_choose, column.casefold())
-    if not (
-        table := named.table_in(folder, name, "discount.curve", HEADERS.values(), choose, sheet)
-    ):
+    choose, words = partial(_choose, column.casefold()), [*HEADERS.values(), _TERM.pattern]
+    if not (table := named.table_in(folder, name, "discount.curve", words, choose, sheet)):
         raise ReservingError(
             f'{name} has no table of rates. Head one column "term", in years, and another "rate".'
         )
@@ -69,7 +67,7 @@ def read_curves(
 
 def _is_treasury(table: Table, about: str) -> bool:
     """The US Treasury's file holds par yields. Any other that may hold them is asked about."""
-    is_treasury = set(table.headers.values()) >= TREASURY
+    is_treasury = all(term in " ".join(table.headers.values()).lower() for term in TREASURY)
     may_be_par = "across" in table.places or re.search(r"\bpar\b", about)
     if may_be_par and (not is_treasury or re.search("spot|zero", about)):
         raise ReservingError(
@@ -81,8 +79,10 @@ def _is_treasury(table: Table, about: str) -> bool:
 
 def _choose(wanted: str, headers: list[str], body: pl.DataFrame) -> dict[str, int]:
     fields = [named.first_match(HEADERS, header) for header in headers]
-    if "date" in fields and "term" not in fields and fields.count("across") > 1:
-        return named.numbered(field * (field != "rate") for field in fields)
+    across = [bool(_TERM.search(header)) for header in headers]
+    others = ["across" if is_term else field for is_term, field in zip(across, fields, strict=True)]
+    if "date" in others and "term" not in others and sum(across) > 1:
+        return named.numbered(field * (field != "rate") for field in others)
     if "term" not in fields or "rate" not in fields:
         fields = _beside_counted_terms(headers, body) or fields
     if wanted and wanted in (folded := [header.casefold() for header in headers]):
@@ -118,8 +118,9 @@ def _down(table: Table) -> list[Quote]:
 def _across(table: Table) -> list[Quote]:
     ends = named.month_ends(named.column(table, "date"), weekdays_left=1)  # for a holiday
     return [
-        (end, cell._replace(text=cell.header), cell)
+        (end, cell._replace(text=term[0]), cell)
         for cells in named.columns(table, "across")
+        if (term := _TERM.search(cells[0].header))
         for end, cell in zip(ends, cells, strict=True)
         if end and cell.text not in ("", "N/A")
     ]
@@ -128,8 +129,8 @@ def _across(table: Table) -> list[Quote]:
 def _terms(cells: list[Cell]) -> list[float]:
     """Return each term in years. Its unit is its own, or else the header's."""
     years = []
-    for cell, term in zip(cells, named.numbers(cells, "term", _UNIT), strict=True):
-        unit = re.search(_UNIT, cell.text) or re.search("(?i)(day|week|month|quarter)", cell.header)
+    for cell, term in zip(cells, named.numbers(cells, "term", f"(?i){_UNIT}$"), strict=True):
+        unit = _TERM.search(cell.text) or re.search("(?i)(day|week|month|quarter)", cell.header)
         years.append(term / PER_YEAR[unit[1][0].lower() if unit else "y"])
         if years[-1] > LONGEST_TERM:
             raise ReservingError(

@@ -12,7 +12,7 @@ from warehouse.reading.naming.currencies import currency_code
 Rates = dict[str, dict[date, float]]  # by currency and month end
 HEADERS = {
     "date": rf"{named.DATE}|period|month|quarter",
-    "rate": r"^(?!.*(average|avg|opening|inverse|type|source)).*(rate|fx|closing)",
+    "rate": r"^(?!.*(average|avg|opening|prior|previous|inverse|type|source)).*(rate|fx|closing)",
     "currency": r"^(?!.*(reporting|base|\bto\b)).*(currency|ccy)",
     "code": r"^(?!day)[a-z]{3}$|^(€|£|euros?|us\$)$",
 }
@@ -38,8 +38,9 @@ def read_exchange_rates(folder: Path, name: str) -> Rates:
 
 
 def _choose(headers: list[str], body: pl.DataFrame) -> dict[str, int]:
-    found = named.numbered(named.first_match(HEADERS, header) for header in headers)
-    needed = {"date", "currency", "rate"} if "currency" in found else {"date", "code"}
+    fields = [named.first_match(HEADERS, header) for header in headers]
+    needed = {"date", "currency", "rate"} if "currency" in fields else {"date", "code"}
+    found = named.numbered(field if field in needed else "" for field in fields)
     return found if needed <= found.keys() else {}
 
 

@@ -87,8 +87,9 @@ def _meaning(label: str, context: Context) -> str | None:
 
 
 def _read_sheet(sheet: Sheet, context: Context) -> pl.DataFrame | None:
-    table = find_table(sheet, NAMES, is_headed, context, partial(_choose, context), _trim)
-    if not table:
+    choices = (partial(_choose, context, may_have_gaps) for may_have_gaps in (False, True))
+    tables = (find_table(sheet, NAMES, is_headed, context, choose, _trim) for choose in choices)
+    if not (table := next(filter(None, tables), None)):
         return None
     context.use("valuation", "measure", *table.columns.said)
     keys = {name: column(table, name) for name in table.places.keys() & NAMES.keys() - {"value"}}
@@ -107,28 +108,32 @@ def _read_sheet(sheet: Sheet, context: Context) -> pl.DataFrame | None:
     dates = filter(is_period, {named.get("valuation") or cell.header for named, _, cell in entries})
     order = date_order(sorted(dates), lambda each: f'{sheet.place}: "{each}"', context)
     options, rows, unused = context.options, [], _unread(table)
+    has_debits = any(re.search(_DEBIT, " ".join(words(each))) for each in table.columns.headers)
     for (named, field, cell), value in zip(entries, values, strict=True):
         account = named.get("measure") or options.measure or f"{table.title} {sheet.name}"
         if not (measure := _meaning(account, context) if field == "value" else field):
             unused.append(account)
         elif value is not None:
             said = f"{table.title} {cell.header}"
-            label = named.get("valuation") or cell.header * is_period(cell.header)
+            label = named.get("valuation") or (cell.header if is_period(cell.header) else "")
             day = _date(label, order, f"{sheet.place} {cell.row}", said, sheet, context)
             given = options.currency if options.currency != SPLIT else None
             currency = currency_code(named.get("currency", "")) or given
             unit = next((n for sign, n in UNITS.items() if re.search(sign, said.lower())), None)
-            side = " ".join(words(named.get("side") or cell.header))
-            if re.search(_CREDIT, side) or (
-                not re.search(_DEBIT, side)
-                and re.search(_RECOVERY, account if field == "value" else cell.header)
-            ):
-                value = -abs(value)
+            side = named.get("side") or (cell.header if has_debits else "")
+            value = _signed(value, side, account if field == "value" else cell.header)
             segment = options.company or named.get("company"), options.line or named.get("line")
             rows.append((*segment, currency, day, measure, unit, value))
     if unused:
         context.note(f"Not used: {', '.join(list(dict.fromkeys(unused))[:20])}.")
     return pl.DataFrame(rows, SCHEMA, orient="row") if rows else None
+
+
+def _signed(value: float, side: str, account: str) -> float:
+    """A credit is negative. So is a recovery, unless it is marked as a debit."""
+    side = " ".join(words(side))
+    is_recovery = re.search(_RECOVERY, account) and not re.search(_DEBIT, side)
+    return -abs(value) if is_recovery or re.search(_CREDIT, side) else value
 
 
 def _unread(table: Table) -> list[str]:
@@ -139,7 +144,9 @@ def _unread(table: Table) -> list[str]:
     ]
 
 
-def _choose(context: Context, headers: list[str], body: pl.DataFrame) -> dict[str, int]:
+def _choose(
+    context: Context, may_have_gaps: bool, headers: list[str], body: pl.DataFrame
+) -> dict[str, int]:
     """A column of amounts is named for its measure, or "value" if the rows or title give that."""
     found = columns_of(headers, NAMES, context)
     keys = {each[0]: name for name, each in found.fields.items() if name in NAMES}
@@ -159,8 +166,9 @@ def _choose(context: Context, headers: list[str], body: pl.DataFrame) -> dict[st
     if "line" not in fields.values() and 0 not in keys:
         fields.setdefault(0, "line")
     figured = [at for at in range(len(headers)) if any(map(is_amount, as_text(body[str(at)])))]
-    is_partial = any(not headers[at] and any(headers[:at]) and any(headers[at:]) for at in figured)
-    if is_partial or not amounts.keys() & figured:  # a title, or the top of a two-row header
+    # The top row of a two-row header leaves gaps over amounts, and a title has no amounts beneath.
+    has_gap = any(not headers[at] and any(headers[:at]) and any(headers[at:]) for at in figured)
+    if (has_gap and not may_have_gaps) or not amounts.keys() & figured:
         return {}
     return numbered(fields.get(at, "") for at in range(len(headers)))
 
@@ -175,10 +183,9 @@ def _trim(body: pl.DataFrame, headers: list[str], places: dict[str, int]) -> pl.
     if texts and rows.filter(pl.any_horizontal(pl.col(amounts) != "")).height > 1:
         is_odd |= pl.any_horizontal(pl.col(texts).str.contains(_TOTAL))
         is_odd |= pl.all_horizontal(pl.col(texts) == "")  # a total with no label
-    rows = rows.filter(~is_odd).with_columns(pl.col(keys).replace("", None).forward_fill())
-    return rows.with_columns(pl.col(keys).fill_null("")).filter(
-        pl.any_horizontal(pl.col(amounts) != "")
-    )
+    names = pl.col([name for name in keys if name != str(places.get("side"))])
+    rows = rows.filter(~is_odd).with_columns(names.replace("", None).forward_fill().fill_null(""))
+    return rows.filter(pl.any_horizontal(pl.col(amounts) != ""))
 
 
 def _date(label: str, order: str, place: str, title: str, sheet: Sheet, context: Context) -> date:

@@ -23,7 +23,11 @@ from warehouse.reading.sheet import ROW, as_text, cell_place
 
 DATE = r"date|as.?(of|at)|valuation"
 LAST_DAYS = 7  # of a month, the latest of which stands for its end
-EDITS = {"date_order": "Write dates as 2025-12-31.", "encoding": "Save the file as UTF-8."}
+EDITS = {
+    "date_order": "Write dates as 2025-12-31.",
+    "encoding": "Save the file as UTF-8.",
+    "ignore": "Give a header to any column of remarks.",
+}
 
 
 class Cell(NamedTuple):
@@ -52,13 +56,12 @@ def table_in(
     """Return the file's one table. `words` tell a header that runs over two rows."""
     if not (path := folder / Path(name).expanduser()).is_file():
         raise ReservingError(f"{setting}: there is no file {path}. Mend the path.")
-    names = {"any": f".*({'|'.join(words)}).*"}
+    joinings, tables = [{"any": f".*({'|'.join(words)}).*"}, {}], list[Table]()
     with _without_flags(name, sheet) as context:
-        tables = [
-            table
-            for each in open_sheets(path.read_bytes(), context)
-            if (table := find_table(each, names, is_headed, context, choose))
-        ]
+        for each in open_sheets(path.read_bytes(), context):
+            found = (find_table(each, names, is_headed, context, choose) for names in joinings)
+            # Two rows are taken as one header, unless one row alone heads more cells.
+            tables += sorted(filter(None, found), key=lambda t: -len(t.places) * t.body.height)[:1]
     if len(tables) > 1:
         sheets = ", ".join(f'"{table.sheet.name}"' for table in tables)
         cure = "Name one in discount.sheet" if "discount" in setting else "Hide all but one"

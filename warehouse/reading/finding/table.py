@@ -122,7 +122,7 @@ def find_table(
             columns = columns_of(_closed_up(sheet, headers, body, context), names, context)
             if not choose:
                 places = resolve(columns, body, f"{sheet.place} {number}", context)
-            elif not (places := choose(columns.headers, body)):
+            elif not body.height or not (places := choose(columns.headers, body)):
                 continue
             if trim:
                 body = trim(body, columns.headers, places)

@@ -10,7 +10,7 @@ import zipfile
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
-from python_calamine import CalamineWorkbook, SheetVisibleEnum
+from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from warehouse.errors import ReservingError, suggestion
 from warehouse.reading.context import Context
@@ -96,7 +96,8 @@ def _calamine(parts: dict[str, bytes]) -> Iterator[Page]:
         yield from book.get_sheet_by_name(name).to_python(skip_empty_area=False)
 
     for page in book.sheets_metadata:
-        yield page.name, page.visible == SheetVisibleEnum.Visible, rows(page.name)
+        if page.typ == SheetTypeEnum.WorkSheet:
+            yield page.name, page.visible == SheetVisibleEnum.Visible, rows(page.name)
 
 
 def _ods_shown(cell: re.Match[bytes]) -> bytes:
