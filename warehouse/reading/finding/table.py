@@ -31,6 +31,8 @@ HEADER_ROWS = 50  # how far down a header is looked for
 _FOOTER = r"(?i)^\W*(grand |sub-? ?)?totals?\W*$"
 _SUBTOTAL = r"(?i) (sub-?)?total$"  # "2021 Total", as a spreadsheet labels them
 
+Choose = Callable[[list[str], pl.DataFrame], dict[str, int]]  # from headers and body to places
+
 
 @dataclass(frozen=True)
 class Table:
@@ -104,19 +106,31 @@ def find_table(
     names: Mapping[str, str],
     is_header: Callable[[set[str], list[str]], bool],
     context: Context,
+    choose: Choose | None = None,
+    trim: Callable[[pl.DataFrame, list[str], dict[str, int]], pl.DataFrame] | None = None,
 ) -> Table | None:
-    """The table under the first row whose fields and cells satisfy `is_header`."""
+    """The table under the first row whose fields and cells satisfy `is_header`.
+
+    A table with rules of its own can `choose` its columns, or none to pass a header over, and can
+    `trim` its own totals and remarks.
+    """
     rows = [row for row in sheet.rows(HEADER_ROWS) if any(row[1])]
     for at, number, headers in _headers(rows[:1] if sheet.header else rows, names, context):
         columns = columns_of(headers, names, context)
         if is_header(set(columns.fields), headers):
             if (closed := _closed_up(sheet, rows[at][0], context)) is not sheet:
-                return find_table(closed, names, is_header, context)
+                return find_table(closed, names, is_header, context, choose, trim)
             body = sheet.frame.slice(sheet.frame[ROW].search_sorted(number, side="right"))
-            places = resolve(columns, body, f"{sheet.place} {number}", context)
-            if not sheet.header:
+            if not choose:
+                places = resolve(columns, body, f"{sheet.place} {number}", context)
+            elif not body.height or not (places := choose(columns.headers, body)):
+                continue
+            if trim:
+                body = trim(body, columns.headers, places)
+            elif not sheet.header:
                 body = _without_remarks(body, columns.headers, places, context)
-                _refuse_ragged(sheet, body, columns)
+            if not sheet.header:
+                _refuse_ragged(sheet, body, columns, takes_remarks=bool(choose))
             if not body.height:
                 raise ReservingError(
                     f"{sheet.place} {number}: there are no rows under the header. Export the file "
@@ -199,7 +213,7 @@ def _without_remarks(
     odd = body.with_row_index("at").filter(
         ~is_plain | label.str.ends_with("otal") | label.str.ends_with("rior") | is_footer
     )
-    numeric = r"^[^\p{L}]*[1-9][^\p{L}]*(e0)?$"
+    numeric = r"^[^\p{L}]*[1-9][^\p{L}]*(e0)?$|^0([.,]0+)? ?%?$"
     wordy = ~pl.any_horizontal(cell.str.contains(numeric) for cell in used)
     cells = pl.exclude(ROW, "at").fill_null("").str.strip_chars()
     filled = pl.sum_horizontal(cells != "")
@@ -236,14 +250,16 @@ def _ends_in_total(body: pl.DataFrame) -> bool:
     return [bool(re.search(_FOOTER, label)) for label in labels] == [False, True]
 
 
-def _refuse_ragged(sheet: Sheet, body: pl.DataFrame, columns: Columns) -> None:
+def _refuse_ragged(
+    sheet: Sheet, body: pl.DataFrame, columns: Columns, *, takes_remarks: bool
+) -> None:
     """A row with more fields than the header has shifted; a lone row with fewer has been cut."""
     if sheet.separator is None:
         return
     headers = columns.headers
     width = max(at for at, header in enumerate(headers) if header) + 1
     if width < len(headers) and width not in columns.ignored:
-        long = body.filter(pl.col(str(width)).fill_null("").str.strip_chars() != "")
+        long = body.filter(pl.col(str(width)).str.contains(r"^\W*\d" if takes_remarks else r"\S"))
         if long.height:
             raise Refusal(
                 f"{sheet.place} {long[ROW][0]}: there are more fields than the header's {width}. "
