@@ -1,5 +1,7 @@
 """Turns one segment's cells into a chainladder `Triangle`."""
 
+import warnings
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -7,6 +9,7 @@ import polars as pl
 
 from flows.notebook.frames import triangle_frame
 from warehouse.errors import ReservingError
+from warehouse.periods import month_number
 from warehouse.records.batch import Batch
 
 
@@ -27,6 +30,13 @@ def chainladder_triangle(batch: Batch) -> Any:
         for name, values in (("premium", batch.premium), ("exposure", batch.exposure))
         if not np.isnan(values).all()
     }
+    if len({month_number(b) - month_number(a) for a, b in pairwise(batch.valuations)}) > 1:
+        warnings.warn(
+            "These diagonals are not evenly spaced, so chainladder's estimates from them will be "
+            "wrong. Fetch the segment with as_of at the last year end, or load its claims with "
+            'development_grain="quarter".',
+            stacklevel=3,
+        )
     (segment,) = batch.segments
     table = (
         triangle_frame(batch)

@@ -84,3 +84,49 @@ def test_salvage_that_lowers_paid_a_little_raises_no_doubt(read):
     with pytest.raises(ReservingError, match="look incremental"):
         read(text.replace("980", "680").replace("965", "400"), measure="paid")
     assert latest(read(text, measure="paid")) == 700 + 1000 + 980 + 965 + 958
+
+
+def test_a_rounded_square_and_a_table_of_ultimates_are_workings_in_any_language(read):
+    text = (
+        "Paiements cumulés\nAnnée,0,1,2\n2021,500,900,1100\n2022,550,1000,\n2023,600,,\n\n"
+        "Étape 2\nAnnée,0,1,2\n2021,500,900,1100\n2022,550,1000,1222\n2023,600,1086,1327\n\n"
+        "Année,Dernier,Ultime,PSAP\n2021,1100,1100,0\n2022,1000,1222,222\n2023,600,1327,727\n"
+    )
+    reading = read(text)
+    assert (latest(reading), reading.cells.height) == (2700, 6)
+
+
+def test_a_column_of_origins_names_no_measure(read):
+    assert latest(read(PAID.replace("Paid\nyear", "Incurred month"), "paid.csv")) == 2700
+
+
+CLAIMS = [(534_303, 501), (705_153, 13_532), (591_981, 1536), (626_368, 94_314)]
+
+
+@pytest.mark.parametrize(
+    ("text", "offer"),
+    [
+        ("Police;Cout\n" + "".join(f"{b};{c}\n" for b, c in CLAIMS), "amount=Cout.*109,883"),
+        (
+            ",x\n" + "".join(f"{n},{c}\n" for n, (*_, c) in enumerate(CLAIMS, 1)),
+            "amount=x.*109,883",
+        ),
+        (
+            "AY,lag,item,figure\n2022,1,paid,30\n2022,1,premium,90\n2022,2,paid,50\n2023,1,paid,35\n2023,1,premium,95\n",
+            "--column value=figure.*paid 85; premium 185",
+        ),
+        (
+            "valuation date,line,paid,case\n2024-12-31,auto,70,30\n2024-12-31,home,20,5\n",
+            "--kind ledger",
+        ),
+    ],
+)
+def test_the_likeliest_layout_that_works_is_offered(memory, text, offer):
+    with pytest.raises(ReservingError, match=f"Give [^.]*{offer}"):
+        memory.add(text)
+
+
+def test_no_other_kind_is_offered_than_the_one_given(memory):
+    with pytest.raises(ReservingError) as refusal:
+        memory.add("Police;Cout\n" + "".join(f"{b};{c}\n" for b, c in CLAIMS), kind="triangle")
+    assert "--kind" not in str(refusal.value)

@@ -128,8 +128,7 @@ def warn_of_lookalikes(rows: pl.DataFrame, remarks: Remarks) -> None:
         remarks.warn(
             f"{counted(alike)} have the claim and date of a stored transaction but another "
             f"amount, and were added to it. The first is in row {alike['row'][0]}. If they are "
-            "corrections, unload this file and load the whole corrected period without "
-            "--overlap add."
+            "corrections, unload this file and load the whole corrected period in its place."
         )
 
 

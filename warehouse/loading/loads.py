@@ -14,9 +14,9 @@ from warehouse.loading.cells import stage_cells, store_cells
 from warehouse.loading.claims import store_listing
 from warehouse.loading.doubts import record_doubts
 from warehouse.loading.ledger import store_ledger
-from warehouse.loading.trials import Trials, refuse_implausible
+from warehouse.loading.trials import Implausible, Trials, refuse_implausible
 from warehouse.reader import reading
-from warehouse.reading.advice import Refusal
+from warehouse.reading.advice import Cure, Refusal
 from warehouse.reading.judging.effects import idle_options
 from warehouse.reading.options import PARTS
 from warehouse.reading.source import Reading, Source
@@ -154,7 +154,7 @@ def _read(source: Source, sources: Sequence[Source], path: Path | None) -> Readi
 
 
 def _on_trial(
-    opened: Callable[[], Session], alike: Sequence[Source], source: Source, is_guess: bool
+    opened: Callable[[], Session], alike: Sequence[Source], source: Source, cure: Cure
 ) -> str:
     """Load a source and take it back, and return what it read in a few words.
 
@@ -162,8 +162,7 @@ def _on_trial(
     options are loaded first.
     """
     read = source.read()
-    if is_guess:
-        refuse_implausible(read)
+    refuse_implausible(read, cure)
     session = opened()
     session.execute("commit; begin")
     try:
@@ -172,8 +171,8 @@ def _on_trial(
             _store(session, other, other.read(), _key(other))
         loaded = _store(session, source, read, _key(source))
         doubts = "from core.load_doubts where load_id = ? and doubt = 'unlike_units'"
-        if is_guess and session.rows(doubts, [loaded.load_id]):
-            raise ReservingError(f"{source.name}: its measures are in unlike units.")
+        if cure.is_guess and session.rows(doubts, [loaded.load_id]):
+            raise Implausible("Its measures are in unlike units.")
         return summary.in_brief(loaded.description)
     finally:
         session.execute("rollback; begin")

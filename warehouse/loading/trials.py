@@ -2,10 +2,12 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from datetime import date
 
 import polars as pl
 
 from warehouse.errors import ReservingError
+from warehouse.periods import month_end, month_number
 from warehouse.reading.advice import Cure, Refusal
 from warehouse.reading.block import IS_LOSS, SEGMENT, SERIES, VALUED
 from warehouse.reading.options import LoadOptions
@@ -15,8 +17,13 @@ MOST_OFFERS = 3
 MOST_TRIALS, FEWEST_TRIALS = 40, 4
 TRIAL_BYTES = 2**26  # that the trials of one file may read between them, past the fewest
 
-# Loads a source on trial, and says what it read. The flag asks for a guess's stricter judgment.
-Trial = Callable[[Source, bool], str]
+MAY_BE_REFINED = {"columns", "map", "ignore", "first_origin", "range", "sheet", "valuation"}
+
+Trial = Callable[[Source, Cure], str]  # loads a source with a cure, and says what it read
+
+
+class Implausible(ReservingError):
+    """Says why a cure that loads is not offered all the same."""
 
 
 class Trials:
@@ -51,12 +58,15 @@ class Trials:
 
     def _ways(self, cure: Cure) -> Iterator[Cure]:
         options = LoadOptions(**cure.added_to(self._source.options.model_dump()))
-        if options in self._tried or not self._left:
+        overrules_user = self._source.options.kind not in (None, options.kind)
+        if overrules_user or options in self._tried or not self._left:
             return
         self._tried.append(options)
         self._left -= 1
         try:
-            result = self._trial(replace(self._source, options=options), cure.is_guess)
+            result = self._trial(replace(self._source, options=options), cure)
+        except Implausible:
+            return
         except ReservingError as error:
             following = error.cures if isinstance(error, Refusal) else ()
             if not (following or cure.is_guess or cure.insists or self._dead_end):
@@ -64,33 +74,49 @@ class Trials:
                     f"With {self._source.spelt(cure.options)} it would stop here: {error}"
                 )
             for each in following:
-                if not (cure.is_guess and (each.is_guess or each.insists)):
+                takes_back = (cure.options.keys() & each.options.keys()) - MAY_BE_REFINED
+                if not takes_back and not (cure.is_guess and (each.is_guess or each.insists)):
                     yield from self._ways(_both(cure, each))
         else:
             yield replace(cure, result=f" That reads {result}.")
 
 
-def refuse_implausible(read: Reading) -> None:
-    """Judge what a guess has read more strictly than what a file's own headers gave."""
+def refuse_implausible(read: Reading, cure: Cure) -> None:
+    """Judge what a cure has read. The user's word would be taken, but a cure's is not."""
+    if cure.options.get("valuation", date.min) > month_end(month_number(date.today())):
+        raise Implausible("Nothing can be valued in the future.")
+    if read.cells is not None and cure.options.get("incremental"):
+        moves = read.cells.filter("incremental").sort("age_months")
+        steps = moves.with_columns(step=pl.col("value").diff().over(SERIES)).drop_nulls("step")
+        counts = steps.group_by(*SEGMENT, "measure").agg(pl.len(), falls=(pl.col("step") < 0).sum())
+        if counts.filter(
+            pl.col("len") >= 6, pl.col("falls") * 20 < pl.col("len")
+        ).height * 3 >= max(counts.height, 1):
+            raise Implausible("Some of the amounts hardly ever fall, so they are no increments.")
+    if cure.is_guess and read.ledger is None:
+        _refuse_implausible_guess(read)
+
+
+def _refuse_implausible_guess(read: Reading) -> None:
     sizes = [e.rows.select(size=pl.coalesce("reported", "paid", "case")) for e in read.listings]
     if read.cells is not None:
         losses = read.cells.filter(IS_LOSS).sort("age_months")
         sizes.append(losses.select(size="value"))
         steps = losses.filter(~pl.col("incremental")).select(pl.col("value").diff().over(SERIES))
         if steps.count().item() and (steps.to_series() > 0).sum() * 5 < steps.count().item():
-            raise ReservingError("The amounts seldom rise.")
+            raise Implausible("The amounts seldom rise.")
         ends = losses.group_by(SERIES).agg(end=VALUED.max(), age=pl.max("age_months"))
         ends = ends.filter(pl.col("age") < pl.col("age").max().over(*SEGMENT, "measure"))
         is_current = pl.col("end") == pl.col("end").max().over(*SEGMENT, "measure")
         if ends.filter(is_current).height * 2 < ends.height:
-            raise ReservingError("Most origins stop short of the latest diagonal.")
+            raise Implausible("Most origins stop short of the latest diagonal.")
     size = pl.concat(sizes).to_series().drop_nulls()
     if (
         (size > 0).sum() * 4 < len(size)
         or size.n_unique() < 3
         or (size >= 1).sum() * 10 < len(size)
     ):
-        raise ReservingError("There are hardly any losses.")
+        raise Implausible("There are hardly any losses.")
 
 
 def _both(first: Cure, second: Cure) -> Cure:

@@ -58,7 +58,7 @@ class Block:
 
 
 def says_incremental(text: str) -> bool | None:
-    said = re.findall(r"incr|(?<!do)(?<!cir)cum", text.lower())
+    said = re.findall(r"incr|(?<!do)(?<!cir)cum|kumul", text.lower())
     if not said:
         return True if PAID_IN_PERIOD.search(text) else None
     return "incr" in said or bool(re.search(r"non.?cum", text.lower()))

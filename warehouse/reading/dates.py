@@ -65,7 +65,7 @@ def _period(year: str, number: str | int, months: int, fiscal: bool = False) -> 
 
 @lru_cache(maxsize=2**16)
 def parse_moment(label: str, order: str = "dmy") -> Moment | None:
-    text = plain_number(label).lower().strip()
+    text = plain_number(label.rstrip("*†")).lower().strip()
     text = re.sub(_PREFIX, "", re.sub(_TIME, "", text)).strip()
     try:
         return _labelled(text) or _dated(
@@ -98,8 +98,8 @@ def _labelled(text: str) -> Moment | None:
         return split_year(text)
     if m := re.fullmatch(r"(\d{4})\W{0,3}([qhsm]) ?(\d\d?)", text):
         return _period(m[1], m[3], {"q": 3, "m": 1}.get(m[2], 6), fiscal)
-    if m := re.fullmatch(rf"(?:([qh])(\d)|(\d)([qh]))\W{{0,3}}{_YEAR}", text):
-        return _period(m[5], m[2] or m[3], 3 if (m[1] or m[4]) == "q" else 6, fiscal)
+    if m := re.fullmatch(rf"(?:([qht])(\d)|(\d)([qht]))\W{{0,3}}{_YEAR}", text):
+        return _period(m[5], m[2] or m[3], 6 if (m[1] or m[4]) == "h" else 3, fiscal)
     if m := re.fullmatch(r"(\d{4})(?:[-/](\d\d?)|(\d\d))", text):
         return _period(m[1], m[2] or m[3], 1)
     if m := re.fullmatch(r"(\d\d?)[-/.](\d{4})", text):

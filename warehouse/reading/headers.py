@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from functools import lru_cache
 
 _START = (
@@ -38,7 +38,7 @@ TRIANGLE = _COMMON | {
     ),
     "measure": "measure|metric|variable|(data|loss|value|triangle)type|type|basis",
     "value": (
-        "(cum|cumulative|incr?|incremental)?(values?|amounts?|loss|losses|claims)(amounts?)?"
+        "(cum|cumulative|incr?|incremental)?(values?|amounts?|amt|loss|losses|claims)(amounts?)?"
         "|cum|cumulative|incremental|claim"
     ),
 }
@@ -110,6 +110,12 @@ _MEASURE_WORDS = {  # the first that fits wins: "case incurred" is reported, not
     "premium": {"premium", "premiums", "prem", "ep"},
     "exposure": {"exposure", "exposures"},
 }
+MONEY = ("paid", "incurred", "reported", "booked", "case", "bulk")
+_ABROAD = {  # in French, Spanish, Portuguese, Italian and German; for titles, and not for headers
+    "paid": r"\b(paiement|payé|r[eè]glement|pago|pagad[oa]|pagament[io]|pagat[io])s?\b|zahlung",
+    "incurred": r"^charges?( (de|des|sinistres|cumul\w+)\b|$)|\binc(urrid|orrid)[oa]s?\b|aufwand",
+    "premium": r"\b(primes|primas|pr[êe]mios?)\b|pr(ä|ae)mie",
+}
 FACTORS = re.compile(r"factor|ratio|ldf|cdf|\bata\b|link|age.to.age|pattern", re.IGNORECASE)
 STATED = re.compile(r"\b(company|line of business|line|lob)\s*[:=][\s|]*([^|;]+)", re.IGNORECASE)
 LOSS_RATIO = re.compile(
@@ -163,6 +169,7 @@ def measure_in(text: str) -> str | None:
     if found & _COUNT - {"no", "n"} or {"open", "claims"} <= found:
         return "open_count" if found & {"open", "outstanding"} else "reported_count"
     named = [measure for measure, signs in _MEASURE_WORDS.items() if found & signs]
+    named = named or [m for m, sign in _ABROAD.items() if re.search(sign, " ".join(words(text)))]
     if {"paid"} < set(named) and {"incurred", "reported"} & set(named):
         return None
     return (
@@ -188,6 +195,11 @@ def measure_of(header: str) -> str | None:
     if set(found) & _COUNT and set(found) & _MEASURE_WORDS["paid"]:  # neither reported nor closed
         return None
     return measure_in(" ".join(found)) or ("case" if {"reserve", "reserves"} & set(found) else None)
+
+
+def names_measures(labels: Collection[str]) -> bool:
+    """Say whether a column's few distinct labels are mostly those of measures."""
+    return 1 < len(labels) <= 50 and sum(bool(measure_of(e)) for e in labels) * 2 > len(labels)
 
 
 def ratio_measure(header: str) -> str | None:

@@ -68,7 +68,7 @@ def find_all(sheets: list[Sheet], context: Context) -> Found:
 
 
 def _read_sheet(sheet: Sheet, found: Found, context: Context, *, is_alone: bool) -> bool:
-    kind = context.options.kind
+    options, kind = context.options, context.options.kind
     if kind in (None, "schedule-p") and (cas := read_cas(sheet, context)):
         found.blocks.append(cas[0])
         found.statement_date = cas[1]
@@ -90,9 +90,9 @@ def _read_sheet(sheet: Sheet, found: Found, context: Context, *, is_alone: bool)
         return True
     grids = (grids if is_small else find_grids(sheet)) or _turned_grids(sheet, context)
     if (
-        context.options.range
+        options.range
         and grids
-        and is_much(unread_numbers(grids[0].sheet, grids, []), grids)
+        and (options.first_origin or is_much(unread_numbers(grids[0].sheet, grids, []), grids))
     ):
         whole = _matrices(sheet, context)  # the user's rectangle is one triangle, if it can be
         grids = (

@@ -101,6 +101,12 @@ def is_amount(cell: str) -> bool:
     return bool(re.fullmatch(r"[^a-zA-Z\d]*\d[^a-zA-Z/-]*(-|[eE][-+]?\d+)?|=.+", cell))
 
 
+def size_of(cell: str) -> float:
+    """Return a number's size, near enough to recognise it or to rank it by."""
+    digits = re.search(r"\d+(\.\d+)?", re.sub(r"[, ](?=\d{3}\b)", "", cell).replace(",", "."))
+    return float(digits[0][:18]) if digits else 0
+
+
 def cell_text(cell: object) -> str:
     """A fraction gets an exponent, so that no one takes its point for a thousands mark."""
     if cell is None or cell != cell:

@@ -91,6 +91,12 @@ def _titles(rows: list[Row], head: Head, first_head: int) -> list[str]:
     return titles + [head.cells[c] for c in before if not any(row[c] for row in below)]
 
 
+def _heads_another_table(cells: list[str], head: Head) -> bool:
+    over = [cells[at] for at in head.development if cells[at]]
+    is_worded = len(over) > 1 and not any(is_amount(cell) or cell == "NA" for cell in over)
+    return is_worded or (bool(over) and field_of(cells[head.origin or 0], TRIANGLE) == "origin")
+
+
 def _sections(grid: Grid, rows: list[Row]) -> list[Grid]:
     """One head may serve several triangles, each after a title or a gap."""
     head, grids, titles = grid.head, [grid], list[str]()
@@ -113,11 +119,7 @@ def _sections(grid: Grid, rows: list[Row]) -> list[Grid]:
             grids[-1].rows.append((number, cells))
             seen.add(label)
             titles = []
-        elif (
-            last
-            and field_of(label, TRIANGLE) == "origin"
-            and any(cells[c] for c in head.development)
-        ):
+        elif last and _heads_another_table(cells, head):
             break  # the header of some other table
         elif any(is_amount(cells[c]) for c in head.development):
             grids[-1].strays.append((number, cells))

@@ -141,11 +141,10 @@ def _runs(cells: list[str], origins: list[int]) -> list[dict[int, str]]:
         if counted[kind] == 1 and len(kinds) > 1:
             continue
         last = max(runs[-1]) if runs else -1
-        restarts = (
-            runs
-            and cells[at] in runs[-1].values()
-            and (at > last + 1 or cells[at] == next(iter(runs[-1].values())))
-        )
+        labels = [*runs[-1].values(), cells[at]] if runs else []
+        ages = [parse_age(label) or 0 for label in labels[-3:]]
+        turns_back = cells[at] in labels[:-1] or ages not in (sorted(ages), sorted(ages)[::-1])
+        restarts = labels and (cells[at] == labels[0] or (at > last + 1 and turns_back))
         if not runs or kinds[last] != kind or restarts or any(last < c < at for c in origins):
             runs.append({})
         runs[-1][at] = cells[at]

@@ -10,10 +10,10 @@ from warehouse.reading.advice import Cure, Refusal
 from warehouse.reading.block import IS_LOSS, SEGMENT, SERIES, VALUED, Block
 from warehouse.reading.context import Context
 from warehouse.reading.dates import FIRST_YEAR
-from warehouse.reading.headers import CLAIMS, field_of
+from warehouse.reading.headers import CLAIMS, MONEY, field_of
 from warehouse.reading.sheet import ROW
 
-IS_MONEY = pl.col("measure").is_in(["paid", "reported", "booked", "case", "bulk"])
+IS_MONEY = pl.col("measure").is_in(MONEY)
 LARGEST_RATIO = 3  # a typical loss ratio above this is in per cent
 SUNK = 0.7  # of its peak: a cumulative amount seldom ends lower
 DEEP_FALL = 0.05  # in one step: salvage seldom takes more from paid losses
@@ -178,7 +178,9 @@ def _doubt_increments(cells: pl.DataFrame, blocks: list[Block]) -> None:
         mostly_falls = falls >= 3 and falls * 2 >= rises and sunk * 2 >= moving.height
         depth, deep = (SUNK, DEEP_FALL) if measure == "paid" else (SUNK / 2, 4 * DEEP_FALL)
         drops = steps.filter(pl.col("before") > 0).select((1 - deep) * pl.col("before") > VALUE)
-        often_drops = drops.to_series().sum() >= max(3, drops.height / 3.5)
+        often_drops = drops.to_series().sum() >= max(
+            3, drops.height / (5 if measure == "paid" else 3)
+        )
         if (
             mostly_falls
             or often_drops
@@ -189,11 +191,16 @@ def _doubt_increments(cells: pl.DataFrame, blocks: list[Block]) -> None:
                 if len(blocks) > 1 and cells["incremental"].is_null().sum() > part.height
                 else {}
             )
+            down = part.sort("start").select(VALUE.diff().over(*SEGMENT, "age_months").drop_nulls())
+            is_turned = falls < 2 * rises and (down.to_series() >= 0).all()
             raise Refusal(
                 f"{_first(part)}: {measure} falls in {falls} of {falls + rises} steps, so the "
                 "amounts look incremental.",
+                *[Cure({"transposed": True}, "if development runs down", is_guess=True)]
+                * is_turned,
                 Cure({"incremental": True}, "if the amounts are increments"),
                 Cure({"incremental": False}, "if they are cumulative", insists=True),
+                *[Cure(blocks[0].only, "for the first block alone")] * (at > 0),
                 *[Cure({**only, "incremental": True}, "if only that block has increments")]
                 * bool(only),
             )

@@ -219,13 +219,14 @@ def _slanting(losses: pl.DataFrame) -> str | None:
 
 
 def _completed_square(losses: pl.DataFrame) -> tuple[str, date] | None:
-    """Where most triangles are full rectangles, and the file does not date its cells."""
+    """Where most triangles' newest origins reach the last age, and no cell has its own date."""
     triangles = (
         losses.filter(~pl.col("is_dated"))
         .group_by(TRIANGLE, maintain_order=True)
         .agg(
             pl.col("place", ROW).last(),
-            size=pl.len(),
+            reach=pl.col("age_months").filter(pl.col("start") == pl.col("start").max()).max(),
+            oldest=pl.col("age_months").max(),
             origins=pl.col("start").n_unique(),
             ages=pl.col("age_months").n_unique(),
             diagonal=pl.col("start").max()
@@ -234,7 +235,7 @@ def _completed_square(losses: pl.DataFrame) -> tuple[str, date] | None:
         )
     )
     full = triangles.filter(
-        pl.col("size") == pl.col("origins") * pl.col("ages"),
+        pl.col("reach") == pl.col("oldest"),
         pl.min_horizontal("origins", "ages") > 2,
         pl.col("last") > pl.col("diagonal"),
     )

@@ -49,6 +49,11 @@ def _without_own_increments(cells: pl.DataFrame, context: Context) -> pl.DataFra
     return cells.join(found, on=["block", "measure"], how="anti", maintain_order="left")
 
 
+def _titled(block: Block) -> str:
+    title = block.title.strip(" |")
+    return f', under "{title[:60]}"' if title else ""
+
+
 def _clash(first: dict[str, object], second: dict[str, object], blocks: list[Block]) -> Refusal:
     one, other = (blocks[int(str(cell["block"]))] for cell in (first, second))
     if one is other:
@@ -65,8 +70,11 @@ def _clash(first: dict[str, object], second: dict[str, object], blocks: list[Blo
     else:
         whole = one.sheet is not other.sheet and sum(b.sheet is one.sheet for b in blocks) == 1
         cures = [
-            Cure(one.sheet.only() if whole else one.only, "for the first block"),
-            Cure(other.only, "for the second block"),
+            Cure(
+                one.sheet.only() if whole else one.only,
+                f"for the block from row {one.cells[ROW][0]}{_titled(one)}",
+            ),
+            Cure(other.only, f"for the block from row {other.cells[ROW][0]}{_titled(other)}"),
         ]
     return Refusal(
         f"{second['place']} {second[ROW]}: {second['measure']} for origin {second['origin']} at "

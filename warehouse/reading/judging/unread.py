@@ -11,7 +11,7 @@ from warehouse.reading.ages import is_development, origin_number
 from warehouse.reading.context import Context
 from warehouse.reading.finding.grids import Grid
 from warehouse.reading.rectangle import Rectangle
-from warehouse.reading.sheet import Sheet, is_amount
+from warehouse.reading.sheet import Sheet, is_amount, size_of
 
 Spot = tuple[int, int]  # a row's number, and a column
 MUCH = 1 / 3  # of the amounts that were read
@@ -23,6 +23,8 @@ _CALCULATED = re.compile(r"[.,]\d{5}")  # as no figure that was booked is
 def unread_numbers(sheet: Sheet, read: list[Grid], workings: list[Grid]) -> dict[Spot, str]:
     """Return the numbers that no grid holds, no word labels, and nothing shows to be workings."""
     amounts, known = [cell for grid in read for cell in grid.amounts], _derived(read)
+    rows = ([row[at] for at in grid.head.development] for grid in read for _, row in grid.rows)
+    latest = {cell for row in rows for cell in [each for each in row if size_of(each) >= 10][-1:]}
     taken = {spot for grid in (*read, *workings) for spot in _spots(grid)}
     are_booked = sum(bool(_CALCULATED.search(cell)) for cell in amounts) * 2 < len(amounts)
     found, is_headed = dict[Spot, str](), dict[int, bool]()
@@ -33,17 +35,18 @@ def unread_numbers(sheet: Sheet, read: list[Grid], workings: list[Grid]) -> dict
                 label, is_headed[at] = cell, _is_word(cell)
             elif cell and not (_is_word(label) or is_headed.get(at) or (number, at) in taken):
                 own[number, at] = cell
-        new = {spot: cell for spot, cell in own.items() if round(_size(cell)) not in known}
-        if len(new) * 2 > len(own):  # or else the row repeats one that was read, and projects it
+        new = {spot: cell for spot, cell in own.items() if round(size_of(cell)) not in known}
+        # A row that repeats one that was read, or an origin's latest amount, works from it.
+        if len(new) * 2 > len(own) and latest.isdisjoint(own.values()):
             found |= {s: e for s, e in new.items() if not (are_booked and _CALCULATED.search(e))}
     return found
 
 
 def is_much(unread: dict[Spot, str], read: list[Grid]) -> bool:
     """Far smaller numbers are factors or counts, and one row or column of them is a summary."""
-    sizes = [_size(cell) for grid in read for cell in grid.amounts]
+    sizes = [size_of(cell) for grid in read for cell in grid.amounts]
     least = SMALLEST * median(sizes or [0])
-    spots = [spot for spot, cell in unread.items() if _size(cell) >= least]
+    spots = [spot for spot, cell in unread.items() if size_of(cell) >= least]
     rows, columns = ({spot[axis] for spot in spots} for axis in (0, 1))
     return len(spots) >= max(FEWEST, MUCH * len(sizes)) and len(rows) > 1 and len(columns) > 1
 
@@ -94,19 +97,16 @@ def _is_word(cell: str) -> bool:
     )
 
 
-def _size(cell: str) -> float:
-    """Return a number's size, near enough to recognise it by."""
-    digits = re.search(r"\d+(\.\d+)?", re.sub(r"[, ](?=\d{3}\b)", "", cell).replace(",", "."))
-    return float(digits[0][:18]) if digits else 0
-
-
 def _derived(grids: list[Grid]) -> set[int]:
     """Return what workings repeat: the labels, the amounts, their increments and their sums."""
     found: list[float] = []
     for grid in grids:
-        table = [[_size(row[at]) for at in grid.head.development] for _, row in grid.rows]
-        found += [_size(row[grid.head.origin or 0]) for _, row in grid.rows]
-        found += [*map(_size, grid.head.development.values()), *map(sum, zip(*table, strict=True))]
+        table = [[size_of(row[at]) for at in grid.head.development] for _, row in grid.rows]
+        found += [size_of(row[grid.head.origin or 0]) for _, row in grid.rows]
+        found += [
+            *map(size_of, grid.head.development.values()),
+            *map(sum, zip(*table, strict=True)),
+        ]
         for row in table:
             found += [*row, *accumulate(row), *(abs(b - a) for a, b in pairwise(row))]
     return {0, *map(round, found)}

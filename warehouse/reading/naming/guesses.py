@@ -1,9 +1,10 @@
 """Layouts that a sheet may have, if its headers do not say. Each is tried before it is offered."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from datetime import date
 from itertools import islice, product
+from statistics import mean, pstdev
 
 from warehouse.periods import month_end, month_number
 from warehouse.reading.advice import Cure
@@ -12,16 +13,27 @@ from warehouse.reading.context import Context
 from warehouse.reading.dates import parse_moment
 from warehouse.reading.finding.columns import Columns, columns_of
 from warehouse.reading.finding.matrix import find_matrices, tapers
-from warehouse.reading.headers import CLAIMS, TRIANGLE, is_plain_word, measure_in, words
+from warehouse.reading.headers import (
+    CLAIMS,
+    MONEY,
+    TRIANGLE,
+    is_plain_word,
+    measure_in,
+    names_measures,
+    words,
+)
 from warehouse.reading.numbers import BLANK
 from warehouse.reading.options import PARTS
-from warehouse.reading.sheet import Sheet, is_amount
+from warehouse.reading.sheet import Sheet, is_amount, size_of
 from warehouse.records.measures import MEASURES, VOLUMES
 
 SAMPLE = 3_000
 MOST_GUESSES = 8  # of each layout
 LOSSES = {*MEASURES, *PARTS, "value", "amount"} - set(VOLUMES)
 _NO_AMOUNT = {"id", "no", "nr", "num", "number", "code", "zip", "ref", "age", "limit", "deductible"}
+
+Values = list[tuple[str, ...]]  # of each column
+Rank = Callable[[list[float]], float]
 
 
 def last_year_end(origins: Iterable[str]) -> date:
@@ -52,8 +64,8 @@ def guessed_layouts(sheet: Sheet, context: Context, headers: list[str] | None = 
         cures += islice(_long(columns_of(headers, TRIANGLE, context), kinds, values), MOST_GUESSES)
     is_developed = "step" in kinds and "period" in kinds and not {"day", "id"} & {*kinds}
     if wanted == "claims" or not (wanted or is_developed):
-        cures += islice(_claims(columns_of(headers, CLAIMS, context), kinds), MOST_GUESSES)
-    return cures
+        cures += islice(_claims(columns_of(headers, CLAIMS, context), kinds, values), MOST_GUESSES)
+    return [*cures, Cure({"kind": "ledger"}, "if these are the ledger's balances", is_guess=True)]
 
 
 def _kind(column: list[str]) -> str:
@@ -88,33 +100,39 @@ def _free(columns: Columns, kinds: list[str], *wanted: str) -> list[int]:
     ]
 
 
-def _amounts(columns: Columns, kinds: list[str]) -> list[int]:
-    """Put first those whose headers name a measure, and then those that speak of claims."""
+def _amounts(columns: Columns, kinds: list[str], values: Values, rank: Rank) -> list[int]:
+    """Put first those whose headers speak of losses, and then the highest by `rank`."""
     found = {at: words(columns.headers[at]) for at in _free(columns, kinds, "amount")}
     measures = {at: measure_in(columns.headers[at]) for at in found}
     return sorted(
         (at for at in found if measures[at] not in VOLUMES and not _NO_AMOUNT & {*found[at]}),
-        key=lambda at: (not measures[at], not any(map(is_plain_word, found[at]))),
+        key=lambda at: (
+            measures[at] not in MONEY,
+            not any(map(is_plain_word, found[at])),
+            -rank([size_of(e) for e in values[at] if e]),
+        ),
     )
 
 
-def _long(columns: Columns, kinds: list[str], values: list[tuple[str, ...]]) -> Iterator[Cure]:
+def _long(columns: Columns, kinds: list[str], values: Values) -> Iterator[Cure]:
     known = columns.fields
     origins = known.get("origin") or _free(columns, kinds, "period", "step")
     timing = known.get("age") or known.get("valuation")
     developments: list[int | None] = [*(timing or _free(columns, kinds, "step", "period")), None]
-    amounts = [None] if known.keys() & LOSSES else _amounts(columns, kinds)
-    for amount, origin, development in product(amounts, origins, developments):
+    amounts = [None] if known.keys() & LOSSES else _amounts(columns, kinds, values, mean)
+    is_stacked = "measure" in known or any(names_measures({*each}) for each in values)
+    for origin, development, amount in product(origins, developments, amounts):
         guessed = {} if "origin" in known else {"origin": origin}
         options: dict[str, object] = {}
         when = "if that is what those columns are"
-        if development is None and not timing:
-            options["valuation"] = last_year_end(values[origin])
-            when += ", at that date"
-        elif development is not None and not timing:
+        if development is None:
+            if timing or len({*values[origin]}) < len(values[origin]):
+                continue
+            options["valuation"], when = last_year_end(values[origin]), f"{when}, at that date"
+        elif not timing:
             guessed["age" if kinds[development] == "step" else "valuation"] = development
         if amount is not None:
-            measure = measure_in(columns.headers[amount])
+            measure = "value" if is_stacked else measure_in(columns.headers[amount])
             guessed[(measure or "paid").replace("incurred", "reported")] = amount
             when += " (write reported for paid if it includes case reserves)" * (not measure)
         if guessed and origin != development and "day" not in kinds:
@@ -122,12 +140,13 @@ def _long(columns: Columns, kinds: list[str], values: list[tuple[str, ...]]) -> 
             yield Cure({"columns": named} | options, when, is_guess=True)
 
 
-def _claims(columns: Columns, kinds: list[str]) -> Iterator[Cure]:
+def _claims(columns: Columns, kinds: list[str], values: Values) -> Iterator[Cure]:
+    """Claims differ in size far more than ids, ages and sums insured do."""
     dates = _free(columns, kinds, "day", "period")
     is_dated = columns.fields.keys() & {"origin", "date"}
     origin = {"origin": columns.address(dates[0])} if dates and not is_dated else {}
-    amounts = [None] if columns.fields.keys() & LOSSES else _amounts(columns, kinds)
-    for at in amounts:
+    amounts = _amounts(columns, kinds, values, lambda sizes: pstdev(sizes) / (mean(sizes) or 1))
+    for at in [None] if columns.fields.keys() & LOSSES else amounts:
         is_named = at is None or any(map(is_plain_word, words(columns.headers[at])))
         if is_named or dates or is_dated or kinds.count("amount") <= 3:
             named = ({} if at is None else {"amount": columns.address(at)}) | origin

@@ -10,7 +10,7 @@ from warehouse.periods import GRAINS
 from warehouse.reading.advice import Cure, Refusal
 from warehouse.reading.block import says_incremental
 from warehouse.reading.context import Context
-from warehouse.reading.dates import parse_moment, stated_date
+from warehouse.reading.dates import is_period, parse_moment, stated_date
 from warehouse.reading.finding.table import Table, find_table
 from warehouse.reading.headers import CLAIMS, TRIANGLE, field_of, words
 from warehouse.reading.judging.claims import refuse_faults
@@ -19,7 +19,7 @@ from warehouse.reading.naming.claim_dates import dates_of
 from warehouse.reading.naming.labels import labelled
 from warehouse.reading.naming.origins import are_loose_days, first_period
 from warehouse.reading.naming.segments import segment_keys
-from warehouse.reading.sheet import ROW, Sheet, as_text
+from warehouse.reading.sheet import ROW, Sheet, as_text, is_amount
 
 Form = Literal["snapshots", "transactions", "list"]
 SAMPLE = 5_000
@@ -52,7 +52,10 @@ def find_listing(sheet: Sheet, context: Context) -> Table | None:
 
     def is_header(fields: set[str], cells: list[str]) -> bool:
         if sum(map(bool, cells)) == 1:  # one column of losses, or else a title
-            return bool(fields & set(AMOUNTS)) and _filled_columns(sheet) == 1
+            is_named = context.options.columns.get("amount") in cells
+            return bool(fields & set(AMOUNTS)) and (is_named or _filled_columns(sheet) == 1)
+        if sum(is_amount(cell) or is_period(cell) for cell in cells) * 2 > sum(map(bool, cells)):
+            return False  # it is a row of data, with a label such as "Paid"
         return bool(fields & set(AMOUNTS)) and (is_told or _may_be_claims(fields, cells, context))
 
     table = find_table(sheet, CLAIMS, is_header, context)
@@ -101,8 +104,9 @@ def _holds_claims(table: Table) -> bool:
 
 def read_listing(table: Table, context: Context) -> Listing:
     options, table = context.options, _with_plain_date(table)
-    if table.places.keys() & {"valuation", "transaction_date"} or "origin" not in table.places:
-        table = table.renamed("age", None)
+    has = table.places.keys()
+    if has & {"valuation", "transaction_date"} or not {"origin", "claim_id"} <= has:
+        table = table.renamed("age", None)  # it is the claimant's, or else is not needed
     table.accept(context)
     form = _form(table, context)
     dates = dates_of(table, context)

@@ -11,7 +11,7 @@ from warehouse.reading.block import SCHEMA, Block, says_incremental
 from warehouse.reading.context import Context
 from warehouse.reading.dates import parse_moment, stated_date
 from warehouse.reading.finding.table import Table, find_table
-from warehouse.reading.headers import TRIANGLE, measure_in, measure_of, ratio_measure, words
+from warehouse.reading.headers import TRIANGLE, measure_in, names_measures, ratio_measure, words
 from warehouse.reading.naming.guesses import guessed_layouts, last_year_end
 from warehouse.reading.naming.measures import implied_measure, labelled_measures, no_measure
 from warehouse.reading.naming.segments import segment_keys
@@ -20,7 +20,6 @@ from warehouse.reading.sheet import ROW, Sheet, as_text
 from warehouse.records.measures import MEASURES, VOLUMES
 
 AMOUNTS = {*MEASURES, *PARTS, "value"}
-MOST_LABELS = 50
 
 
 class Undated(Refusal):
@@ -118,11 +117,7 @@ def _with_ratios(table: Table) -> Table:
 def _with_measure_column(table: Table) -> Table:
     """A column whose labels are mostly measures is the column of them, whatever its header."""
     for at in table.spare if "value" in table.places and "measure" not in table.places else ():
-        labels = as_text(table.body[str(at)]).unique()
-        if (
-            len(labels) <= MOST_LABELS
-            and sum(bool(measure_of(e)) for e in labels) * 2 > len(labels) > 1
-        ):
+        if names_measures(as_text(table.body[str(at)]).unique().to_list()):
             return replace(table, places=table.places | {"measure": at})
     return table
 

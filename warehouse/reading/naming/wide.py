@@ -9,14 +9,23 @@ from warehouse.reading.advice import Cure, Refusal, as_flags
 from warehouse.reading.block import Block, says_incremental
 from warehouse.reading.context import Context
 from warehouse.reading.finding.grids import Grid
-from warehouse.reading.headers import FACTORS, LOSS_RATIO, STATED, leftover, measure_in, plainly
+from warehouse.reading.headers import (
+    FACTORS,
+    LOSS_RATIO,
+    MONEY,
+    STATED,
+    TRIANGLE,
+    field_of,
+    leftover,
+    measure_in,
+    plainly,
+)
 from warehouse.reading.judging.unread import account_for
 from warehouse.reading.naming import statement
 from warehouse.reading.naming.grid_cells import fields_of, grid_block
 from warehouse.reading.naming.measures import implied_measure, no_measure
 from warehouse.reading.sheet import TOTAL_LINE
 
-MONEY = ("paid", "incurred", "reported", "booked", "case", "bulk")
 _AVERAGES = re.compile(r"average|severity|frequency|per claim", re.IGNORECASE)
 _WORKINGS = re.compile(
     r"project|forecast|predict|fitted|expected|residual|completed|\bibnr\b|differen|\bcheck|"
@@ -52,8 +61,12 @@ def wide_blocks(grids: list[Grid], context: Context, *, alone: bool) -> list[Blo
             f"Skipped the block at {_where(grid)}: nothing of its own says what it holds. "
             f"{as_flags(grid.only | {'measure': 'paid'})} or the like loads it."
         )
-    other = "reported" if any(each.measure == "paid" for each in named) else "paid"
-    cures = [Cure({"measure": other}, f"if the block with no title is {other}")] * bool(skipped)
+    measures = {each.kind[2] for each in named}
+    lacking = [name for name in ("paid", "reported") if skipped and name not in measures]
+    cures = [
+        Cure({"measure": e}, f"if the block that names no measure is {e}", is_guess=True)
+        for e in lacking
+    ]
     workings = [grid for grid in grids if not any(grid is each for each in needed)]
     account_for(read, workings, context, *cures)
     return [
@@ -80,7 +93,10 @@ def heading(grid: Grid) -> str:
 
 def _own_words(grid: Grid) -> list[str]:
     """Its labels, its corner and its titles, the nearest first."""
-    corner = "" if "which" in grid.head.corner.lower() else grid.head.corner
+    is_axis = (
+        "which" in grid.head.corner.lower() or field_of(grid.head.corner, TRIANGLE) == "origin"
+    )
+    corner = "" if is_axis else grid.head.corner
     label = next(iter(grid.head.development.values()))
     return [label, *grid.titles[::-1][:1], corner, *grid.titles[::-1][1:]]
 
@@ -135,6 +151,11 @@ def _needed(grids: list[Grid], context: Context, alone: bool) -> list[Grid]:
         return grids
     plain = [g for g in grids if _typical(g) is None and not _why_unneeded(g, beside_amounts=True)]
     reasons = [_why_unneeded(grid, beside_amounts=bool(plain) or not alone) for grid in grids]
+    for at, grid in enumerate(grids):
+        if not (reasons[at] or options.valuation) and any(_completes(grid, e) for e in grids[:at]):
+            reasons[at] = (
+                "it projects an earlier one. If it is actual, give its date as --valuation"
+            )
     if alone and grids and all(reasons):
         raise Refusal(
             f"{_top(grids[0])}: this is no triangle of amounts: {reasons[0]}.",
@@ -144,6 +165,12 @@ def _needed(grids: list[Grid], context: Context, alone: bool) -> list[Grid]:
         if reason:
             context.note(f"Skipped the block at {_where(grid)}: {reason}.")
     return [grid for grid, reason in zip(grids, reasons, strict=True) if not reason]
+
+
+def _completes(grid: Grid, earlier: Grid) -> bool:
+    """Say whether a grid has all an earlier one's amounts, and over a quarter as many again."""
+    is_alike = len(grid.rows) == len(earlier.rows) and {*earlier.amounts} <= {*grid.amounts}
+    return is_alike and len(grid.amounts) > 1.25 * len(earlier.amounts)
 
 
 def _top(grid: Grid) -> str:

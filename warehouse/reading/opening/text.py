@@ -82,6 +82,16 @@ def _separator(sample: str) -> str:
     lines = re.sub(r'"[^"]*"', "x", sample).splitlines()
     lines = [line for line in lines if line.strip() and not line.startswith("#")]
     worded = [line for line in lines if re.search(r"[^\W\d]{2}", line)] or lines
+    fields = [line.split() for line in lines]
+    are_figures = all(re.fullmatch(r"[\d. \t-]+", line) for line in lines[1:])
+    # Tabs and spaces together line up a table of figures.
+    if (
+        are_figures
+        and len({*map(len, fields)}) == 1
+        and len(fields) > 2
+        and len(fields[0]) > lines[0].count("\t") + 1
+    ):
+        return " "
     for candidate in "\t;|,&":
         headed = any(candidate in line for line in worded) or len(lines) > len(worded) > 1
         if sum(candidate in line for line in lines) * 2 > len(lines) and (
@@ -99,7 +109,7 @@ def _separator(sample: str) -> str:
 
 def _split(text: str, separator: str, name: str, wanted: Rectangle) -> dict[int, list[str]]:
     if separator == " ":
-        text = "\n".join(line.strip() for line in text.splitlines())
+        text = "\n".join(line.replace("\t", " ").strip() for line in text.splitlines())
     delimiter = "\x1f" if separator == "\n" else separator
     reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)
     rows, start, width = dict[int, list[str]](), 1, 0
