@@ -4,6 +4,7 @@ A distribution is held as masses at points. It may leave out a sliver of probabi
 last point, and carries its exact moments, so tail values at risk do not depend on that sliver.
 """
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -25,6 +26,9 @@ FEWEST_BUCKETS, MOST_BUCKETS = 2**14, 2**22
 VARIANCE_TOLERANCE = 0.002  # the share by which rounding claims to the grid may raise the variance
 MOST_CLAIMS = 1e8
 BLUR = 0.02  # the greatest probability allowed for a total that is wrongly rounded to zero
+KNOT_SPACING = 0.001  # of a large claim's size, which it is rounded to within
+MANY_CLAIMS = 30  # from which their total hides that rounding
+NIL = -60  # the log of a term of a spectrum that is too small to matter
 FINE_STEP, COARSEST_STEP = 0.0025, 0.02  # bucket widths, as shares of the mean
 
 
@@ -105,38 +109,55 @@ class Aggregate:
         return Summary(floats(self.mean), np.sqrt(floats(self.variance)), amounts, tvar)
 
 
-def discretise(severity: Severity, step: float, buckets: int) -> Floats:
+def discretise(severity: Severity, step: float, buckets: int, *, is_sparse: bool = False) -> Floats:
     """Return a claim's masses at 0, step, 2 step and so on, keeping every limited mean.
 
-    Claims that are larger than the grid are left out.
+    Claims that are larger than the grid are left out. If it `is_sparse`, only buckets that are
+    `KNOT_SPACING` apart get mass far along it, which saves working out a limited mean for each.
     """
     used = int(min(buckets, severity.exceeded_with(1e-18) / step + 2))
-    survival = np.diff(severity.moment(1, step * floats(np.arange(used + 1)))) / step
-    return floats(-np.diff(survival, prepend=1.0))
+    dense = min(used, int(1 / KNOT_SPACING)) if is_sparse else used
+    sparse = np.geomspace(dense, used, int(np.log(used / dense) / KNOT_SPACING) + 2).round()
+    knots = np.append(np.arange(dense - 1), np.union1d(sparse, [dense - 1, used - 1]))
+    survival = np.diff(severity.moment(1, step * knots)) / (step * np.diff(knots))
+    masses = np.zeros(used)
+    masses[knots[:-1].astype(int)] = -np.diff(survival, prepend=1.0)
+    return masses
 
 
 def compound_masses(claim: Floats, counts: Counts, buckets: int, start: int = 0) -> Floats:
     """Return the total's masses from bucket `start` onward, given a discretised claim."""
-    exponent = counts.log_generating(_transform(claim, buckets)) + TILT * start / buckets
-    spectrum = np.zeros_like(exponent)
-    live = exponent.real > -60  # with many claims, nearly all the spectrum is nil
-    spectrum[live] = np.exp(exponent[live])
+    transform, shift = _transform(claim, buckets), TILT * start / buckets
+    # With many claims nearly all the spectrum is nil, and the fixed ones alone can show where.
+    live = np.abs(transform) > (np.exp((NIL - shift) / counts.fixed) if counts.fixed else -1)
+    exponent = counts.log_generating(transform[live]) + shift
+    live[live] = is_felt = exponent.real > NIL
+    spectrum = np.zeros_like(transform)
+    spectrum[live] = np.exp(exponent[is_felt])
     return _invert(spectrum, buckets, start)
 
 
+def _damping(buckets: int) -> Floats:
+    """Return exp(-TILT * k / buckets) for each bucket k, as the product of two short series."""
+    side = math.isqrt(buckets - 1) + 1
+    exponents = -TILT / buckets * np.arange(side)
+    return floats(np.outer(np.exp(side * exponents), np.exp(exponents)).ravel()[:buckets])
+
+
 def _transform(masses: Floats, buckets: int) -> Spectrum:
-    return np.asarray(
-        scipy.fft.rfft(masses * np.exp(-TILT / buckets * np.arange(len(masses))), buckets)
-    )
+    return np.asarray(scipy.fft.rfft(masses * _damping(buckets)[: len(masses)], buckets))
 
 
 def _invert(spectrum: Spectrum, buckets: int, start: int = 0) -> Floats:
     tilted = np.roll(scipy.fft.irfft(spectrum, buckets), -start)
-    return floats(np.maximum(tilted * np.exp(TILT / buckets * np.arange(buckets)), 0))
+    return floats(np.maximum(tilted / _damping(buckets), 0))
 
 
-def compound(severity: Severity, counts: Counts) -> Aggregate:
-    """Return the total of a random number of independent claims, on a grid that suits it."""
+def compound(severity: Severity, counts: Counts, fewest: int = FEWEST_BUCKETS) -> Aggregate:
+    """Return the total of a random number of independent claims, on a grid that suits it.
+
+    The grid has at least `fewest` buckets.
+    """
     first, second = float(severity.moment(1)), float(severity.moment(2))
     mean = counts.expected * first
     if mean == 0:
@@ -151,10 +172,10 @@ def compound(severity: Severity, counts: Counts) -> Aggregate:
     unpaid = 1 - float(severity.moment(1, first * 1e-8)) / (first * 1e-8)
 
     def attempt(span: float) -> Aggregate:
-        buckets = _buckets(span, max(mean, first))
+        buckets = _buckets(span, max(mean, first), fewest)
         while True:
             step = span / buckets
-            claim = discretise(severity, step, buckets)
+            claim = discretise(severity, step, buckets, is_sparse=counts.expected >= MANY_CLAIMS)
             rounded = np.append(claim, 1 - claim.sum()) @ (step * np.arange(len(claim) + 1)) ** 2
             added = counts.expected * (rounded - severity.moment(2, step * len(claim)))
             blurred = counts.all_below(claim[0]) - counts.all_below(unpaid)
@@ -172,11 +193,11 @@ def compound(severity: Severity, counts: Counts) -> Aggregate:
     return _widened(attempt, mean - low + 8 * np.sqrt(body) + 1.1 * largest, 3 * SLIVER)
 
 
-def _buckets(span: float, mean: float) -> int:
+def _buckets(span: float, mean: float, fewest: int) -> int:
     if span / MOST_BUCKETS > COARSEST_STEP * mean:
         raise CannotValue("the tail is too heavy for a grid to hold; give the claims a limit")
     wanted = 2 ** int(np.ceil(np.log2(span / (FINE_STEP * mean))))
-    return int(np.clip(wanted, FEWEST_BUCKETS, MOST_BUCKETS))
+    return int(np.clip(wanted, fewest, MOST_BUCKETS))
 
 
 def _widened(attempt: Callable[[float], Aggregate], span: float, sliver: float) -> Aggregate:
@@ -244,7 +265,7 @@ def convolve(parts: Sequence[Aggregate]) -> Aggregate:
     reach = np.hypot.reduce([top - part.mean for top, part in zip(tops, random, strict=True)])
 
     def attempt(span: float) -> Aggregate:
-        buckets = max(_buckets(span, sum(abs(part.mean) for part in random)), 4 * FEWEST_BUCKETS)
+        buckets = _buckets(span, sum(abs(part.mean) for part in random), 4 * FEWEST_BUCKETS)
         step = span / buckets
         spectrum = np.ones(buckets // 2 + 1, dtype=complex)
         for part in random:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import brentq
+import scipy
 
 from analytics.arrays import Floats, floats, latest, latest_age
 from analytics.factors import to_ultimate, volume_factors
@@ -71,7 +71,8 @@ def implied_rate(paid: Floats, starts: Floats, ages: Floats, prices: Prices, fir
     def gap(rate: float) -> float:
         return float((real * prices.carried_on(lambda _: rate, first).at(times)).sum() - plain)
 
-    return float(brentq(gap, *RATES)) if gap(RATES[0]) * gap(RATES[1]) < 0 else np.nan
+    has_root = gap(RATES[0]) * gap(RATES[1]) < 0
+    return float(scipy.optimize.brentq(gap, *RATES)) if has_root else np.nan
 
 
 def _future_payments(paid: Floats) -> Floats:

@@ -11,6 +11,7 @@ from analytics.distributions import Summary
 from analytics.severity import ParetoLayer
 
 SCORES = np.linspace(-4.5, 4.5, 31)  # normal scores at which the uncertain q is tried
+FEWEST_BUCKETS = 2**11  # for each q; their mixture is on a far finer grid than any one
 Q_PROBABILITIES = floats(ndtr(SCORES))
 
 
@@ -50,7 +51,7 @@ def annual_loss(
         while weights @ (rates * (1 + reach / attachment) ** -qs) > (1 - probabilities.max()) / 2:
             reach *= 2
     parts: list[Aggregate] = [
-        compound(ParetoLayer(q, attachment, reach), Counts(0, rate))
+        compound(ParetoLayer(q, attachment, reach), Counts(0, rate), FEWEST_BUCKETS)
         for q, rate in zip(qs, rates, strict=True)
     ]
     return blend(parts, weights).summary(probabilities).with_moments(0 if np.isinf(width) else 2)

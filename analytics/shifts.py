@@ -13,7 +13,6 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy.interpolate import CubicSpline
 
 from analytics.arrays import Floats, Ints, divide, floats, log_of_positive, mean_of_known
 
@@ -142,7 +141,7 @@ class ShiftRegression:
         after, seen = dates[:-1][is_recent], dates[1:][is_recent]
         since = when[:, None] - after
         shapes = np.maximum(since, 0) / 12 if bends else since > 0
-        levels = CubicSpline(known, np.eye(len(known)), bc_type="natural")(ages[is_used])
+        levels = _natural_splines(known, ages[is_used])
         columns = [logs[is_used], when - when.max(), shapes, levels, origins[:, None] == own_levels]
         columns += [np.maximum(when - beside.after, 0)] if beside else []
         table = np.column_stack(columns) * np.sqrt(counts / (counts + HALF_WEIGHT_CLAIMS))[:, None]
@@ -173,3 +172,23 @@ class ShiftRegression:
     def at(self, other: Change) -> Change:
         """Return the change that begins when another does."""
         return next((each for each in self.changes if each.after == other.after), Change())
+
+
+def _natural_splines(knots: Floats, ages: Floats) -> Floats:
+    """Return, at `ages`, the natural cubic spline that is 1 at each knot and 0 at the rest.
+
+    SciPy's CubicSpline gives the same, but takes longer to import than a triangle does to value.
+    """
+    widths, values = np.diff(knots), np.eye(len(knots))
+    system = np.diag((widths[:-1] + widths[1:]) / 3)
+    inner = np.arange(len(knots) - 3)
+    system[inner, inner + 1] = system[inner + 1, inner] = widths[1:-1] / 6
+    bends = np.zeros_like(values)  # the second derivatives, which are zero at both ends
+    bends[1:-1] = np.linalg.solve(
+        system, np.diff(np.diff(values, axis=0) / widths[:, None], axis=0)
+    )
+    at = np.clip(np.searchsorted(knots, ages) - 1, 0, len(widths) - 1)
+    right, width = ((ages - knots[at]) / widths[at])[:, None], widths[at, None]
+    left = 1 - right
+    curved = (left**3 - left) * bends[at] + (right**3 - right) * bends[at + 1]
+    return floats(left * values[at] + right * values[at + 1] + curved * width**2 / 6)

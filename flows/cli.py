@@ -1,5 +1,6 @@
 """The `reserving` command: it lists those of `flows.commands`, and prints their errors."""
 
+import atexit
 import gc
 import os
 import signal
@@ -90,7 +91,8 @@ def main() -> None:
     """Errors are a line or two. RESERVING_DEBUG=1 shows the traceback of an unexpected one."""
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # batches are the unit of parallel work
     os.environ.update(own_process_variables())
-    gc.set_threshold(50_000)  # imports make many objects and no garbage
+    gc.set_threshold(200_000)  # imports make many objects and no garbage
+    atexit.register(gc.freeze)  # nor is there any need to search them for garbage on the way out
     if "--direct" in sys.argv or not {"demo", "refresh", "backtest", "schedule"} & {*sys.argv}:
         sys.meta_path.insert(0, _WithoutPandas())
     if hasattr(sys.stdout, "reconfigure"):

@@ -6,8 +6,7 @@ are not about that file take the same steps on a database that is never written 
 
 from contextlib import contextmanager
 
-from sqlalchemy import create_engine
-from sqlalchemy.pool import NullPool
+import duckdb
 
 from flows.pipelines import analyse
 from flows.runner import Runner
@@ -27,8 +26,7 @@ class MemoryDatabase:
     """Holds an empty warehouse. It is slow to make, so the tests of one process share it."""
 
     def __init__(self):
-        self._engine = create_engine("duckdb:///:memory:tests", poolclass=NullPool)
-        self._keeps_it_alive = self._engine.connect()
+        self._database = duckdb.connect()
         with self.session() as session:
             session.execute("set threads = 1")
             migrate(session, "memory")
@@ -36,8 +34,10 @@ class MemoryDatabase:
 
     @contextmanager
     def session(self):
-        with self._engine.begin() as connection:
+        with self._database.cursor() as connection:
+            connection.execute("begin")
             yield Session(connection)
+            connection.execute("commit")
 
     def empty(self):
         tables = (

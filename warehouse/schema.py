@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from warehouse.errors import ReservingError
 from warehouse.sql_files import SqlFile, sql_files
 
-if TYPE_CHECKING:  # a reader needs neither SQLAlchemy nor Polars
+if TYPE_CHECKING:  # a reader needs no Polars
     from warehouse.session import Session
 
 HAS_VERSION = """

@@ -2,12 +2,11 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from typing import Any, cast
+from typing import Any
 
 import duckdb
 import polars as pl
 import pyarrow as pa
-from sqlalchemy import Connection
 
 from warehouse.sql_files import sql_file
 
@@ -17,24 +16,23 @@ Parameters = Sequence[Any] | Mapping[str, Any] | None
 class Session:
     """Statements take `?` or `$name` parameters. Users' text only ever goes in as one."""
 
-    def __init__(self, connection: Connection) -> None:
-        # SQLAlchemy owns the transaction; the driver inside it moves Arrow data without copying.
-        self._driver = cast(duckdb.DuckDBPyConnection, connection.connection.driver_connection)
+    def __init__(self, connection: duckdb.DuckDBPyConnection) -> None:
+        self._connection = connection
 
     def execute(self, sql: str, parameters: Parameters = None) -> None:
-        self._driver.execute(sql, parameters)
+        self._connection.execute(sql, parameters)
 
     def rows(self, sql: str, parameters: Parameters = None) -> list[tuple[Any, ...]]:
-        self._driver.execute(sql, parameters)
-        return self._driver.fetchall()
+        self._connection.execute(sql, parameters)
+        return self._connection.fetchall()
 
     def scalar(self, sql: str, parameters: Parameters = None) -> Any:
         rows = self.rows(sql, parameters)
         return rows[0][0] if rows else None
 
     def frame(self, sql: str, parameters: Parameters = None) -> pl.DataFrame:
-        self._driver.execute(sql, parameters)
-        return self._driver.pl()
+        self._connection.execute(sql, parameters)
+        return self._connection.pl()
 
     def stage(self, name: str, parameters: Parameters = None) -> None:
         """Store the result of `sql/staging/<name>.sql` as the temporary table `name`."""
@@ -48,9 +46,11 @@ class Session:
     @contextmanager
     def registered(self, name: str, frame: pl.DataFrame) -> Iterator[None]:
         """Let statements read `frame` as the table `name`."""
-        self._driver.register(name, frame.to_arrow())
+        self._connection.register(name, frame.to_arrow())
         yield
-        self._driver.unregister(name)  # after an error the transaction is void, and so is the name
+        self._connection.unregister(
+            name
+        )  # after an error the transaction is void, and so is the name
 
     def insert(self, table: str, frame: pl.DataFrame | pa.Table) -> None:
         """Append `frame` by column name. Columns that it lacks are NULL."""
@@ -58,8 +58,8 @@ class Session:
             return
         # The transaction holds on to whatever was registered in it. A spent stream holds nothing.
         rows = frame.to_arrow() if isinstance(frame, pl.DataFrame) else frame
-        self._driver.register(
+        self._connection.register(
             "incoming", pa.RecordBatchReader.from_batches(rows.schema, iter(rows.to_batches()))
         )
         self.execute(f"insert into {table} by name select * from incoming")
-        self._driver.unregister("incoming")
+        self._connection.unregister("incoming")

@@ -122,8 +122,9 @@ def _publish(session: Session, file: SqlFile, shared: dict[str, str]) -> None:
         return
     history = f"history.{file.name}"
     columns = _create(session, history, file.text, f"{file.description} For all runs.", comments)
+    columns.remove("run_id")
     current = f"""
-        select {", ".join(_quoted(column) for column in columns if column != "run_id")}
+        select {", ".join(map(_quoted, columns))}
         from {history}
         where run_id = {_SHOWN_RUN[kind]}
     """
@@ -134,14 +135,20 @@ def _publish(session: Session, file: SqlFile, shared: dict[str, str]) -> None:
             union all by name
             from results.{part} anti join shown using ({file.entries["@grain"]})
         """
-    _create(session, f"mart.{file.name}", current, file.description, comments)
+    _create(session, f"mart.{file.name}", current, file.description, comments, columns)
 
 
 def _create(
-    session: Session, view: str, query: str, description: str, comments: dict[str, str]
+    session: Session,
+    view: str,
+    query: str,
+    description: str,
+    comments: dict[str, str],
+    columns: list[str] | None = None,
 ) -> list[str]:
+    """Create a view with its comments, and return its columns. Giving them saves finding them."""
     session.execute(f"create or replace view {view} as\n{query}")
-    columns = [row[0] for row in session.rows(f"describe {view}")]
+    columns = columns or [row[0] for row in session.rows(f"describe {view}")]
     statements = [f"comment on view {view} is {_literal(description)}"]
     statements += [
         f"comment on column {view}.{_quoted(each)} is {_literal(comments[each])}"

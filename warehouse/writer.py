@@ -12,12 +12,10 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import Any
 
 import duckdb
 from filelock import Timeout
-from sqlalchemy import URL, create_engine
-from sqlalchemy.exc import DBAPIError
-from sqlalchemy.pool import NullPool
 
 from warehouse.errors import ReservingError, TemporaryError
 from warehouse.interrupts import stop_if_asked
@@ -106,7 +104,7 @@ def _working_folder(path: Path) -> Iterator[Path]:
 def _full_disk_explained(path: Path) -> Iterator[None]:
     try:
         yield
-    except (OSError, duckdb.Error, DBAPIError) as error:
+    except (OSError, duckdb.Error) as error:
         if any(sign in str(error) for sign in _FULL):
             raise ReservingError(
                 f"The disk is full: writing {path} needs room for a second copy of it and for the "
@@ -117,22 +115,16 @@ def _full_disk_explained(path: Path) -> Iterator[None]:
 
 @contextmanager
 def _transaction(copy: Path) -> Iterator[Session]:
-    config = {
+    config: dict[str, Any] = {
         **OFFLINE,
         "storage_compatibility_version": "v1.0.0",  # DuckDB 1.1 and later can read it
         "disabled_compression_methods": "alp,alprd",  # slow, and little use on random draws
     }
-    url = URL.create("duckdb", database=str(copy))
-    # With no reset, a database that a full disk has closed is not asked to roll back, and log it.
-    engine = create_engine(
-        url, poolclass=NullPool, pool_reset_on_return=None, connect_args={"config": config}
-    )
-    with engine.connect() as connection:
-        with connection.begin():
-            connection.exec_driver_sql("set enable_progress_bar = false")
-            yield Session(connection)
-        connection.exec_driver_sql("checkpoint")
-        connection.commit()
+    # Closing a connection discards a transaction that was not committed.
+    with duckdb.connect(copy, config=config) as connection:
+        connection.execute("set enable_progress_bar = false; begin")
+        yield Session(connection)
+        connection.execute("commit; checkpoint")
 
 
 def _signature(path: Path) -> tuple[int, int, int] | None:

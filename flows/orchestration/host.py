@@ -23,7 +23,7 @@ GRACE_SECONDS = 2
 def main(port: int, *, with_ui: bool) -> None:
     servers: list[uvicorn.Server] = []
     is_wanted = threading.Event()
-    gc.set_threshold(50_000)  # imports make many objects and no garbage
+    gc.disable()  # imports make many objects and no garbage
     sys.path_hooks.insert(0, _hide_working_folder)
 
     def end_with_parent() -> None:
@@ -42,7 +42,9 @@ def main(port: int, *, with_ui: bool) -> None:
 
     from prefect.server.api.server import create_app
 
-    app = for_own_pages(create_app(ephemeral=not with_ui, final=True), port)
+    app = for_own_pages(create_app(ephemeral=not with_ui), port)
+    gc.freeze()
+    gc.enable()
     is_wanted.wait()
     servers.append(uvicorn.Server(uvicorn.Config(app, log_level="error", lifespan="on")))
     servers[0].run([listener])

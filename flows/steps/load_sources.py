@@ -4,27 +4,33 @@ import glob
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from flows.runner import Runner
 from flows.settings.model import Settings
 from flows.settings.sources import inputs_matching
 from warehouse.bundled import BUNDLED
 from warehouse.errors import ReservingError
-from warehouse.loading.loads import load, store_new
 from warehouse.reading.advice import Refusal, as_toml
-from warehouse.reading.source import Source
 from warehouse.session import Session
+
+if TYPE_CHECKING:  # a project with no sources need not wait for the readers to be imported
+    from warehouse.reading.source import Source
 
 
 def rehearse_sources(session: Session, folder: Path, settings: Settings, runner: Runner) -> None:
     """Into a session that will be thrown away."""
+    from warehouse.loading.loads import store_new
+
     with _advice_as_toml():
         store_new(session, _sources(folder, settings, runner))
 
 
 def load_sources(database: Path, settings: Settings, runner: Runner) -> None:
-    if not (sources := _sources(database.parent, settings, runner)):
+    if not settings.sources or not (sources := _sources(database.parent, settings, runner)):
         return
+    from warehouse.loading.loads import load
+
     with _advice_as_toml():
         outcomes = load(database, sources, settings.compute.wait_seconds, revive=False)
     for loaded in outcomes:
@@ -32,7 +38,9 @@ def load_sources(database: Path, settings: Settings, runner: Runner) -> None:
             runner.progress.say(str(loaded))
 
 
-def _sources(folder: Path, settings: Settings, runner: Runner) -> list[Source]:
+def _sources(folder: Path, settings: Settings, runner: Runner) -> list["Source"]:
+    from warehouse.reading.source import Source
+
     return [
         Source.of(path, source.options, folder)
         for source in settings.sources

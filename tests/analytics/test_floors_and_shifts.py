@@ -4,9 +4,10 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy.interpolate import CubicSpline
 
 from analytics.floors import adding_up, least_reserves, no_wider_than_its_parts, with_mean
-from analytics.shifts import HALF_WEIGHT_CLAIMS, PERSISTENCE, ShiftRegression
+from analytics.shifts import HALF_WEIGHT_CLAIMS, PERSISTENCE, ShiftRegression, _natural_splines
 from tests.support import ragged
 
 SEEDS = st.integers(0, 10_000)
@@ -64,3 +65,10 @@ def test_a_steps_strength_is_its_t_statistic_under_generalised_least_squares(see
     padded = (np.pad(each, ((0, 0), (0, 1))) for each in table)
     found = ShiftRegression(*padded).strongest.strength
     assert found == pytest.approx(max(statistics), rel=1e-6)
+
+
+@pytest.mark.parametrize("knots", [[12, 24], [3, 12, 24], [6, 12, 24, 36, 60, 72]])
+def test_the_splines_of_the_ages_are_scipys(knots):
+    ages = np.linspace(knots[0], knots[-1], 23)
+    expected = CubicSpline(knots, np.eye(len(knots)), bc_type="natural")(ages)
+    assert _natural_splines(np.array(knots, float), ages) == pytest.approx(expected, abs=1e-12)
