@@ -7,8 +7,9 @@ method), or one loss ratio times premium (Cape Cod). They are solved for exactly
 likelihood in the logs of the curve's shape and scale.
 """
 
+import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
@@ -20,6 +21,7 @@ CURVES: tuple[Curve, ...] = ("loglogistic", "weibull")
 STEP = 1e-3  # the step of the finite differences that stand for derivatives
 STENCIL = STEP * floats([(0, 0), (1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (-1, -1)])
 STARTS = np.log([(shape, scale) for shape in (0.7, 1.5) for scale in (3, 8, 20, 50, 130)])
+LENGTHS = 0.5 ** np.arange(10.0)[:, None]  # of a long step, that are tried
 LOWEST, HIGHEST = np.log([0.1, 0.05]), np.log([15, 3000])
 
 
@@ -34,11 +36,22 @@ class Growth:
         Each point is a pair of ln omega and ln theta. Losses are aged from their average date, and
         only some of an open period's losses have occurred (Appendix B).
         """
+        return self.at(ages)(points)
+
+    def at(self, ages: Floats) -> Callable[[Floats], Floats]:
+        """Return `unemerged` at some ages as a function of the points alone, to call many times."""
         earned = np.minimum(ages, self.origin_months)
-        maturity = np.log(np.maximum(ages - earned / 2, 1e-9))
-        power = np.exp(np.minimum(np.exp(points[:, :1]) * (maturity - points[:, 1:]), 600))
-        left = np.exp(-power) if self.curve == "weibull" else 1 / (1 + power)
-        return floats(1 - earned / self.origin_months + earned / self.origin_months * left)
+        maturity, share = np.log(np.maximum(ages - earned / 2, 1e-9)), earned / self.origin_months
+        unearned, is_weibull = 1 - share, self.curve == "weibull"
+
+        def unemerged(points: Floats) -> Floats:
+            power = np.exp(np.minimum(np.exp(points[:, :1]) * (maturity - points[:, 1:]), 600))
+            left: Floats = unearned + (
+                share * np.exp(-power) if is_weibull else share / (1 + power)
+            )
+            return left
+
+        return unemerged
 
 
 @dataclass(frozen=True)
@@ -71,8 +84,11 @@ class GrowthFit:
 
     def rates(self, points: Floats) -> Floats:
         """Return each origin's expected ultimate per unit of its base, (points, origins)."""
-        used = self.bases * (1 - self.growth.unemerged(points, self.ages))
-        totals = used @ (self.groups[:, None] == np.arange(len(self.losses)))
+        return self._rates(self.growth.unemerged(points, self.ages))
+
+    def _rates(self, unemerged: Floats) -> Floats:
+        members = self.groups[:, None] == np.arange(len(self.losses))
+        totals = (self.bases * (1 - unemerged)) @ members
         return floats(self.losses / np.where(totals > 0, totals, np.inf))[:, self.groups]
 
     def reserves(self, last_age: float, covered: Floats | float = 1.0) -> GrowthReserves:
@@ -80,15 +96,13 @@ class GrowthFit:
 
         They are for the `covered` share of each origin's period.
         """
-        points = self.point + STENCIL[:5]
-        now, end = (
-            self.growth.unemerged(points, each)
-            for each in (self.ages, np.maximum(self.ages, last_age))
-        )
-        around = self.rates(points) * self.bases * (now - end * covered - (1 - covered))
+        both = np.concatenate([self.ages, np.maximum(self.ages, last_age)])
+        left = self.growth.unemerged(self.point + STENCIL[:5], both)
+        now, end = left[:, : len(self.ages)], left[:, len(self.ages) :]
+        around = self._rates(now) * self.bases * (now - end * covered - (1 - covered))
         amounts, slopes = around[0], (around[1::2] - around[2::2]) / (2 * STEP)
         volumes = np.where(self.losses > 0, self.losses, np.inf)
-        shared = np.einsum("po,pq,qo->o", slopes, self.covariance, slopes)
+        shared = (slopes * (self.covariance @ slopes)).sum(axis=0)
         together, by_group = slopes.sum(axis=1), np.bincount(self.groups, amounts)
         total = (
             amounts.sum() + (by_group**2 / volumes).sum() + together @ self.covariance @ together
@@ -105,65 +119,94 @@ def clark(
     The change across a gap counts as one long increment.
     """
     rows, columns = np.nonzero(~np.isnan(triangle))
-    values, is_first = triangle[rows, columns], np.diff(rows, prepend=-1) > 0
-    amounts = values - np.where(is_first, 0, np.roll(values, 1))
-    own, latest = np.bincount(rows, amounts, len(triangle)), np.zeros(len(triangle))
-    latest[rows] = ages[columns]
+    amounts, ends, starts = floats(triangle[rows, columns]), columns + 1, np.zeros_like(columns)
+    follows = rows[1:] == rows[:-1]
+    amounts[1:] -= amounts[:-1] * follows
+    starts[1:] = ends[:-1] * follows
+    own, last = np.bincount(rows, amounts, len(triangle)), np.zeros(len(triangle), int)
+    last[rows] = ends  # each of these three is a place in `edges`
     if premium is None:
         bases, groups = floats(own > 0), np.arange(len(triangle))
     else:
-        bases, groups = (
-            np.where((premium > 0) & (latest > 0), premium, 0.0),
-            np.zeros(len(own), int),
-        )
+        bases, groups = np.where((premium > 0) & (last > 0), premium, 0.0), np.zeros_like(last)
     losses, kept = floats(np.bincount(groups, own * (bases > 0))), bases[rows] > 0
-    ends, starts = columns[kept] + 1, np.where(is_first, 0, np.roll(columns, 1) + 1)[kept]
-    amounts, rows, edges = amounts[kept], rows[kept], np.append(0, ages)
-    freedom = len(amounts) - (losses > 0).sum() - 2
-    if freedom < 1 or not (losses > 0).any() or len(set(ends)) < 3:
+    amounts, rows, starts, ends = amounts[kept], rows[kept], starts[kept], ends[kept]
+    edges, total = np.concatenate([[0.0], ages]), losses.sum()
+    freedom = len(amounts) - np.count_nonzero(losses > 0) - 2
+    if freedom < 1 or not (losses > 0).any() or len(set(ends.tolist())) < 3:
         raise CannotValue("it has too few ages or cells with losses for a curve")
-    members = (groups[:, None] == np.arange(len(losses))) * bases[:, None]
 
-    def steps(points: Floats) -> Floats:
-        left = growth.unemerged(points, edges)
-        return floats(np.maximum(left[:, starts] - left[:, ends], 1e-300))
+    # The likelihood is a weighted sum of logs: of the growth over each span of ages that has
+    # increments, and of each group's used bases. Each is linear in what is unemerged at the edges.
+    in_span = np.bincount(starts * len(edges) + ends, amounts)
+    spans, unit = in_span.nonzero()[0], np.eye(len(edges))
+    used = unit[:, last] @ ((groups[:, None] == np.arange(len(losses))) * bases[:, None])
+    terms = np.concatenate(
+        [unit[:, spans // len(edges)] - unit[:, spans % len(edges)], -used], axis=1
+    )
+    constants = np.concatenate([np.zeros(len(spans)), used.sum(axis=0)])
+    weights, unemerged = np.concatenate([in_span[spans], -losses]) / total, growth.at(edges)
 
     def likelihood(points: Floats) -> Floats:
-        used = np.maximum((1 - growth.unemerged(points, latest)) @ members, 1e-300)
-        return floats((np.log(steps(points)) @ amounts - np.log(used) @ losses) / losses.sum())
+        logs: Floats = np.log(np.maximum(unemerged(points) @ terms + constants, 1e-300))
+        return logs @ weights
 
-    point, curvature = _maximum(likelihood)
-    covariance = np.linalg.inv(curvature * losses.sum())
-    best = float(likelihood(point[None])[0] * losses.sum())
-    fit = GrowthFit(growth, point, covariance, 1.0, best, latest, bases, groups, losses)
-    means = np.maximum((fit.rates(point[None])[0] * bases)[rows] * steps(point[None])[0], 1e-100)
+    point, inverse, best = _maximum(likelihood)
+    left = unemerged(point[None])[0]
+    sizes = bases * (losses / np.maximum((1 - left) @ used, 1e-300))[groups]
+    means = np.maximum(sizes[rows] * (left[starts] - left[ends]), 1e-100)
     squares = (amounts - means) ** 2 / freedom
-    pooled = float(squares.sum() / means.mean())
-    return replace(fit, scale=float((squares / means).sum()), pooled_scale=pooled)
+    scale, pooled = float((squares / means).sum()), float(squares.sum() * len(means) / means.sum())
+    return GrowthFit(
+        growth,
+        point,
+        inverse / total,
+        scale,
+        best * total,
+        edges[last],
+        bases,
+        groups,
+        losses,
+        pooled,
+    )
 
 
-def _maximum(function: Callable[[Floats], Floats]) -> tuple[Floats, Floats]:
-    """Find the maximum by Newton's method, and return it with the curvature there.
+def _maximum(function: Callable[[Floats], Floats]) -> tuple[Floats, Floats, float]:
+    """Find the maximum by Newton's method. Return it, the inverse of the curvature, and the value.
 
     Where the step is long, several shorter ones are tried and the best is taken.
     """
-    point, lengths = STARTS[function(STARTS).argmax()], 0.5 ** np.arange(10.0)[:, None]
+    point = STARTS[function(STARTS).argmax()]
     for _ in range(60):
-        here, right, left, up, down, ahead, behind = function(point + STENCIL)
-        across, along = 2 * here - right - left, 2 * here - up - down
-        mixed = (2 * here - ahead - behind - across - along) / 2
-        curvature = floats([[across, mixed], [mixed, along]]) / STEP**2
-        bends, axes = np.linalg.eigh(curvature)
-        slope = floats([right - left, up - down]) / (2 * STEP)
-        step = axes @ (slope @ axes / np.maximum(np.abs(bends), 1e-9))
-        if np.abs(step).max() < 1e-5 and bends.min() > 1e-8:
-            return point + step, curvature
-        is_inside = ((point + step > LOWEST) & (point + step < HIGHEST)).all()
-        if is_inside and np.abs(step).max() < 0.2 and bends.min() > 1e-8:
-            point = point + step
-            continue
-        tried = np.clip(point + lengths * step / max(np.abs(step).max(), 1), LOWEST, HIGHEST)
-        if ((moved := tried[function(tried).argmax()]) == point).all():
-            break
+        here, right, left, up, down, ahead, behind = function(point + STENCIL).tolist()
+        across, along = (2 * here - right - left) / STEP**2, (2 * here - up - down) / STEP**2
+        mixed = ((2 * here - ahead - behind) / STEP**2 - across - along) / 2
+        inverse, is_peaked = _inverse(across, mixed, along)
+        step = inverse @ ((right - left) / (2 * STEP), (up - down) / (2 * STEP))
+        (x, y), longest = (moved := point + step).tolist(), max(map(abs, step.tolist()))
+        if is_peaked and longest < 1e-5:
+            return moved, inverse, here
+        if not (
+            is_peaked
+            and longest < 0.2
+            and LOWEST[0] < x < HIGHEST[0]
+            and LOWEST[1] < y < HIGHEST[1]
+        ):
+            tried = np.minimum(
+                np.maximum(point + LENGTHS * (step / max(longest, 1)), LOWEST), HIGHEST
+            )
+            if (moved := tried[function(tried).argmax()]).tolist() == point.tolist():
+                break
         point = moved
     raise CannotValue("no curve fits best, as when losses fall with age, or stop, or never slow")
+
+
+def _inverse(across: float, mixed: float, along: float) -> tuple[Floats, bool]:
+    """Invert a symmetric curvature with its eigenvalues made positive, and say if they were so."""
+    middle, radius = (across + along) / 2, math.hypot((across - along) / 2, mixed)
+    angle = math.atan2(2 * mixed, across - along) / 2
+    cos, sin = math.cos(angle), math.sin(angle)
+    first, second = (1 / max(abs(bend), 1e-9) for bend in (middle + radius, middle - radius))
+    off = (first - second) * cos * sin
+    inverse = [[first * cos**2 + second * sin**2, off], [off, first * sin**2 + second * cos**2]]
+    return np.array(inverse), middle - radius > 1e-8

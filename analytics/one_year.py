@@ -46,31 +46,24 @@ def merz_wuthrich(
 ) -> Releases:
     """Split Mack's mean squared error among the future years.
 
-    `factors`, `sigma_squared` and `volumes` are (..., links). `ultimates` and their `ages` are
-    (..., origins). An origin that stands inside a link has the rest of that link's error to come.
+    `factors`, `sigma_squared` and `volumes` are (..., links), and `ultimates` are (..., origins).
+    Every triangle's origins have the same `ages`. An origin that stands inside a link has the rest
+    of that link's error to come.
     """
     years = np.arange(max(np.ceil((grid[-1] - ages.min()) / 12), 1) + 1)
-    distinct, places = np.unique(ages, return_inverse=True)
-    shares = np.clip(
-        (grid[1:] - (distinct[:, None] + 12 * years[:, None, None])) / np.diff(grid), 0, 1
-    )
-    ahead = np.moveaxis(
-        shares[:, places.reshape(ages.shape)], 0, -3
-    )  # (..., years, origins, links)
-    sizes, signed = np.abs(ultimates)[..., None, None, :], ultimates[..., None, None, :]
-    exposed, at_risk = (
-        (each @ ahead)[..., 0, :] for each in (signed, sizes)
-    )  # (..., years, links)
-    needed = at_risk[..., :1, :] > 0
-    relative = np.where(needed, (sigma_squared / factors**2)[..., None, :], 0.0)
-    factors_to_ultimate = np.where(
-        needed, np.cumprod(factors[..., None, ::-1], axis=-1)[..., ::-1], 1.0
-    )
-    known = volumes[..., None, :] + (at_risk[..., :1, :] - at_risk) / factors_to_ultimate
-    estimation = np.where(relative > 0, divide(relative, known), 0.0)
+    # The share of each link that each origin has still ahead of it, (years, origins, links).
+    ahead = np.clip((grid[1:] - (ages[:, None] + 12 * years[:, None, None])) / np.diff(grid), 0, 1)
+    sizes = np.abs(ultimates)
+    exposed, at_risk = (np.tensordot(each, ahead, (-1, 1)) for each in (ultimates, sizes))
+    needed = at_risk[..., 0, :] > 0
+    relative = np.where(needed, sigma_squared / factors**2, 0.0)
+    to_ultimate = np.where(needed, np.cumprod(factors[..., ::-1], axis=-1)[..., ::-1], 1.0)
+    known = volumes[..., None, :] + (at_risk[..., :1, :] - at_risk) / to_ultimate[..., None, :]
+    estimation = np.where(relative[..., None, :] > 0, divide(relative[..., None, :], known), 0.0)
 
-    process = sizes[..., 0, :] * (ahead @ (relative * factors_to_ultimate)[..., None])[..., 0]
-    by_origin = process + signed[..., 0, :] ** 2 * (ahead**2 @ estimation[..., None])[..., 0]
+    process = sizes[..., None, :] * np.tensordot(relative * to_ultimate, ahead, (-1, 2))
+    own = np.einsum("...yl,yol->...yo", estimation, ahead**2, optimize=ultimates.ndim > 1)
+    by_origin = process + ultimates[..., None, :] ** 2 * own
     total = process.sum(axis=-1) + (exposed**2 * estimation).sum(axis=-1)
     return Releases(-np.diff(by_origin, axis=-2), -np.diff(total))
 

@@ -4,11 +4,12 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks import calibration, cluster, growth, methods, whole
+from benchmarks import calibration, cluster, growth, insurer, methods, whole
 
 SUITES = {
     "methods": methods.against_peers,
     "demo": whole.demo,
+    "insurer": insurer.year_end,
     "single": whole.single_triangle,
     "review": whole.review_click,
     "segments": growth.ten_times_the_segments,

@@ -183,7 +183,7 @@ def _one_year(panel):
     def ours():
         fit = mack(panel.cells)
         parts = fit.factors, fit.sigma_squared, fit.volumes, fit.ultimates
-        return merz_wuthrich(*parts, np.tile(grid[::-1], (356, 1)), grid).total[:, 0]
+        return merz_wuthrich(*parts, grid[::-1], grid).total[:, 0]
 
     def theirs():
         fit = Mack(sigma_interpolation="mack").fit(panel.prospicio, "paid")

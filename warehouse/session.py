@@ -11,6 +11,7 @@ import pyarrow as pa
 from warehouse.sql_files import sql_file
 
 Parameters = Sequence[Any] | Mapping[str, Any] | None
+ROW_GROUP = 122_880  # DuckDB's. It appends batches of this size twice as fast as one large one.
 
 
 class Session:
@@ -58,8 +59,9 @@ class Session:
             return
         # The transaction holds on to whatever was registered in it. A spent stream holds nothing.
         rows = frame.to_arrow() if isinstance(frame, pl.DataFrame) else frame
+        batches = iter(rows.to_batches(ROW_GROUP))
         self._connection.register(
-            "incoming", pa.RecordBatchReader.from_batches(rows.schema, iter(rows.to_batches()))
+            "incoming", pa.RecordBatchReader.from_batches(rows.schema, batches)
         )
         self.execute(f"insert into {table} by name select * from incoming")
         self._connection.unregister("incoming")

@@ -12,6 +12,12 @@ from typing import IO
 
 from flows.orchestration.manners import own_process_variables
 
+# The flows use no blocks, and registering their types imports every Prefect plugin installed.
+NO_BLOCKS = {
+    "PREFECT_SERVER_REGISTER_BLOCKS_ON_START": "false",
+    "PREFECT_SERVER_MEMOIZE_BLOCK_AUTO_REGISTRATION": "false",
+}
+
 
 @dataclass(frozen=True)
 class Launched:
@@ -34,7 +40,8 @@ def launch_early() -> None:
 
 def launch_temporary(settings: Mapping[str, str]) -> Launched:
     log = tempfile.TemporaryFile()  # noqa: SIM115
-    return launch(0, f"reserving:{secrets.token_urlsafe(24)}", log, settings, with_ui=False)
+    password = f"reserving:{secrets.token_urlsafe(24)}"
+    return launch(0, password, log, {**settings, **NO_BLOCKS}, with_ui=False)
 
 
 def launch(

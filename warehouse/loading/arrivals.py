@@ -134,6 +134,8 @@ def warn_of_lookalikes(rows: pl.DataFrame, remarks: Remarks) -> None:
 
 def warn_of_moved_claims(session: Session, load_id: int, remarks: Remarks) -> None:
     """A claim that is recoded to another line would leave its history, and its reserve, behind."""
+    if not session.rows("from core.transaction_loads where load_id < ? limit 1", [load_id]):
+        return
     moved = session.rows(sql_file("staging", "moved_claims").text, {"load_id": load_id})
     for count, claim, before, now in moved:
         remarks.warn(

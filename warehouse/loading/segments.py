@@ -17,7 +17,7 @@ def as_stored(session: Session, dataset: str, rows: pl.DataFrame) -> pl.DataFram
         spellings = {folded(name): name for (name,) in stored}
         changes = {
             label: spelling
-            for label in rows[field].unique()
+            for label in (rows[field].unique() if spellings else ())
             if (spelling := spellings.get(folded(label), label)) != label
         }
         rows = rows.with_columns(pl.col(field).replace(changes)) if changes else rows
