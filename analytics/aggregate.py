@@ -119,7 +119,7 @@ def discretise(severity: Severity, step: float, buckets: int, *, is_sparse: bool
     dense = min(used, int(1 / KNOT_SPACING)) if is_sparse else used
     sparse = np.geomspace(dense, used, int(np.log(used / dense) / KNOT_SPACING) + 2).round()
     knots = np.append(np.arange(dense - 1), np.union1d(sparse, [dense - 1, used - 1]))
-    survival = np.diff(severity.moment(1, step * knots)) / (step * np.diff(knots))
+    survival = np.diff(severity.moment(1, step * floats(knots))) / (step * np.diff(knots))
     masses = np.zeros(used)
     masses[knots[:-1].astype(int)] = -np.diff(survival, prepend=1.0)
     return masses

@@ -148,8 +148,7 @@ def clark(
     weights, unemerged = np.concatenate([in_span[spans], -losses]) / total, growth.at(edges)
 
     def likelihood(points: Floats) -> Floats:
-        logs: Floats = np.log(np.maximum(unemerged(points) @ terms + constants, 1e-300))
-        return logs @ weights
+        return floats(np.log(np.maximum(unemerged(points) @ terms + constants, 1e-300)) @ weights)
 
     point, inverse, best = _maximum(likelihood)
     left = unemerged(point[None])[0]

@@ -65,7 +65,7 @@ for line, own in rows.groupby("LOB"):
     paid = moves.grain("OYDY").incr_to_cum()
     print(line, chainladder.MackChainladder().fit(paid).total_mack_std_err_)
     draws = chainladder.BootstrapODPSample(n_sims=10000, random_state=0).fit_transform(paid)
-    print(chainladder.Chainladder().fit(draws).ibnr_.sum("origin").quantile(0.995))
+    print(chainladder.Chainladder().fit(draws).ibnr_.sum("origin").quantile(q=0.995))
 """
 
 
