@@ -42,6 +42,7 @@ def test_from_a_file_to_percentiles_with_no_settings(tmp_path):
         (["backtest", "--years", "recent"], "2003-2007"),
         (["export", "postgres"], "RESERVING_POSTGRES_URL"),
         (["demo", "."], "already holds a project"),
+        (["demo", ".", "--insurer"], "new or empty folder"),
         (["report", "--project", "nowhere"], "no folder"),
     ],
 )
