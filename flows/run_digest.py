@@ -13,14 +13,19 @@ from warehouse.views import RUN_VARIABLE
 
 Table = tuple[list[str], list[tuple[Any, ...]]]
 
+# A line that has been cut is left out of the tables, as its pieces stand for it.
+_CUT_LINES = """
+    (select dataset, company, whole_line as line from mart.segments
+    where in_total and whole_line <> line)
+"""
 _TABLES = {
     "refresh": [
-        """
+        f"""
         select
             dataset, company_name as company, line, currency, method, mean, p75, p99_5,
             selected_reserve as selected, round(selected_probability, 2) as suffices,
             comparable_booked_reserve as booked, round(booked_probability, 2) as booked_suffices
-        from mart.reserve_summary
+        from mart.reserve_summary anti join {_CUT_LINES} using (dataset, company, line)
         order by in_total desc, p50 * amount_unit * exchange_rate desc, dataset, company, line
         limit (select if(count(distinct company) = 1, 20, 8) from mart.reserve_summary)
         """,
@@ -32,13 +37,14 @@ _TABLES = {
         where method = 'selected' and coalesce(reserve, ibnr) <> 0
         order by abs(selected_with_no_range) desc, dataset, company, line limit 8
         """,
-        """
+        f"""
         select
             dataset, company_name as company, line, reserve, discounted_reserve as discounted,
             round(duration, 2) as duration, amount_over_selected as risk_adjustment
         from mart.discounted_reserves
         left join (from mart.risk_adjustments where technique = 'var')
             using (dataset, company, company_name, line)
+        anti join {_CUT_LINES} using (dataset, company, line)
         order by reserve desc, dataset, company, line limit 8
         """,
         """
@@ -64,15 +70,29 @@ _TABLES = {
             dataset, currency, round(sum(margin)) as margin, round(sum(carried_reserve)) as carried,
             if(count(net_reserve) = count(*), round(sum(net_reserve)), null) as carried_net
         from mart.liabilities group by dataset, currency
-        having bool_or(margin <> 0 or ceded_reserve <> 0) order by dataset, currency
+        having bool_or(margin <> 0 or ceded_reserve <> 0)
+            or (count(distinct company) = 1 and count(distinct line) > 1)
+        order by dataset, currency
         """,
         """
         select count(*) as ledger_balances, count(*) filter (passed) as that_tie
         from mart.reconciliations having count(*) > 0
         """,
-        """
+        f"""
         select dataset, line, threshold, claims, q, q_lower, q_upper, selected_q
-        from mart.pareto_fits order by claims desc, dataset, company, line limit 8
+        from mart.pareto_fits
+        -- Every claim listing is fitted. The fits are shown if they were set, or are all there is.
+        where not exists (from mart.reserve_summary)
+            or exists (from mart.selections where setting like 'pareto.%')
+            or exists (
+                from mart.runs
+                where run_id = getvariable('{RUN_VARIABLE}') and (
+                    (settings ->> '$.pareto.threshold') is not null
+                    or (settings ->> '$.pareto.benchmark') is not null
+                    or json_array_length(settings, '$.pareto.layers') > 0
+                )
+            )
+        order by claims desc, dataset, company, line limit 8
         """,
     ],
     "backtest": [
