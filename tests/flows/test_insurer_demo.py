@@ -7,7 +7,7 @@ import pytest
 
 from flows import ReservingError
 from flows.demo.insurer import create_insurer, write_insurer
-from flows.demo.insurer.claims import Kind, Transaction
+from flows.demo.insurer.claims import EntryType, Transaction
 from flows.demo.insurer.lines import LINES
 from flows.demo.insurer.truth import TRUTH_HEADERS, truth_row
 
@@ -42,9 +42,9 @@ def test_the_truth_cedes_the_layer_and_then_a_quarter_of_the_rest():
     past, close, future = date(2024, 6, 1), date(2024, 12, 31), date(2026, 6, 1)
     claim = ("C1", "Mutual", "TX", "liability", "", "USD", past, past)
     transactions = [
-        Transaction(*claim, past, Kind.LOSS, 600_000, past),
-        Transaction(*claim, future, Kind.LOSS, 2_400_000, future),
-        Transaction(*claim, future, Kind.EXPENSE, 100_000, future),
+        Transaction(*claim, past, EntryType.LOSS, 600_000, past),
+        Transaction(*claim, future, EntryType.LOSS, 2_400_000, future),
+        Transaction(*claim, future, EntryType.EXPENSE, 100_000, future),
     ]
     truth = dict(zip(TRUTH_HEADERS, truth_row(line, transactions, close), strict=True))
     # The claim uses up 2m over 500,000, of which 100,000 has been recovered. That leaves 600,000.

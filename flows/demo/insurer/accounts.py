@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 from datetime import date
 
-from flows.demo.insurer.claims import UNPAID_SHARE, Kind, Transaction
+from flows.demo.insurer.claims import UNPAID_SHARE, EntryType, Transaction
 from flows.demo.insurer.lines import BASE_YEAR, INFLATION, PLACES, Line
 
 PREMIUM_HEADERS = ("LOB", "Legal Entity", "State", "Currency", "Accident Year", "Earned Premium")
@@ -38,6 +38,6 @@ def premium_rows(line: Line, valued: date, scale: float) -> Iterator[list[object
 def ledger_row(line: Line, transactions: Sequence[Transaction], valued: date) -> list[object]:
     """Return a line's case reserves, and its paid to date with ALAE and net of salvage."""
     posted = [each for each in transactions if each.posted <= valued]
-    paid = sum(each.amount for each in posted if each.kind is not Kind.RESERVE)
-    case = sum(each.amount for each in posted if each.kind is Kind.RESERVE)
+    paid = sum(each.amount for each in posted if each.kind is not EntryType.RESERVE)
+    case = sum(each.amount for each in posted if each.kind is EntryType.RESERVE)
     return [valued, line.name, line.currency, round(paid, 2), round(case, 2)]

@@ -21,7 +21,7 @@ STRENGTHENING = 1.25
 SMALLEST_RESERVE = 100
 
 
-class Kind(StrEnum):
+class EntryType(StrEnum):
     LOSS = "Loss Payment"
     EXPENSE = "ALAE Payment"
     SALVAGE = "Salvage"
@@ -38,14 +38,14 @@ class Transaction(NamedTuple):
     occurred: date
     reported: date
     dated: date
-    kind: Kind
+    kind: EntryType
     amount: float
     posted: date  # when it reached the ledger, which no extract shows
 
 
 class Movement(NamedTuple):
     time: float
-    kind: Kind
+    kind: EntryType
     amount: float
 
 
@@ -81,7 +81,7 @@ def _claim(
     opened = occurred + rng.expovariate(1 / line.report_years)
     loss_date, report_date = _day(occurred), _day(opened)
     for time, kind, amount in _movements(rng, line, size, opened):
-        is_late = kind is not Kind.RESERVE and rng.random() < LATE_SHARE
+        is_late = kind is not EntryType.RESERVE and rng.random() < LATE_SHARE
         dated, delay = _day(time), rng.uniform(1, 5) / 12
         yield Transaction(
             claim=name,
@@ -127,22 +127,22 @@ def _movements(rng: Random, line: Line, size: float, opened: float) -> Iterator[
         prices = line.prices(time)
         if time in shares_paid:
             share_left -= shares_paid[time]
-            yield Movement(time, Kind.LOSS, shares_paid[time] * size * prices)
+            yield Movement(time, EntryType.LOSS, shares_paid[time] * size * prices)
         adequacy = line.adequacy * (STRENGTHENING if time >= line.strengthened else 1)
         error = first_error ** ((closed - time) / life)
         estimate = share_left * size * prices * adequacy * error
         new_case = 0 if time == closed else round(max(estimate, SMALLEST_RESERVE), 2)
         if new_case != case:
-            yield Movement(time, Kind.RESERVE, new_case - case)
+            yield Movement(time, EntryType.RESERVE, new_case - case)
         case = new_case
 
     if line.expense:
         time = opened + life * rng.random()
         expense = line.expense * size * line.prices(time) * rng.gammavariate(2, 0.5)
-        yield Movement(time, Kind.EXPENSE, expense)
+        yield Movement(time, EntryType.EXPENSE, expense)
     if line.salvage and shares_paid and rng.random() < SALVAGED_SHARE:
         salvage = line.salvage / SALVAGED_SHARE * size * line.prices(closed)
-        yield Movement(closed + rng.gammavariate(2, 0.2), Kind.SALVAGE, -salvage)
+        yield Movement(closed + rng.gammavariate(2, 0.2), EntryType.SALVAGE, -salvage)
 
 
 def _day(time: float) -> date:

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from datetime import date
 from operator import attrgetter
 
-from flows.demo.insurer.claims import Kind, Transaction
+from flows.demo.insurer.claims import EntryType, Transaction
 from flows.demo.insurer.lines import Layer, Line
 
 TRUTH_HEADERS = (
@@ -23,14 +23,14 @@ TRUTH_HEADERS = (
 
 def truth_row(line: Line, transactions: Sequence[Transaction], valued: date) -> list[object]:
     """Return what is still to be paid on a line's losses to date, in its own currency."""
-    payments = [e for e in transactions if e.occurred <= valued and e.kind is not Kind.RESERVE]
+    payments = [e for e in transactions if e.occurred <= valued and e.kind is not EntryType.RESERVE]
     future = [each for each in payments if each.posted > valued]
     unpaid = sum(each.amount for each in future)
-    expense = sum(each.amount for each in future if each.kind is Kind.EXPENSE)
-    salvage = sum(each.amount for each in future if each.kind is Kind.SALVAGE)
+    expense = sum(each.amount for each in future if each.kind is EntryType.EXPENSE)
+    salvage = sum(each.amount for each in future if each.kind is EntryType.SALVAGE)
     events = sum(each.amount for each in future if each.event)
 
-    losses = [each for each in payments if each.kind is Kind.LOSS]
+    losses = [each for each in payments if each.kind is EntryType.LOSS]
     excess = 0.0
     if line.per_claim:
         excess += _still_to_recover(line.per_claim, losses, "claim", valued)
