@@ -1,10 +1,13 @@
 """Writes the reference pages, and the tutorial's output: `uv run python -m docs.generate`."""
 
-import shutil
+import re
 import tempfile
 from pathlib import Path
 
+import polars as pl
+
 from docs.transcripts import replayed
+from flows import Project
 from flows.settings.templates import described_settings, toml_value
 from flows.valuation.findings.kinds import Kind, Topic
 from warehouse.publishing.mart import mart_views
@@ -51,6 +54,7 @@ TOPICS = {
     "backtest": "The back-test",
     "records": "Runs, loads and data quality",
 }
+TRUTH_HEADER = "| line | carried in December | truth | carried in March | truth |"
 SEGMENT_COLUMNS = ("dataset", "company", "company_name", "line", "segment_id")
 SETTINGS = """# Settings
 
@@ -203,9 +207,36 @@ def findings_page():
     return "\n\n".join(parts) + "\n"
 
 
+def against_truth(folder):
+    """Return the synthetic insurer's carried and truly unpaid dollars, by line and close."""
+    carried = Project(folder).query(
+        "select valuation_date, whole_line as line, sum(carried_reserve) as carried "
+        "from mart.liability_history group by all"
+    )
+    rates = pl.read_csv(folder / "exchange_rates.csv", try_parse_dates=True)
+    truth = (
+        pl.read_csv(folder / "truth.csv", try_parse_dates=True)
+        .join(rates.rename({"date": "valuation_date"}), ["valuation_date", "currency"], how="left")
+        .select("valuation_date", "line", truth=pl.col("unpaid") * pl.col("rate").fill_null(1))
+    )
+    return carried.join(truth, ["valuation_date", "line"]).sort("valuation_date", "line")
+
+
+def _truth_table(folder):
+    by_line = against_truth(folder)
+    totals = by_line.group_by("valuation_date", maintain_order=True).agg(pl.sum("carried", "truth"))
+    rows = [TRUTH_HEADER, "| --- | ---: | ---: | ---: | ---: |"]
+    for name, closes in [*by_line.group_by("line", maintain_order=True), (("total",), totals)]:
+        amounts = [each for close in closes.select("carried", "truth").rows() for each in close]
+        rows.append(f"| {name[0]} | {' | '.join(f'{each / 1e6:.1f}' for each in amounts)} |")
+    return "\n".join(rows) + "\n"
+
+
 def tutorial(folder):
-    shutil.copytree(Path(__file__).parent / "tutorial", folder)
-    return replayed((folder / "README.md").read_text(encoding="utf-8"), folder)
+    """Work through the tutorial in a new folder, and return its page with today's figures."""
+    folder.mkdir()
+    page = replayed((Path(__file__).parent / "tutorial" / "README.md").read_text("utf-8"), folder)
+    return re.sub(rf"{re.escape(TRUTH_HEADER)}\n(\|.*\n)*", _truth_table(folder), page)
 
 
 if __name__ == "__main__":

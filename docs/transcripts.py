@@ -1,7 +1,11 @@
-"""Runs the `console` blocks of a page, so that the output it shows is the product's own.
+"""Runs the commands of a page, so that the output it shows is the product's own.
 
-A block holds commands, each after "$ ", and what they print. A `toml` block is written to
-reserving.toml when it is reached.
+| block | when it is reached |
+| --- | --- |
+| `console` | Each command, after "$ ", is run and followed by what it prints. |
+| `sh` | Each line is run, and nothing is shown. |
+| `toml` | It is written to reserving.toml. |
+| `toml append` | It is added to the end of reserving.toml. |
 """
 
 import re
@@ -9,19 +13,27 @@ import shlex
 import subprocess
 import sys
 
-BLOCK = re.compile(r"```(console|toml)\n(.*?)```", re.DOTALL)
+BLOCK = re.compile(r"```(console|sh|toml|toml append)\n(.*?)```", re.DOTALL)
 COMMAND = re.compile(r"^\$ ((?:[^\"\n]|\"[^\"]*\")+)$", re.MULTILINE)
 
 
 def replayed(page, folder):
     """The page, with what each command prints today in `folder`."""
+    settings = folder / "reserving.toml"
 
     def replay(block):
-        if block[1] == "toml":
-            (folder / "reserving.toml").write_text(block[2], encoding="utf-8")
-            return block[0]
-        shown = [f"$ {line}\n{printed(line, folder)}" for line in COMMAND.findall(block[2])]
-        return "```console\n{}```".format("\n".join(shown))
+        kind, text = block.groups()
+        if kind == "console":
+            shown = [f"$ {line}\n{printed(line, folder)}" for line in COMMAND.findall(text)]
+            return "```console\n{}```".format("\n".join(shown))
+        if kind == "sh":
+            for line in text.splitlines():
+                printed(line, folder)
+        elif kind == "toml":
+            settings.write_text(text, encoding="utf-8")
+        else:
+            settings.write_text(f"{settings.read_text('utf-8')}\n{text}", encoding="utf-8")
+        return block[0]
 
     return BLOCK.sub(replay, page)
 

@@ -6,6 +6,8 @@ import tomllib
 import pytest
 
 from docs import generate
+from flows import Project
+from flows.commands.start import YEAR_END_COMMANDS
 from flows.settings.model import Settings
 from flows.valuation.findings.kinds import Kind
 from tests.support import ROOT
@@ -21,7 +23,7 @@ def blocks(language):
     return [
         block
         for text in PAGES.values()
-        for block in re.findall(rf"```{language}\n(.*?)```", text, re.DOTALL)
+        for block in re.findall(rf"```{language}(?: append)?\n(.*?)```", text, re.DOTALL)
     ]
 
 
@@ -32,10 +34,27 @@ def test_generated_pages_are_up_to_date(empty_database):
 
 
 @pytest.mark.slow
-def test_the_tutorial_prints_what_it_shows(tmp_path):
-    page = PAGES[DOCS / "tutorial" / "README.md"]
-    assert page.count("$ reserving") > 5
-    assert page == generate.tutorial(tmp_path / "tutorial")
+def test_the_tutorial_prints_what_it_shows_and_carries_about_the_truth(tmp_path):
+    page, folder = PAGES[DOCS / "tutorial" / "README.md"], tmp_path / "tutorial"
+    assert page == generate.tutorial(folder)
+    for written in ("report.html", "journal.csv", "statements/ifrs_17.xlsx", "core"):
+        assert (folder / written).exists()
+
+    closes = generate.against_truth(folder).partition_by("valuation_date")
+    assert [close.height for close in closes] == [7, 7]
+    for close in closes:
+        assert close["carried"].sum() == pytest.approx(close["truth"].sum(), rel=0.1)
+
+    project = Project(folder)
+    assert project.query("select passed from mart.reconciliations")["passed"].sum() == 14
+    for question in re.findall(r"```sql\n(.*?)```", PAGES[DOCS / "cookbook.md"], re.DOTALL)[:10]:
+        assert project.query(question).height, question
+
+
+def test_the_insurers_first_commands_are_those_that_the_tutorial_runs():
+    for command in YEAR_END_COMMANDS:
+        assert command in PAGES[DOCS / "tutorial" / "README.md"]
+        assert command in PAGES[ROOT / "README.md"]
 
 
 def test_every_query_runs_and_finds_something(demo, published):

@@ -3,8 +3,6 @@
 import csv
 import re
 import shutil
-import subprocess
-import sys
 from collections import Counter
 from datetime import date
 from decimal import Decimal
@@ -16,7 +14,7 @@ import pytest
 from flows import ReservingError
 from tests.insurer import Insurer
 from tests.quarters import DATES
-from tests.support import ROOT, Workspace, reserving
+from tests.support import Workspace, reserving
 from warehouse.bundled import bundled_table
 from warehouse.publishing.journal import ACCOUNTS, export_journal
 from warehouse.publishing.report import write_report
@@ -25,36 +23,25 @@ from warehouse.publishing.workbook import export_workbook
 from warehouse.sign_off import sign_run
 
 COMPANY = "The Harbour and Estuary Mutual Insurance Society Ltd"
-SIMULATOR = ROOT.parent / "shared" / "insurer" / "simulate.py"
 QUICK = {"lognormal__forms": [], "methods__look_back": 0, "simulation__draws": 300}
 SETTINGS = """
-currency = {{ reporting = "USD", rates = "exchange_rates.csv" }}
-discount = {{ rate = 0.04 }}
-risk = {{ confidence = 0.995 }}
-ulae = [{{ paid = {{ 2024 = 60000 }} }}]
-allocations = [{{ by = {by} }}]
-carried = [{carried}]
+currency = { reporting = "USD", rates = "exchange_rates.csv" }
+discount = { rate = 0.04 }
+risk = { confidence = 0.995 }
+ulae = [{ paid = { 2024 = 60000 } }]
+allocations = [{ by = ["region"] }]
 derived = [
-    {{ line = "events", claims = "{short}", where = {{ {event} = "*" }}, in_total = true }},
-    {{ line = "others", claims = "{short}", where_not = {{ {event} = "*" }}, in_total = true }},
+    { line = "events", claims = "home", where = { event = "*" }, in_total = true },
+    { line = "others", claims = "home", where_not = { event = "*" }, in_total = true },
 ]
 treaties = [
-    {{ name = "layer", line = "{long}", kind = "per_claim", retention = {retention} }},
-    {{ name = "share", line = "{long}", kind = "quota_share", share = 0.25 }},
+    { name = "layer", line = "motor", kind = "per_claim", retention = 6000 },
+    { name = "share", line = "motor", kind = "quota_share", share = 0.25 },
 ]
 """
 
 
-def write_settings(space, **names):
-    entry = '{{ valued = {}, line = "{}", margin = {}, reason = "Inflation." }}'
-    entries = (
-        entry.format(day, names["long"], 30_000 - 1111.11 * at) for at, day in enumerate(DATES)
-    )
-    space.write("reserving.toml", SETTINGS.format(carried=", ".join(entries), **names))
-
-
-def small_insurer(space):
-    """Write a synthetic insurer's files, and return the columns to keep."""
+def write_files(space):
     insurer = Insurer(claims_a_year=40)
     for since, day in zip([date.min, *DATES], DATES, strict=False):
         space.write(f"claims_{day.year}Q{day.month // 3}.csv", insurer.extract(day, since))
@@ -62,17 +49,9 @@ def small_insurer(space):
     space.write("ledger.csv", insurer.ledger(*DATES).write_csv())
     rates = (f"{day},{1.04 + at / 30},{1.25 + at / 70}\n" for at, day in enumerate(DATES))
     space.write("exchange_rates.csv", "date,EUR,GBP\n" + "".join(rates))
-    write_settings(space, by=["region"], short="home", event="event", long="motor", retention=6000)
-    return ["Region", "Event"], ["Region"]
-
-
-def large_insurer(space):
-    if not SIMULATOR.exists():
-        pytest.skip("the larger synthetic insurer's simulator is not beside the repository")
-    subprocess.run([sys.executable, SIMULATOR, space.folder, "3", "0.1"], check=True)
-    names = {"short": "property", "event": "cat_code", "long": "liability", "retention": 500_000}
-    write_settings(space, by=["legal_entity", "state"], **names)
-    return ["Legal Entity", "State", "Cat Code"], ["Legal Entity", "State"]
+    margin = '{{ valued = {}, line = "motor", margin = {}, reason = "Inflation." }}'
+    margins = (margin.format(day, 30_000 - 1111.11 * at) for at, day in enumerate(DATES))
+    space.write("reserving.toml", f"{SETTINGS}carried = [{', '.join(margins)}]")
 
 
 def figure(path, sheet, label, heading=None):
@@ -120,15 +99,15 @@ def assert_files_agree(space, held, books):
     assert round(1000 * (incurred - paid), 2) == held["net_reserve"]
 
 
-@pytest.fixture(scope="module", params=[small_insurer, large_insurer])
-def closed(request, tmp_path_factory):
+@pytest.fixture(scope="module")
+def closed(tmp_path_factory):
     """Close five quarters. Return the project, and each close's figures."""
     space, closes, books = Workspace(tmp_path_factory.mktemp("close")), [], Counter()
-    kept, in_premium = request.param(space)
+    write_files(space)
     for day in DATES:
         quarter = f"{day.year}Q{day.month // 3}.csv"
-        space.load(space.folder / f"claims_{quarter}", keep=kept, company=COMPANY)
-        space.load(space.folder / f"premium_{quarter}", keep=in_premium, company=COMPANY)
+        space.load(space.folder / f"claims_{quarter}", keep=["Region", "Event"], company=COMPANY)
+        space.load(space.folder / f"premium_{quarter}", keep=["Region"], company=COMPANY)
         if day == DATES[0]:
             space.load(space.folder / "ledger.csv", kind="ledger")
         sign_run(space.database, space.run(**QUICK), "Chief actuary", None)
