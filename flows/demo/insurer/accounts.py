@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from datetime import date
 
 from flows.demo.insurer.claims import UNPAID_SHARE, EntryType, Transaction
-from flows.demo.insurer.lines import BASE_YEAR, INFLATION, PLACES, Line
+from flows.demo.insurer.lines import BASE_YEAR, INFLATION, PLACES, BusinessLine
 
 PREMIUM_HEADERS = ("LOB", "Legal Entity", "State", "Currency", "Accident Year", "Earned Premium")
 LEDGER_HEADERS = ("valuation_date", "line", "currency", "paid", "case")
@@ -13,7 +13,7 @@ PLANNED_LOSS_RATIO = 0.65
 MEAN_LARGE_CLAIM = 520_000  # of the limited Pareto that `claims` draws from
 
 
-def premium_rows(line: Line, valued: date, scale: float) -> Iterator[list[object]]:
+def premium_rows(line: BusinessLine, valued: date, scale: float) -> Iterator[list[object]]:
     """Yield the premium earned to date. Its price foresees no catastrophe and no shock."""
     severity = line.severity + line.large_share * MEAN_LARGE_CLAIM
     cost = severity * ((1 - UNPAID_SHARE) * (1 - line.salvage) + line.expense)
@@ -35,7 +35,9 @@ def premium_rows(line: Line, valued: date, scale: float) -> Iterator[list[object
             ]
 
 
-def ledger_row(line: Line, transactions: Sequence[Transaction], valued: date) -> list[object]:
+def ledger_row(
+    line: BusinessLine, transactions: Sequence[Transaction], valued: date
+) -> list[object]:
     """Return a line's case reserves, and its paid to date with ALAE and net of salvage."""
     posted = [each for each in transactions if each.posted <= valued]
     paid = sum(each.amount for each in posted if each.kind is not EntryType.RESERVE)

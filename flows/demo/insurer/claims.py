@@ -8,7 +8,7 @@ from enum import StrEnum
 from random import Random
 from typing import NamedTuple
 
-from flows.demo.insurer.lines import LINES, PLACES, Line
+from flows.demo.insurer.lines import LINES, PLACES, BusinessLine
 
 LARGE_THRESHOLD, LARGE_Q, LARGE_LIMIT = 200_000, 1.5, 5_000_000  # at the base year's prices
 SLOWNESS = 0.12  # a claim's life grows with this power of its size
@@ -59,7 +59,7 @@ def simulate(seed: int, scale: float) -> list[Transaction]:
     return sorted(transactions, key=lambda each: each.posted)
 
 
-def _losses(rng: Random, line: Line, scale: float) -> list[tuple[float, str]]:
+def _losses(rng: Random, line: BusinessLine, scale: float) -> list[tuple[float, str]]:
     """Return the time of each loss, with its catastrophe's code or a blank."""
     losses = [
         (event.time, event.code)
@@ -73,7 +73,7 @@ def _losses(rng: Random, line: Line, scale: float) -> list[tuple[float, str]]:
 
 
 def _claim(
-    rng: Random, line: Line, name: str, occurred: float, event: str
+    rng: Random, line: BusinessLine, name: str, occurred: float, event: str
 ) -> Iterator[Transaction]:
     places = PLACES[line.currency]
     (place,) = rng.choices(list(places), list(places.values()))
@@ -99,7 +99,7 @@ def _claim(
         )
 
 
-def _size(rng: Random, line: Line) -> float:
+def _size(rng: Random, line: BusinessLine) -> float:
     """Draw a loss at the base year's prices: lognormal, or Pareto if it is a large one."""
     sigma = math.sqrt(math.log1p(line.severity_cv**2))
     ordinary = rng.lognormvariate(math.log(line.severity) - sigma**2 / 2, sigma)
@@ -108,7 +108,7 @@ def _size(rng: Random, line: Line) -> float:
     return ordinary
 
 
-def _movements(rng: Random, line: Line, size: float, opened: float) -> Iterator[Movement]:
+def _movements(rng: Random, line: BusinessLine, size: float, opened: float) -> Iterator[Movement]:
     """Pay a claim, and reset its case reserve each year, at each payment and on strengthening.
 
     The first reserve's error fades as the claim nears its close.

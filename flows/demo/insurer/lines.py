@@ -28,7 +28,7 @@ class Catastrophe(NamedTuple):
     claims: int
 
 
-class Layer(NamedTuple):
+class ExcessCover(NamedTuple):
     """An excess treaty, which covers loss and no expense."""
 
     retention: float
@@ -39,7 +39,7 @@ class Layer(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Line:
+class BusinessLine:
     name: str
     claims: float  # in the base year
     severity: float  # the mean of an ordinary claim, at the base year's prices
@@ -56,8 +56,8 @@ class Line:
     shock: float = 0.0  # extra inflation in each year of the shock
     catastrophes: tuple[Catastrophe, ...] = ()
     currency: str = "USD"
-    per_claim: Layer | None = None
-    per_event: Layer | None = None
+    per_claim: ExcessCover | None = None
+    per_event: ExcessCover | None = None
     quota_share: float = 0.0  # of what the layers leave, expense included
 
     def frequency(self, time: float) -> float:
@@ -71,7 +71,7 @@ class Line:
 
 
 LINES = (
-    Line(
+    BusinessLine(
         "property",
         claims=600,
         severity=16_000,
@@ -80,9 +80,9 @@ LINES = (
         severity_cv=2.5,
         adequacy=0.95,
         catastrophes=(Catastrophe("CAT2008", 2020.65, 350), Catastrophe("CAT2410", 2024.77, 600)),
-        per_event=Layer(retention=5_000_000, limit=10_000_000),
+        per_event=ExcessCover(retention=5_000_000, limit=10_000_000),
     ),
-    Line(
+    BusinessLine(
         "auto_damage",
         claims=1200,
         severity=4_500,
@@ -94,7 +94,7 @@ LINES = (
         salvage=0.16,
         adequacy=1,
     ),
-    Line(
+    BusinessLine(
         "auto_liability",
         claims=1200,
         severity=15_000,
@@ -104,7 +104,7 @@ LINES = (
         shock=0.07,
         strengthened=2024.6,
     ),
-    Line(
+    BusinessLine(
         "liability",
         claims=450,
         severity=22_000,
@@ -113,11 +113,13 @@ LINES = (
         expense=0.25,
         large_share=0.025,
         adequacy=0.75,
-        per_claim=Layer(retention=500_000, limit=2_000_000),
+        per_claim=ExcessCover(retention=500_000, limit=2_000_000),
         quota_share=0.25,
     ),
-    Line("cyber", claims=70, severity=40_000, report_years=0.25, settle_years=1.0, start=2024.5),
-    Line(
+    BusinessLine(
+        "cyber", claims=70, severity=40_000, report_years=0.25, settle_years=1.0, start=2024.5
+    ),
+    BusinessLine(
         "run_off",
         claims=400,
         severity=24_000,
@@ -128,7 +130,7 @@ LINES = (
         end=2018,
         adequacy=0.85,
     ),
-    Line(
+    BusinessLine(
         "euro_motor",
         claims=500,
         severity=9_000,

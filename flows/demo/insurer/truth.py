@@ -6,7 +6,7 @@ from datetime import date
 from operator import attrgetter
 
 from flows.demo.insurer.claims import EntryType, Transaction
-from flows.demo.insurer.lines import Layer, Line
+from flows.demo.insurer.lines import BusinessLine, ExcessCover
 
 TRUTH_HEADERS = (
     "valuation_date",
@@ -21,7 +21,9 @@ TRUTH_HEADERS = (
 )
 
 
-def truth_row(line: Line, transactions: Sequence[Transaction], valued: date) -> list[object]:
+def truth_row(
+    line: BusinessLine, transactions: Sequence[Transaction], valued: date
+) -> list[object]:
     """Return what is still to be paid on a line's losses to date, in its own currency."""
     payments = [e for e in transactions if e.occurred <= valued and e.kind is not EntryType.RESERVE]
     future = [each for each in payments if each.posted > valued]
@@ -42,7 +44,9 @@ def truth_row(line: Line, transactions: Sequence[Transaction], valued: date) -> 
     return [valued, line.name, line.currency, *map(round, amounts)]
 
 
-def _still_to_recover(layer: Layer, losses: Iterable[Transaction], per: str, valued: date) -> float:
+def _still_to_recover(
+    layer: ExcessCover, losses: Iterable[Transaction], per: str, valued: date
+) -> float:
     """Apply a layer to each claim or event: at its ultimate, less as it has been paid."""
     name_of = attrgetter(per)
     ultimate, paid = defaultdict[str, float](float), defaultdict[str, float](float)
