@@ -93,7 +93,8 @@ def main() -> None:
     os.environ.update(own_process_variables())
     gc.set_threshold(200_000)  # imports make many objects and no garbage
     atexit.register(gc.freeze)  # nor is there any need to search them for garbage on the way out
-    if "--direct" in sys.argv or not {"demo", "refresh", "backtest", "schedule"} & {*sys.argv}:
+    is_direct = bool({"--direct", "--insurer"} & {*sys.argv})
+    if is_direct or not {"demo", "refresh", "backtest", "schedule"} & {*sys.argv}:
         sys.meta_path.insert(0, _WithoutPandas())
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="backslashreplace")
