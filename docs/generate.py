@@ -20,7 +20,7 @@ DICTIONARY = """# Data dictionary
 
 Start with the core. Its views hold what a company books, in single units of its reporting currency,
 and each has the columns `valuation_date`, `currency` and `amount_unit`. You can sum them with no
-filter, but for those named `history` or `percentile`, and the column `amount_for_ranking`. The
+filter, except those named `history` or `percentile`, and the column `amount_for_ranking`. The
 [cookbook](cookbook.md#ten-questions-from-the-core) shows them at work.
 
 {diagram}
@@ -91,7 +91,8 @@ terms in the table.
 FINDINGS = """# Findings
 
 Read `mart.data_quality` before you rely on a run. It has a row for each fault in the data, each
-assumption or fallback, and each result that is missing. One bad segment never fails a run.
+assumption or fallback, and each result that is missing. One bad segment never fails a run. For a
+BI tool, the core has them as `mart.findings`.
 
 ```sql
 select line, check_name, amount, message from mart.data_quality where severity = 'warning'

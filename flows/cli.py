@@ -35,7 +35,9 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
 )
 exports = typer.Typer(
-    help="Copy the mart to files or to PostgreSQL.", no_args_is_help=True, rich_markup_mode=None
+    help="Write a journal, statements or a workbook, or copy the mart elsewhere.",
+    no_args_is_help=True,
+    rich_markup_mode=None,
 )
 app.add_typer(exports, name="export")
 

@@ -124,9 +124,8 @@ def load(
         if name not in ("files", "project", "column", "save")
     }
     options["valuation"] = valuation and date_of(valuation)
-    options["columns"] = _pairs(
-        column, str.partition, "--column takes FIELD=HEADER, such as origin=AY."
-    )
+    usage = '--column takes FIELD=HEADER, such as origin=AY, or "paid=Loss+Expense" for a sum.'
+    options["columns"] = _pairs(column, str.partition, usage)
     options["map"] = _pairs(map, str.rpartition, "--map takes LABEL=MEANING, such as I=closed.")
     if save and dry_run:
         raise ReservingError("A dry run stores nothing. Leave out --save or --dry-run.")
@@ -159,7 +158,11 @@ def _pairs(
     parts = [split(text, "=") for text in texts or ()]
     if not all(equals and value for _, equals, value in parts):
         raise ReservingError(usage)
-    return {key.strip(): value for key, _, value in parts}
+    pairs: dict[str, str] = {}
+    for key, _, value in parts:
+        if pairs.setdefault(key.strip(), value) != value:
+            raise ReservingError(f'"{key.strip()}" is given two values. {usage}')
+    return pairs
 
 
 def _expanded(files: list[str]) -> list[str]:

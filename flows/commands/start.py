@@ -25,7 +25,7 @@ def demo(
         bool, Option("--insurer", help="Write a synthetic insurer's files and settings instead.")
     ] = False,
 ) -> None:
-    """Create a project on the bundled Schedule P data, and refresh it."""
+    """Create a project on the bundled Schedule P data and refresh it, or a synthetic insurer's."""
     if insurer:
         _insurer_demo(folder)
     else:

@@ -41,6 +41,15 @@ ours as (
     union all
     select segment_id, 'case', sum((reported - paid)::decimal(38, 6)) from origins group by all
 ),
+-- A company's financial year starts with its yearly origins, or else in January.
+financial_years as (
+    select
+        dataset, company,
+        to_months(coalesce(max(month(origin)) filter (origin_months = 12), 1)::integer - 1) as year_offset
+    from origins
+    join (select segment_id, dataset, company, origin_months from core.segments) using (segment_id)
+    group by all
+),
 since as (
     select
         segment_id, periods.measure,
@@ -51,9 +60,12 @@ since as (
         select
             segment_id,
             unnest(['paid_in_year', 'paid_in_quarter']) as measure,
-            unnest([date_trunc('year', valuation_date), date_trunc('quarter', valuation_date)])::date - 1
-                as opened
+            unnest([
+                date_trunc('year', valuation_date - year_offset),
+                date_trunc('quarter', valuation_date - year_offset)
+            ]) + year_offset - interval 1 day as opened
         from loaded
+        join financial_years using (dataset, company)
         where exists (from ledger where measure like 'paid_in%')
     ) as periods
     join cells using (segment_id)

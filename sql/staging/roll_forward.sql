@@ -137,6 +137,8 @@ sums as (
             ),
             2
         ) as this_year,
+        round(coalesce(sum(change_in_margin::decimal(38, 6)) filter (year < year(year_start)), 0), 2)
+            as prior_years_margin,
         if(count(opening_ceded) = count(opening), round(coalesce(sum(opening_ceded), 0), 2), null) as opening_ceded,
         if(count(closing_ceded) = count(closing), round(coalesce(sum(closing_ceded), 0), 2), null) as closing_ceded
     from parts
@@ -149,7 +151,7 @@ select
     sum_opening as opening, this_year as incurred_current_year,
     sum_closing - sum_opening + sum_paid - sum_restated - sum_exchange - this_year as incurred_prior_years,
     sum_paid as paid, sum_restated as restated, sum_exchange as exchange, sum_closing as closing,
-    sum_change_in_margin as change_in_margin, opening_ceded, closing_ceded
+    sum_change_in_margin as change_in_margin, opening_ceded, closing_ceded, prior_years_margin
 from sums
 join periods using (dataset, company, period)
 join closes using (dataset, company)

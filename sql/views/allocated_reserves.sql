@@ -21,7 +21,7 @@ select
     run_id, dataset, company, company_name, line, valuation_date, origin_year, origin, currency,
     case_reserve, ibnr, margin,
     round(coalesce(case_reserve, 0) + coalesce(ibnr, 0) + margin, 2) as carried_reserve,
-    ceded_reserve, ulae, whole_line, segment_id,
+    ceded_reserve, ulae, whole_line,
     round(round(coalesce(case_reserve, 0) + coalesce(ibnr, 0) + margin, 2) - ceded_reserve, 2) as net_reserve,
-    amount_unit /* dimensions */
+    amount_unit, segment_id /* dimensions */
 from cells

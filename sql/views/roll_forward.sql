@@ -14,6 +14,8 @@
 -- exchange: The change in the opening figure from exchange rates. The other parts are at closing rates.
 -- closing: The carried reserve now.
 -- change_in_margin: The part of the incurred amounts that is a change in management's margin.
+-- prior_years_margin: The part of incurred_prior_years that is margin. A margin that stays the same
+--   moves to newer origins with the IBNR. NULL for a run that did not record it.
 -- opening_ceded: The ceded reserve at the opening. NULL if it could not be valued.
 -- closing_ceded: The ceded reserve now. NULL if it could not be valued.
 -- standing: continuing; new, if the opening total did not count it; or gone, if today's does not.
@@ -23,6 +25,6 @@ select
     run_id, dataset, company, company_name, line, period, opening_date, valuation_date, currency,
     opening, incurred_current_year, incurred_prior_years, paid, restated, exchange, closing,
     change_in_margin, opening_ceded, closing_ceded, standing, opening_run_id, opening_is_signed,
-    segment_id
+    prior_years_margin, segment_id
 from results.roll_forward
 join results.segments using (run_id, segment_id)

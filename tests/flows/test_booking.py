@@ -76,6 +76,13 @@ def test_a_margin_moves_no_estimate_and_is_released_with_a_warning(memory):
     assert "is now released" in memory.findings("margin_released")[0]
     memory.run(MARCH, carried=[MARGIN, MARGIN | {"valued": MARCH, "margin": 0}], **QUICK)
     assert not memory.findings("margin_released")
+    released = rolled(memory)["incurred_prior_years"]
+    memory.run(MARCH, carried=[MARGIN | {"valued": MARCH}], **QUICK)
+    older = memory.one("select sum(margin) from mart.liabilities where origin_year < 2025")
+    assert 0 < older < 500
+    assert rolled(memory)["incurred_prior_years"] == cents(released + older)
+    moved = "select sum(prior_years_margin) from mart.roll_forward where period = 'year_to_date'"
+    assert memory.one(moved) == cents(older - margin)
 
 
 @pytest.mark.parametrize(("seed", "driver"), [(0, "reported"), (1, "premium"), (2, "case")])

@@ -65,12 +65,15 @@ def figure(path, sheet, label, heading=None):
 
 def posted_to(path):
     """Return what a journal credits to each account, having checked that each entry balances."""
-    accounts, entries = Counter(), Counter()
+    accounts, entries, postings = Counter(), Counter(), Counter()
     with path.open(encoding="utf-8", newline="") as file:
         for row in csv.DictReader(file):
+            assert not {"net_reserve", "amount_unit", "segment_id"} & row.keys()
             accounts[row["account"]] += (amount := Decimal(row["credit"]) - Decimal(row["debit"]))
             entries[row["entry"]] += amount
+            postings[row["item"], row["account"], row["line"], row.get("region")] += 1
     assert set(entries.values()) == {0}
+    assert max(postings.values()) <= 2  # one for the change, and one for exchange
     return accounts
 
 

@@ -66,6 +66,16 @@ def test_a_ledger_of_the_years_payments_or_of_the_whole_company_ties_too(memory)
     ]
 
 
+def test_the_ledgers_year_is_the_financial_year(memory):
+    memory.add(
+        "origin,valuation_date,paid\n2023-04-01,2024-03-31,100\n2023-04-01,2024-12-31,160\n"
+        "2023-04-01,2025-03-31,170\n2024-04-01,2024-12-31,80\n2024-04-01,2025-03-31,120\n"
+    )
+    memory.add("date,paid YTD\n2025-03-31,190\n", "ledger.csv", kind="ledger")
+    memory.run()
+    assert [row[1:] for row in memory.rows(TIES)] == [("paid_in_year", 190, 190, True)]
+
+
 def test_a_line_that_either_side_lacks_is_a_break_and_a_corrected_ledger_replaces_the_first(memory):
     memory.add(CELLS)
     memory.add(

@@ -108,7 +108,9 @@ def test_the_quarters_in_between_do_not_change_the_next_year_end(rolled, space):
     space.add(ROLLED["lognormal"].csv(DATES[-1]), line="lognormal")
     space.run(**QUICK, simulation__draws=2000)
     for view in ("reserve_distributions", "reserves", "development_factors"):
-        query = f"from mart.{view} where line = 'lognormal' order by all"
+        query = (
+            f"select * exclude (segment_id) from mart.{view} where line = 'lognormal' order by all"
+        )
         assert space.rows(query) == rolled.rows(query)
 
 

@@ -119,7 +119,7 @@ def test_a_segment_is_valued_the_same_alone_as_among_others(space, tmp_path_fact
         "development_factors",
         "reserve_summary",
     ):
-        rows = f"from mart.{view} where company = '669' order by all"
+        rows = f"select * exclude (segment_id) from mart.{view} where company = '669' order by all"
         assert space.rows(rows) == alone.rows(rows) != []
 
 

@@ -1,5 +1,7 @@
 """Every number of a sheet is accounted for, and what was read must make sense to an actuary."""
 
+from datetime import date
+
 import pytest
 
 from flows import ReservingError
@@ -130,3 +132,42 @@ def test_no_other_kind_is_offered_than_the_one_given(memory):
     with pytest.raises(ReservingError) as refusal:
         memory.add("Police;Cout\n" + "".join(f"{b};{c}\n" for b, c in CLAIMS), kind="triangle")
     assert "--kind" not in str(refusal.value)
+
+
+def test_increments_that_zigzag_are_doubted_and_deep_salvage_is_not(read):
+    def triangle(*pattern):
+        rows = [f"{2017 + at}," + ",".join(map(str, pattern[: 7 - at])) for at in range(7)]
+        return "\n".join(["year,12,24,36,48,60,72,84", *rows, ""])
+
+    with pytest.raises(ReservingError, match="look incremental"):
+        read(triangle(400, 900, 800, 950, 850, 960, 900), measure="paid")
+    salvaged = (700, 1000, 920, 860, 810, 800, 800)
+    reading = read(triangle(*salvaged), measure="paid")
+    assert latest(reading) == sum(salvaged)
+    assert any("read as cumulative" in note for note in reading.notes)
+
+
+def test_premium_may_have_a_date_beside_it(read):
+    text = "Class,Year,As At,Earned Premium\n" + "".join(
+        f"{line},{year},31/03/2025,{year * 7 + len(line)}\n"
+        for line in ("Pet", "Motor")
+        for year in (2021, 2022, 2023)
+    )
+    assert read(text).cells["measure"].to_list() == ["premium"] * 6
+
+
+SPLIT_RUN = (
+    "Claim No;Date of Loss;Indemnity Paid;Fees Paid;Indemnity O/S;Fees O/S\n"
+    "A;15/03/2021;1.000;200,50;300;\nB;16/03/2021;;40;;\nC;17/03/2021;500;;0;25\n"
+)
+
+
+def test_columns_of_indemnity_and_fees_are_added_up(space):
+    options = {"valuation": date(2021, 12, 31), "line": "auto"}
+    with pytest.raises(ReservingError, match=r"paid=Indemnity Paid\+Fees Paid"):
+        space.add(SPLIT_RUN, **options)
+    sums = {"paid": "Indemnity Paid + Fees Paid", "case": "E+F"}
+    with pytest.raises(ReservingError, match='line 3: "x" in column "Fees Paid"'):
+        space.add(SPLIT_RUN.replace(";40", ";x"), columns=sums, **options)
+    totals = space.add(SPLIT_RUN.replace("40;;", "40;;0"), columns=sums, **options).totals
+    assert (totals["paid"], totals["reported"]) == (1740.5, 2065.5)

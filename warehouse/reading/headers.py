@@ -134,6 +134,8 @@ _PHRASES = {  # whose words, taken one by one, name another measure
     r"\b(policy|account|contract|treaty|company|naic|exhibit|page) number": "",
 }
 _KNOWN = _FILLER.union(_COUNT, *_MEASURE_WORDS.values(), {"claim", "claims", "closed", "open"})
+_EXPENSES = {"expense", "expenses", "alae", "dcc", "fee", "fees", "costs", "legal"}
+COMPONENT_WORDS = {*_EXPENSES, "indemnity", "medical"}
 
 
 def words(label: str) -> list[str]:
@@ -227,3 +229,10 @@ def field_of(header: str, names: Mapping[str, str]) -> str | None:
     return next(
         (field for field, pattern in names.items() if re.fullmatch(pattern, squeezed)), None
     ) or measure_of(header)
+
+
+def are_parts(headers: list[str]) -> bool:
+    """Indemnity and expenses add up to a whole. Gross and net do not, nor a total and its part."""
+    said = {word for header in headers for word in words(header)}
+    is_whole = said & {"total", "net", "ceded", "incl", "including"}
+    return len(headers) > 1 and bool(said & _EXPENSES) and not is_whole

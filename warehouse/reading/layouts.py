@@ -18,7 +18,7 @@ from warehouse.reading.judging.unread import is_much, unread_numbers
 from warehouse.reading.naming import statement
 from warehouse.reading.naming.cas import read_cas
 from warehouse.reading.naming.grid_cells import volumes_beside
-from warehouse.reading.naming.guesses import guessed_layouts
+from warehouse.reading.naming.guesses import AS_LEDGER, guessed_layouts
 from warehouse.reading.naming.listing import Listing, find_listing, read_listing
 from warehouse.reading.naming.long import Undated, find_long, long_block
 from warehouse.reading.naming.wide import wide_blocks
@@ -190,6 +190,6 @@ def _nothing_found(sheets: list[Sheet], context: Context) -> ReservingError:
         *(
             replace(cure, options=(each.only() if len(sheets) > 1 else {}) | dict(cure.options))
             for each in sorted(sheets, key=lambda each: -each.frame.height)
-            for cure in guessed_layouts(each, context)
+            for cure in (*guessed_layouts(each, context), AS_LEDGER)
         ),
     )

@@ -33,6 +33,7 @@ CLAIM_FIELDS = (
     "component",
     "currency",
 )
+SUMMABLE = (*MEASURES, *PARTS, "value", "amount")  # the fields that can be a sum of columns
 STATUSES = ("open", "closed")
 TYPES = ("payment", "reserve", "recovery", "expense", "expense_reserve")
 SPLIT = "split"  # as a currency, it makes a line of each line and currency

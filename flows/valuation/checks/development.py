@@ -21,7 +21,7 @@ def check_development(data: Experience, patterns: dict[str, Pattern]) -> Iterato
 
 def _check_zeros(data: Experience, measure: str, pattern: Pattern) -> Iterator[Finding]:
     live, dormant = data.has_losses[measure], dormant_links(pattern.links)
-    message = "Every cell is zero, so nothing is projected from it."
+    message = f"Every {measure} cell is zero, so nothing is projected from that triangle."
     yield from Kind.NO_LOSSES.about(data.ids[~live], message, measure)
     for row in np.flatnonzero(dormant.any(axis=1)):
         age = data.batch.ages[dormant[row].argmax()]

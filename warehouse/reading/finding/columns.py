@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from warehouse.reading.context import Context
 from warehouse.reading.headers import field_of, snake_case, words
+from warehouse.reading.options import SUMMABLE
 from warehouse.reading.rectangle import column_at, letters
 from warehouse.reading.sheet import tidy
 
@@ -17,6 +18,7 @@ class Columns:
     ignored: set[int]
     said: set[str]  # the entries of --column and --ignore that were found
     kept: dict[str, int]  # the columns of --keep, by their headers in snake case
+    added: dict[str, list[int]]  # the further columns of a field that is given as A+B
 
     def address(self, at: int) -> str:
         """How the user can name this column: by its header, unless that is awkward."""
@@ -36,9 +38,14 @@ def columns_of(
         if places := _places(name, headers, by_place):
             ignored.update(places)
             said.add(f"ignore {name}")
+    added = {}
     for field, name in options.columns.items():
         if places := _places(name, headers, by_place):
             chosen[field] = places
+            said.add(f"columns {field}")
+        elif field in SUMMABLE and (terms := _terms(name, headers, by_place)):
+            chosen[field], added[field] = terms[:1], terms[1:]
+            ignored.update(terms[1:])
             said.add(f"columns {field}")
     spoken_for = ignored.union(*chosen.values())
     found: dict[str, list[int]] = {}
@@ -67,7 +74,14 @@ def columns_of(
             found[field] = others
         elif field != "line":
             found.pop(field, None)
-    return Columns(headers, found | chosen, ignored, said, kept)
+    return Columns(headers, found | chosen, ignored, said, kept, added)
+
+
+def _terms(name: str, headers: list[str], by_place: bool) -> list[int]:
+    """Return the columns of a sum such as "Indemnity+Fees", if each term names its own one."""
+    terms = [_places(term, headers, by_place) for term in name.split("+") if term.strip()]
+    places = [each[0] for each in terms if len(each) == 1]
+    return places if len({*places}) == len(terms) > 1 else []
 
 
 def _places(name: str, headers: list[str], by_place: bool) -> list[int]:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 
 import polars as pl
 
@@ -13,7 +14,7 @@ from warehouse.reading.dates import is_period
 from warehouse.reading.finding.columns import Columns, columns_of, joined
 from warehouse.reading.finding.ties import resolve
 from warehouse.reading.headers import field_of
-from warehouse.reading.numbers import Place
+from warehouse.reading.numbers import Place, parse_numbers
 from warehouse.reading.rectangle import letters
 from warehouse.reading.sheet import (
     ROW,
@@ -28,6 +29,7 @@ from warehouse.reading.sheet import (
 )
 
 HEADER_ROWS = 50  # how far down a header is looked for
+SUM_DECIMALS = 8  # so that 0.1 and 0.2 make the 0.3 that a file would hold
 _FOOTER = r"(?i)^\W*(grand |sub-? ?)?totals?\W*$"
 _SUBTOTAL = r"(?i) (sub-?)?total$"  # "2021 Total", as a spreadsheet labels them
 
@@ -137,8 +139,33 @@ def find_table(
                     "again."
                 )
             titles = [sheet.caption, *(" ".join(filter(None, cells)) for _, cells in rows[:at])]
-            return Table(sheet, columns, places, body, " | ".join(filter(None, titles)))
+            table = Table(sheet, columns, places, body, " | ".join(filter(None, titles)))
+            return _with_sums(table, context)
     return None
+
+
+def _with_sums(table: Table, context: Context) -> Table:
+    """Add up the columns of each field that is given as A+B. It is blank only where all are."""
+    sums = []
+    for field in table.columns.added.keys() & table.places.keys():
+        places = [table.places[field], *table.columns.added[field]]
+        terms = [table.body[str(at)] for at in places]
+        if len({term.dtype for term in terms}) > 1:
+            terms = list(map(as_text, terms))
+        place = partial(_place_among, table, places)
+        # They are read as one column, so that they share what they show of the decimal mark.
+        values = parse_numbers(pl.concat(terms), place, table.sheet.separator, context)
+        height = table.body.height
+        parts = [pl.lit(values.slice(at * height, height)) for at in range(len(places))]
+        has_any = pl.any_horizontal(part.is_not_null() for part in parts)
+        total = pl.sum_horizontal(parts).round(SUM_DECIMALS)
+        sums.append(pl.when(has_any).then(total).alias(str(places[0])))
+    return replace(table, body=table.body.with_columns(sums))
+
+
+def _place_among(table: Table, places: list[int], index: int) -> str:
+    column, row = divmod(index, table.body.height)
+    return replace(table, places={"term": places[column]}).place("term")(row)
 
 
 def _headers(

@@ -6,7 +6,8 @@ from warehouse.reading.advice import Cure, Refusal
 from warehouse.reading.context import Context
 from warehouse.reading.dates import is_period
 from warehouse.reading.finding.columns import Columns
-from warehouse.reading.headers import words
+from warehouse.reading.headers import are_parts, words
+from warehouse.reading.options import SUMMABLE
 from warehouse.reading.sheet import as_text
 
 SAMPLE = 2_000
@@ -36,8 +37,12 @@ def resolve(columns: Columns, body: pl.DataFrame, place: str, context: Context) 
             places[field] = rivals[0]
             continue
         first, second = (columns.headers[at] for at in rivals[:2])
+        whole = Cure(
+            {"columns": {field: "+".join(map(columns.address, rivals))}}, "to add those columns up"
+        )
         tie = Refusal(
             f'{place}: both "{first}" and "{second}" could be {field}.',
+            *[whole] * (field in SUMMABLE and are_parts([columns.headers[at] for at in rivals])),
             *(
                 Cure({"columns": {field: columns.address(at)}}, f"if that column is {field}")
                 for at in rivals[:3]

@@ -16,7 +16,7 @@ from warehouse.reading.sheet import ROW
 IS_MONEY = pl.col("measure").is_in(MONEY)
 LARGEST_RATIO = 3  # a typical loss ratio above this is in per cent
 SUNK = 0.7  # of its peak: a cumulative amount seldom ends lower
-DEEP_FALL = 0.05  # in one step: salvage seldom takes more from paid losses
+SWING = 0.05  # in one step: cumulative paid seldom falls by more and then rises again
 LATE_GROWTH = 1.15  # after 24 months, by when an origin's premium has been earned
 VALUE = pl.col("value")
 
@@ -65,7 +65,7 @@ def doubt_amounts(cells: pl.DataFrame, blocks: list[Block], context: Context) ->
             doubt_identifiers(part["value"], f"{_first(part)}: the values of {measure}")
     if not context.options.measure:
         _doubt_volumes(cells)
-    _doubt_increments(cells, blocks)
+    _doubt_increments(cells, blocks, context)
     if not context.options.missing_as_zero:
         _refuse_gaps(cells)
 
@@ -164,7 +164,7 @@ def doubt_claim_numbers(cells: pl.DataFrame, blocks: list[Block]) -> None:
             )
 
 
-def _doubt_increments(cells: pl.DataFrame, blocks: list[Block]) -> None:
+def _doubt_increments(cells: pl.DataFrame, blocks: list[Block], context: Context) -> None:
     """Cumulative values seldom fall at most ages, or end well below their peak."""
     unsaid = cells.filter(pl.col("incremental").is_null() & (pl.col("measure") != "booked"))
     for (measure, at), part in unsaid.group_by("measure", "block", maintain_order=True):
@@ -176,14 +176,11 @@ def _doubt_increments(cells: pl.DataFrame, blocks: list[Block]) -> None:
         moving = steps.filter(pl.col("before") != VALUE).unique(SERIES)
         sunk = moving["has_sunk"].sum()
         mostly_falls = falls >= 3 and falls * 2 >= rises and sunk * 2 >= moving.height
-        depth, deep = (SUNK, DEEP_FALL) if measure == "paid" else (SUNK / 2, 4 * DEEP_FALL)
-        drops = steps.filter(pl.col("before") > 0).select((1 - deep) * pl.col("before") > VALUE)
-        often_drops = drops.to_series().sum() >= max(
-            3, drops.height / (5 if measure == "paid" else 3)
-        )
+        depth = SUNK if measure == "paid" else SUNK / 2
+        drops, rebounds = _swings(steps, str(measure))
         if (
             mostly_falls
-            or often_drops
+            or (drops and rebounds >= 2)
             or (sunk >= 2 and falls * 4 >= rises and _end_over_peak(steps) < depth)
         ):
             only = (
@@ -204,6 +201,24 @@ def _doubt_increments(cells: pl.DataFrame, blocks: list[Block]) -> None:
                 *[Cure({**only, "incremental": True}, "if only that block has increments")]
                 * bool(only),
             )
+        if drops:
+            context.note(
+                f"The {measure} amounts fall steeply in {drops} steps, and were read as "
+                "cumulative. If they are increments, give --incremental."
+            )
+
+
+def _swings(steps: pl.DataFrame, measure: str) -> tuple[int, int]:
+    """Count the steep falls, if they are many, and the steep rises that follow one.
+
+    Level increments fall and rise by turns. Losses net of salvage fall, and stay down.
+    """
+    swing, share = (SWING, 1 / 5) if measure == "paid" else (4 * SWING, 1 / 3)
+    links = steps.filter(pl.col("before") > 0).with_columns(link=VALUE / pl.col("before"))
+    drop, rise = pl.col("link") < 1 - swing, pl.col("link") > 1 + swing
+    rebound = rise & (drop.cum_sum().over(SERIES) > 0)
+    drops, rebounds = links.select(drop.sum(), rebounds=rebound.sum()).row(0)
+    return (drops, rebounds) if drops >= max(3, share * links.height) else (0, 0)
 
 
 def _refuse_gaps(cells: pl.DataFrame) -> None:

@@ -1,6 +1,7 @@
 """Layouts that a sheet may have, if its headers do not say. Each is tried before it is offered."""
 
 import re
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from datetime import date
 from itertools import islice, product
@@ -15,8 +16,11 @@ from warehouse.reading.finding.columns import Columns, columns_of
 from warehouse.reading.finding.matrix import find_matrices, tapers
 from warehouse.reading.headers import (
     CLAIMS,
+    COMPONENT_WORDS,
     MONEY,
     TRIANGLE,
+    are_parts,
+    field_of,
     is_plain_word,
     measure_in,
     names_measures,
@@ -31,6 +35,7 @@ SAMPLE = 3_000
 MOST_GUESSES = 8  # of each layout
 LOSSES = {*MEASURES, *PARTS, "value", "amount"} - set(VOLUMES)
 _NO_AMOUNT = {"id", "no", "nr", "num", "number", "code", "zip", "ref", "age", "limit", "deductible"}
+AS_LEDGER = Cure({"kind": "ledger"}, "if these are the ledger's balances", is_guess=True)
 
 Values = list[tuple[str, ...]]  # of each column
 Rank = Callable[[list[float]], float]
@@ -65,7 +70,7 @@ def guessed_layouts(sheet: Sheet, context: Context, headers: list[str] | None = 
     is_developed = "step" in kinds and "period" in kinds and not {"day", "id"} & {*kinds}
     if wanted == "claims" or not (wanted or is_developed):
         cures += islice(_claims(columns_of(headers, CLAIMS, context), kinds, values), MOST_GUESSES)
-    return [*cures, Cure({"kind": "ledger"}, "if these are the ledger's balances", is_guess=True)]
+    return cures
 
 
 def _kind(column: list[str]) -> str:
@@ -140,12 +145,27 @@ def _long(columns: Columns, kinds: list[str], values: Values) -> Iterator[Cure]:
             yield Cure({"columns": named} | options, when, is_guess=True)
 
 
+def _sums_of_parts(columns: Columns) -> dict[str, str]:
+    """Name paid and case reserves as sums, where indemnity and expenses have columns apart."""
+    parts = defaultdict(list)
+    for at, header in enumerate(columns.headers):
+        rest = " ".join(word for word in words(header) if word not in COMPONENT_WORDS)
+        if at not in columns.ignored and (field := field_of(rest, CLAIMS)) in ("paid", "case"):
+            parts[field].append(at)
+    if not any(are_parts([columns.headers[at] for at in own]) for own in parts.values()):
+        return {}
+    return {field: "+".join(map(columns.address, own)) for field, own in parts.items()}
+
+
 def _claims(columns: Columns, kinds: list[str], values: Values) -> Iterator[Cure]:
     """Claims differ in size far more than ids, ages and sums insured do."""
     dates = _free(columns, kinds, "day", "period")
     is_dated = columns.fields.keys() & {"origin", "date"}
     origin = {"origin": columns.address(dates[0])} if dates and not is_dated else {}
     amounts = _amounts(columns, kinds, values, lambda sizes: pstdev(sizes) / (mean(sizes) or 1))
+    if sums := _sums_of_parts(columns):
+        when = "if each row is a claim, and those are its parts"
+        yield Cure({"kind": "claims", "columns": sums | origin}, when, is_guess=True)
     for at in [None] if columns.fields.keys() & LOSSES else amounts:
         is_named = at is None or any(map(is_plain_word, words(columns.headers[at])))
         if is_named or dates or is_dated or kinds.count("amount") <= 3:

@@ -12,7 +12,7 @@ from warehouse.reading.context import Context
 from warehouse.reading.dates import parse_moment, stated_date
 from warehouse.reading.finding.table import Table, find_table
 from warehouse.reading.headers import TRIANGLE, measure_in, names_measures, ratio_measure, words
-from warehouse.reading.naming.guesses import guessed_layouts, last_year_end
+from warehouse.reading.naming.guesses import AS_LEDGER, guessed_layouts, last_year_end
 from warehouse.reading.naming.measures import implied_measure, labelled_measures, no_measure
 from warehouse.reading.naming.segments import segment_keys
 from warehouse.reading.options import PARTS, SKIP
@@ -124,7 +124,8 @@ def _with_measure_column(table: Table) -> Table:
 
 def _doubt_no_losses(table: Table, development: str | None, context: Context) -> None:
     """Premium by origin and age, beside other amounts, is a triangle with a strange header."""
-    if development and (cures := guessed_layouts(table.sheet, context, table.columns.headers)):
+    guesses = guessed_layouts(table.sheet, context, table.columns.headers) if development else []
+    if cures := [each for each in guesses if each.options.keys() == {"columns"}]:
         spare = tuple(table.columns.address(at) for at in table.spare)
         raise Refusal(
             f"{table.top}: no header names a column of losses.",
@@ -139,7 +140,7 @@ def _undated(table: Table, context: Context) -> Undated:
     is_diagonal = table["origin"].is_unique().all()
     return Undated(
         f"{table.top}: no column gives the age or the valuation date.",
-        *(each for each in guesses if not (is_diagonal and "kind" in each.options)),
+        *(each for each in (*guesses, AS_LEDGER) if not (is_diagonal and "kind" in each.options)),
         Cure({"valuation": day}, "if that is the date of this one diagonal", is_guess=True),
     )
 

@@ -68,6 +68,7 @@ def wide_blocks(grids: list[Grid], context: Context, *, alone: bool) -> list[Blo
         for e in lacking
     ]
     workings = [grid for grid in grids if not any(grid is each for each in needed)]
+    workings += filter(_is_part_of_a_measure, skipped)
     account_for(read, workings, context, *cures)
     return [
         grid_block(
@@ -85,6 +86,12 @@ def wide_blocks(grids: list[Grid], context: Context, *, alone: bool) -> list[Blo
         )
         for each in named
     ]
+
+
+def _is_part_of_a_measure(grid: Grid) -> bool:
+    """Say whether its title is like "Paid on closed claims", which is plainly not the triangle."""
+    title = "".join(grid.titles[-1:])
+    return not measure_in(title) and any(measure_in(word) in MONEY for word in title.split())
 
 
 def heading(grid: Grid) -> str:

@@ -1,0 +1,1 @@
+alter table results.roll_forward add column prior_years_margin double;
