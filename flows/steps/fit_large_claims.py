@@ -27,5 +27,4 @@ def fit_large_claims(run: Run, settings: Settings, runner: Runner, structure: St
         )
         return ClaimsJob(listing, choices.section(Pareto), probabilities, layers, is_wanted)
 
-    for results in runner.map(fit_listing, map(job, claims.listings(run.session))):
-        run.store(results)
+    run.store_all(runner.map(fit_listing, map(job, claims.listings(run.session))))
