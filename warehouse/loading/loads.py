@@ -14,7 +14,8 @@ from warehouse.loading.cells import stage_cells, store_cells
 from warehouse.loading.claims import store_listing
 from warehouse.loading.doubts import record_doubts
 from warehouse.loading.ledger import store_ledger
-from warehouse.loading.trials import Implausible, Trials, refuse_implausible
+from warehouse.loading.plausibility import Implausible, refuse_implausible
+from warehouse.loading.trials import Trials
 from warehouse.reader import reading
 from warehouse.reading.advice import Cure, Refusal
 from warehouse.reading.judging.effects import idle_options

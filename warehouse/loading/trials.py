@@ -2,16 +2,12 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from datetime import date
-
-import polars as pl
 
 from warehouse.errors import ReservingError
-from warehouse.periods import month_end, month_number
+from warehouse.loading.plausibility import Implausible
 from warehouse.reading.advice import Cure, Refusal
-from warehouse.reading.block import IS_LOSS, SEGMENT, SERIES, VALUED
 from warehouse.reading.options import LoadOptions
-from warehouse.reading.source import Reading, Source
+from warehouse.reading.source import Source
 
 MOST_OFFERS = 3
 MOST_TRIALS, FEWEST_TRIALS = 40, 4
@@ -20,10 +16,6 @@ TRIAL_BYTES = 2**26  # that the trials of one file may read between them, past t
 MAY_BE_REFINED = {"columns", "map", "ignore", "first_origin", "range", "sheet", "valuation"}
 
 Trial = Callable[[Source, Cure], str]  # loads a source with a cure, and says what it read
-
-
-class Implausible(ReservingError):
-    """Says why a cure that loads is not offered all the same."""
 
 
 class Trials:
@@ -47,11 +39,12 @@ class Trials:
             if len(offers) == MOST_OFFERS or (cure.is_guess and any(e.is_guess for e in offers)):
                 continue
             ways.append(self._ways(cure))
-            offers += filter(None, [next(ways[-1], None)])
+            if first := next(ways[-1], None):
+                offers.append(first)
         for way in ways:
             while len(offers) < MOST_OFFERS and (other := next(way, None)):
-                is_new = other.result not in [each.result for each in offers]
-                offers += [other] * (is_new and not other.insists)
+                if not other.insists and all(other.result != each.result for each in offers):
+                    offers.append(other)
         if offers:
             return Refusal(refusal.found, *offers, spell=self._source.spelt)
         return Refusal(f"{refusal.found} {self._dead_end or ''}".strip())
@@ -79,44 +72,6 @@ class Trials:
                     yield from self._ways(_both(cure, each))
         else:
             yield replace(cure, result=f" That reads {result}.")
-
-
-def refuse_implausible(read: Reading, cure: Cure) -> None:
-    """Judge what a cure has read. The user's word would be taken, but a cure's is not."""
-    if cure.options.get("valuation", date.min) > month_end(month_number(date.today())):
-        raise Implausible("Nothing can be valued in the future.")
-    if read.cells is not None and cure.options.get("incremental"):
-        moves = read.cells.filter("incremental").sort("age_months")
-        steps = moves.with_columns(step=pl.col("value").diff().over(SERIES)).drop_nulls("step")
-        counts = steps.group_by(*SEGMENT, "measure").agg(pl.len(), falls=(pl.col("step") < 0).sum())
-        if counts.filter(
-            pl.col("len") >= 6, pl.col("falls") * 20 < pl.col("len")
-        ).height * 3 >= max(counts.height, 1):
-            raise Implausible("Some of the amounts hardly ever fall, so they are no increments.")
-    if cure.is_guess and read.ledger is None:
-        _refuse_implausible_guess(read)
-
-
-def _refuse_implausible_guess(read: Reading) -> None:
-    sizes = [e.rows.select(size=pl.coalesce("reported", "paid", "case")) for e in read.listings]
-    if read.cells is not None:
-        losses = read.cells.filter(IS_LOSS).sort("age_months")
-        sizes.append(losses.select(size="value"))
-        steps = losses.filter(~pl.col("incremental")).select(pl.col("value").diff().over(SERIES))
-        if steps.count().item() and (steps.to_series() > 0).sum() * 5 < steps.count().item():
-            raise Implausible("The amounts seldom rise.")
-        ends = losses.group_by(SERIES).agg(end=VALUED.max(), age=pl.max("age_months"))
-        ends = ends.filter(pl.col("age") < pl.col("age").max().over(*SEGMENT, "measure"))
-        is_current = pl.col("end") == pl.col("end").max().over(*SEGMENT, "measure")
-        if ends.filter(is_current).height * 2 < ends.height:
-            raise Implausible("Most origins stop short of the latest diagonal.")
-    size = pl.concat(sizes).to_series().drop_nulls()
-    if (
-        (size > 0).sum() * 4 < len(size)
-        or size.n_unique() < 3
-        or (size >= 1).sum() * 10 < len(size)
-    ):
-        raise Implausible("There are hardly any losses.")
 
 
 def _both(first: Cure, second: Cure) -> Cure:
