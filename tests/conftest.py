@@ -1,3 +1,4 @@
+import gc
 import os
 import shutil
 from datetime import date
@@ -43,10 +44,16 @@ def pytest_collection_modifyitems(items):
             item.add_marker(pytest.mark.slow)
 
 
+def pytest_collection_finish():
+    """What has been imported by now is never garbage, and is slow to search for it."""
+    gc.freeze()
+    gc.set_threshold(50_000)
+
+
 @pytest.fixture(scope="session", autouse=True)
 def shared_cache(built_once):
     """Each calibration is learnt once in a run of the tests, and the user's cache is left alone."""
-    os.environ["RESERVING_CACHE"] = str(built_once("cache", lambda _: None))
+    os.environ.setdefault("RESERVING_CACHE", str(built_once("cache", lambda _: None)))
 
 
 @pytest.fixture(scope="session")
