@@ -141,7 +141,8 @@ def differing_views(first, second, companies=None):
         [companies is None],
     )["table_name"]
     where = f"where company in {companies}" if companies else ""
-    columns = "columns(name -> name <> 'segment_id')"  # an id depends on what else was loaded
+    # An id, or a place among the run's findings, depends on what else was loaded.
+    columns = "columns(name -> name not in ('segment_id', 'part_segment_id', 'finding_number'))"
     digests = [
         f"select count(*), sum(hash(each)) from (select {columns} from mart.{view} {where}) as each"
         for view in views
